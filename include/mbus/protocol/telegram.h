@@ -1,0 +1,73 @@
+/* A meter's answer: its header, and a walk over its records. A telegram points
+ * into its frame, which must outlive it. */
+#ifndef MBUS_PROTOCOL_TELEGRAM_H
+#define MBUS_PROTOCOL_TELEGRAM_H
+
+#include "mbus/protocol/address.h"
+#include "mbus/protocol/frame.h"
+#include "mbus/protocol/meaning.h"
+
+typedef enum {
+  MBUS_TELEGRAM_WHOLE,
+  MBUS_TELEGRAM_BROKEN, /* the records before the break are good */
+  MBUS_TELEGRAM_ENCRYPTED,
+  MBUS_TELEGRAM_APPLICATION_ERROR,
+  MBUS_TELEGRAM_UNKNOWN_CI,
+} mbus_telegram_state;
+
+typedef struct {
+  bool has_identity;
+  bool is_fixed;          /* then maker and version are not known */
+  mbus_identity identity; /* all ones where it is not known */
+  bool has_status;
+  uint8_t access_number;
+  uint8_t status;
+} mbus_header;
+
+typedef struct {
+  const mbus_frame *frame;
+  mbus_header header;
+  mbus_telegram_state state;
+  uint8_t code; /* the security mode or the application error */
+  size_t record_count;
+  mbus_span vendor_block; /* after DIF 0Fh or 1Fh */
+  bool more_follows;
+  const char *break_cause;
+  size_t break_position; /* in the frame, from 0 */
+
+  mbus_cursor records;
+  bool label_last;
+} mbus_telegram;
+
+enum { MBUS_APPLICATION_BUSY = 8 };
+
+mbus_telegram mbus_telegram_parse(const mbus_frame *frame);
+
+/* A walk starts as {telegram} and yields record_count records. */
+typedef struct {
+  const mbus_telegram *telegram;
+  size_t index;
+  mbus_cursor cursor;
+} mbus_walk;
+
+/* `meaning` may be NULL. */
+bool mbus_walk_next(mbus_walk *walk, mbus_record *record,
+                    mbus_meaning *meaning);
+
+/* Whether two telegrams hold the same kinds of record in the same order. */
+bool mbus_telegram_same_layout(const mbus_telegram *a, const mbus_telegram *b);
+
+/* A hash of the length and of every DIF and VIF, to the bit; never 0. */
+uint32_t mbus_telegram_shape(const mbus_telegram *telegram);
+
+/* Whether their records are the same to the byte. */
+bool mbus_telegram_same_records(const mbus_telegram *a, const mbus_telegram *b);
+
+/* The record 0C 78, by which enhanced addressing selects. */
+bool mbus_telegram_fabrication(const mbus_telegram *telegram, uint32_t *digits);
+
+/* Why a telegram is not whole. */
+void mbus_telegram_explain(const mbus_telegram *telegram, char *out,
+                           size_t size);
+
+#endif

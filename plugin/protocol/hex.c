@@ -1,0 +1,134 @@
+#include "mbus/protocol/hex.h"
+
+#include "mbus/protocol/text.h"
+
+#include <string.h>
+
+enum { BYTE_ORDER_MARK = 0xFEFF, NO_BREAK_SPACE = 0xA0, NOT_TEXT = 0xFFFD };
+
+static mbus_hex_event fail(mbus_hex_reader *reader, const char *cause) {
+  mbus_format(reader->error, sizeof reader->error, "line %zu, column %zu: %s",
+              reader->line + 1, reader->column, cause);
+  return MBUS_HEX_ERROR;
+}
+
+static mbus_hex_event refuse(mbus_hex_reader *reader, uint32_t character) {
+  char cause[64];
+  if (character > ' ' && character < 0x7F)
+    mbus_format(cause, sizeof cause, "\"%c\" is not a hex digit",
+                (int)character);
+  else
+    mbus_format(cause, sizeof cause,
+                "this is not hex text; binary captures need \"xxd -p\" first");
+  return fail(reader, cause);
+}
+
+static mbus_hex_event end_byte(mbus_hex_reader *reader, uint8_t *byte) {
+  bool prefixed = reader->prefixed;
+  reader->prefixed = false;
+  if (!reader->has_half)
+    return MBUS_HEX_NOTHING;
+  if (!prefixed)
+    return fail(reader, "a byte needs two hex digits, and here is an odd one");
+  reader->has_half = false;
+  *byte = reader->half;
+  return MBUS_HEX_BYTE;
+}
+
+static mbus_hex_event take_digit(mbus_hex_reader *reader, int digit,
+                                 uint8_t *byte) {
+  reader->has_half = !reader->has_half;
+  if (reader->has_half) {
+    reader->half = (uint8_t)digit;
+    return MBUS_HEX_NOTHING;
+  }
+  reader->prefixed = false;
+  *byte = (uint8_t)(reader->half << 4 | digit);
+  return MBUS_HEX_BYTE;
+}
+
+static bool is_separator(uint32_t character) {
+  if (character == NO_BREAK_SPACE || character == BYTE_ORDER_MARK)
+    return true;
+  /* 1Ah ends a DOS text file. */
+  return character > 0 && character < 0x80 &&
+         strchr(" \t,;:-\"'[]{}\\\x1A", (int)character);
+}
+
+static mbus_hex_event take_character(mbus_hex_reader *reader,
+                                     uint32_t character, uint8_t *byte) {
+  uint32_t previous = reader->previous;
+  reader->previous = character;
+  if (previous == '\n' || (previous == '\r' && character != '\n')) {
+    reader->line++;
+    reader->column = 0;
+  }
+  reader->column++;
+
+  if (character == '\n' || character == '\r') {
+    reader->in_comment = false;
+    return reader->prefixed ? end_byte(reader, byte) : MBUS_HEX_NOTHING;
+  }
+  if (reader->in_comment && character != 0)
+    return MBUS_HEX_NOTHING;
+
+  int digit = mbus_hex_digit((int)character);
+  if (digit >= 0)
+    return take_digit(reader, digit, byte);
+  if ((character | 0x20) == 'x' &&
+      (previous == '\\' || (previous == '0' && reader->has_half))) {
+    reader->has_half = false;
+    reader->prefixed = true;
+    return MBUS_HEX_NOTHING;
+  }
+  bool suffix = (character | 0x20) == 'h' && mbus_hex_digit((int)previous) >= 0;
+  reader->in_comment = character == '#';
+  if (suffix || reader->in_comment || is_separator(character))
+    return end_byte(reader, byte);
+  return refuse(reader, character);
+}
+
+/* These two are true when `code` holds a whole character. */
+static bool assemble_utf16(mbus_hex_reader *reader, uint32_t input) {
+  reader->pending = !reader->pending;
+  if (reader->pending)
+    reader->code = input;
+  else if (reader->encoding == MBUS_HEX_UTF16_LE)
+    reader->code |= input << 8;
+  else
+    reader->code = reader->code << 8 | input;
+  return !reader->pending;
+}
+
+static bool assemble_utf8(mbus_hex_reader *reader, uint32_t input) {
+  if (reader->pending && (input & 0xC0) == 0x80) {
+    reader->code = reader->code << 6 | (input & 0x3F);
+    if (--reader->pending == 0 && reader->code < 0x80)
+      reader->code = NOT_TEXT;
+  } else if (reader->pending) {
+    reader->pending = 0;
+    reader->code = NOT_TEXT;
+  } else if (input >= 0xC2 && input < 0xF0 && !reader->in_comment) {
+    reader->pending = input < 0xE0 ? 1 : 2;
+    reader->code = input & (0x3FU >> reader->pending);
+  } else {
+    reader->code = input;
+  }
+  return !reader->pending;
+}
+
+mbus_hex_event mbus_hex_push(mbus_hex_reader *reader, int input,
+                             uint8_t *byte) {
+  if (reader->error[0])
+    return MBUS_HEX_ERROR;
+  if (input == MBUS_HEX_END)
+    return reader->pending ? refuse(reader, NOT_TEXT) : end_byte(reader, byte);
+
+  if (!reader->started && input >= 0xFE)
+    reader->encoding = input == 0xFF ? MBUS_HEX_UTF16_LE : MBUS_HEX_UTF16_BE;
+  reader->started = true;
+  bool whole = reader->encoding == MBUS_HEX_UTF8
+                   ? assemble_utf8(reader, (uint32_t)input)
+                   : assemble_utf16(reader, (uint32_t)input);
+  return whole ? take_character(reader, reader->code, byte) : MBUS_HEX_NOTHING;
+}

@@ -1,0 +1,74 @@
+#include "mbus/protocol/request.h"
+
+#include "mbus/protocol/hex.h"
+
+#include <string.h>
+
+void mbus_command_add(mbus_command *command, uint32_t number, unsigned size) {
+  for (unsigned i = 0; i < size; i++, number >>= 8)
+    command->bytes[command->size++] = (uint8_t)number;
+}
+
+bool mbus_command_parse(const char *text, mbus_command *command) {
+  mbus_hex_reader reader = {0};
+  command->size = 0;
+  for (;; text++) {
+    uint8_t byte;
+    mbus_hex_event event =
+        mbus_hex_push(&reader, *text ? (uint8_t)*text : MBUS_HEX_END, &byte);
+    if (event == MBUS_HEX_ERROR ||
+        (event == MBUS_HEX_BYTE && command->size == MBUS_COMMAND_MAX))
+      return false;
+    if (event == MBUS_HEX_BYTE)
+      mbus_command_add(command, byte, 1);
+    if (!*text)
+      return command->size > 0;
+  }
+}
+
+static uint8_t with_fcb(uint8_t control, bool fcb) {
+  return fcb ? control | MBUS_C_FCB : control;
+}
+
+mbus_frame mbus_request_reset(uint8_t address) {
+  return (mbus_frame){
+      .kind = MBUS_FRAME_SHORT, .control = MBUS_C_SND_NKE, .address = address};
+}
+
+mbus_frame mbus_request_data(uint8_t address, bool fcb) {
+  return (mbus_frame){.kind = MBUS_FRAME_SHORT,
+                      .control = with_fcb(MBUS_C_REQ_UD2, fcb),
+                      .address = address};
+}
+
+mbus_frame mbus_request_send(uint8_t address, bool fcb,
+                             const mbus_command *command) {
+  mbus_frame frame = {.kind = MBUS_FRAME_LONG,
+                      .control = with_fcb(MBUS_C_SND_UD, fcb),
+                      .address = address,
+                      .ci = command->bytes[0],
+                      .size = (uint8_t)(command->size - 1)};
+  memcpy(frame.data, command->bytes + 1, frame.size);
+  return frame;
+}
+
+mbus_frame mbus_request_select(const mbus_target *target) {
+  mbus_command command = {1, {MBUS_CI_SELECT}};
+  mbus_command_add(&command, target->pattern.id, 4);
+  mbus_command_add(&command, target->pattern.maker, 2);
+  mbus_command_add(&command, target->pattern.version, 1);
+  mbus_command_add(&command, target->pattern.medium, 1);
+  if (target->enhanced) {
+    mbus_command_add(&command, 0x0C, 1); /* eight BCD digits */
+    mbus_command_add(&command, 0x78, 1); /* fabrication number */
+    mbus_command_add(&command, target->fabrication, 4);
+  }
+  return mbus_request_send(MBUS_ADDRESS_SELECTED, false, &command);
+}
+
+uint8_t mbus_baud_ci(uint32_t baud) {
+  for (unsigned step = 0; step < 8; step++)
+    if (baud == 300U << step)
+      return (uint8_t)(MBUS_CI_BAUD_300 + step);
+  return 0;
+}
