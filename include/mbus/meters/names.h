@@ -1,0 +1,17 @@
+/* Gives each record of a readout a name of its own. Zero-initialise a set. */
+#ifndef MBUS_METERS_NAMES_H
+#define MBUS_METERS_NAMES_H
+
+#include "mbus/meters/readout.h"
+
+typedef struct {
+  uint16_t slots[2 * MBUS_RECORDS_MAX]; /* 0, or an entry's index plus 1 */
+} mbus_names;
+
+/* Names entries[index] by its meaning; the set holds the entries before it. If
+ * the name is taken, the entry gets a suffix, or with `allow_twin` false stays
+ * out of the set, and the result is false. */
+bool mbus_names_assign(mbus_names *names, mbus_entry *entries, size_t index,
+                       bool allow_twin);
+
+#endif

@@ -1,0 +1,30 @@
+/* A user's Select, Ignore and <Series> options. Zero-initialise a selection; it
+ * owns its rules and their texts. */
+#ifndef MBUS_METERS_SELECTION_H
+#define MBUS_METERS_SELECTION_H
+
+#include "mbus/meters/series.h"
+
+typedef struct {
+  enum { MBUS_RULE_SELECT, MBUS_RULE_IGNORE, MBUS_RULE_CHANGE } kind;
+  char *subject;  /* a glob pattern, or the name of the series to change */
+  char *new_name; /* or NULL */
+  double scale;
+} mbus_rule;
+
+typedef struct {
+  mbus_rule *rules;
+  size_t count;
+} mbus_selection;
+
+/* Copies the rule's texts. False without memory. */
+bool mbus_selection_add(mbus_selection *selection, const mbus_rule *rule);
+void mbus_selection_free(mbus_selection *selection);
+
+/* Filters, scales and renames. A series whose new name belongs to another one
+ * is dropped, and its rule is returned; otherwise NULL. */
+const mbus_rule *mbus_selection_apply(const mbus_selection *selection,
+                                      const mbus_readout *readout,
+                                      mbus_series_list *list);
+
+#endif

@@ -1,0 +1,64 @@
+#include "mbus/meters/names.h"
+
+#include "mbus/protocol/text.h"
+
+#include <inttypes.h>
+#include <string.h>
+
+/* Leaves room for the suffix of the last possible twin. */
+enum { BASE_MAX = MBUS_NAME_MAX - sizeof "_2048" };
+
+static void spell(mbus_entry *entry) {
+  const mbus_record *record = &entry->record;
+  const mbus_meaning *meaning = &entry->meaning;
+  char name[MBUS_WORDS_MAX + 96];
+  memcpy(name, meaning->words, sizeof meaning->words);
+
+  if (meaning->has_vendor)
+    mbus_append(name, sizeof name, "%smfr", name[0] ? "_" : "");
+  for (size_t i = 0; i < meaning->vendor_size; i++)
+    mbus_append(name, sizeof name, "%02x", meaning->vendor[i]);
+  if (record->function != MBUS_INSTANTANEOUS)
+    mbus_append(name, sizeof name, "_%s", mbus_function_name(record->function));
+  if (record->tariff)
+    mbus_append(name, sizeof name, "_tariff%" PRIu32, record->tariff);
+  if (record->subunit)
+    mbus_append(name, sizeof name, "_subunit%" PRIu32, record->subunit);
+  if (record->storage)
+    mbus_append(name, sizeof name, "_storage%" PRIu64, record->storage);
+
+  if (strlen(name) <= BASE_MAX)
+    memcpy(entry->name, name, BASE_MAX + 1);
+  else
+    mbus_format(entry->name, sizeof entry->name, "%.*s_%08" PRIx32,
+                BASE_MAX - 9, name, mbus_text_hash(name));
+}
+
+/* The slot that holds `name`, or the free one where it belongs. */
+static uint16_t *slot_of(mbus_names *names, const mbus_entry *entries,
+                         const char *name) {
+  size_t at = mbus_text_hash(name) % MBUS_COUNT(names->slots);
+  while (names->slots[at] &&
+         strcmp(entries[names->slots[at] - 1].name, name) != 0)
+    at = (at + 1) % MBUS_COUNT(names->slots);
+  return &names->slots[at];
+}
+
+bool mbus_names_assign(mbus_names *names, mbus_entry *entries, size_t index,
+                       bool allow_twin) {
+  mbus_entry *entry = &entries[index];
+  entry->twins = 0;
+  spell(entry);
+  uint16_t *slot = slot_of(names, entries, entry->name);
+  if (*slot && !allow_twin)
+    return false;
+
+  mbus_entry *original = *slot ? &entries[*slot - 1] : NULL;
+  while (original && *slot) {
+    mbus_format(entry->name, sizeof entry->name, "%s_%u", original->name,
+                ++original->twins + 1);
+    slot = slot_of(names, entries, entry->name);
+  }
+  *slot = (uint16_t)(index + 1);
+  return true;
+}
