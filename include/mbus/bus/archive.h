@@ -1,0 +1,15 @@
+/* Keeps a copy of a meter's archive telegram (meters/profile.h), fetched at
+ * most once a day, and keeps the meter itself on its live telegram. */
+#ifndef MBUS_BUS_ARCHIVE_H
+#define MBUS_BUS_ARCHIVE_H
+
+#include "mbus/bus/reader.h"
+
+/* The FCB that the next request needs. */
+mbus_fcb mbus_archive_fcb(const mbus_memory *memory, mbus_time now);
+
+/* Follows up on a result that was requested with `fcb`, and may change it. */
+mbus_outcome mbus_archive_update(mbus_reader *reader, mbus_talk *talk,
+                                 mbus_fcb fcb, mbus_result *result);
+
+#endif

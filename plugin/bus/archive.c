@@ -1,0 +1,156 @@
+#include "mbus/bus/archive.h"
+
+#include "mbus/bus/trust.h"
+
+/* Time to switch a meter back when the program is told to stop. */
+#define STOP_GRACE (700 * MBUS_MS)
+#define FIRST_RESTORE_PAUSE (60 * MBUS_SECOND)
+
+mbus_fcb mbus_archive_fcb(const mbus_memory *memory, mbus_time now) {
+  if (!memory->archive || !memory->archive->by_fcb)
+    return MBUS_FCB_TOGGLE;
+  return now >= memory->fetch_after ? MBUS_FCB_SET : MBUS_FCB_CLEAR;
+}
+
+static void store(mbus_memory *memory, const mbus_frame *frame) {
+  if (mbus_telegram_parse(frame).state != MBUS_TELEGRAM_WHOLE)
+    return;
+  memory->stored = *frame;
+  memory->has_stored = true;
+  memory->renewal = 0;
+}
+
+/* Fetches a telegram to learn which it is; this spoils result->readout. */
+static mbus_part look(mbus_reader *reader, mbus_talk *talk, mbus_result *result,
+                      mbus_outcome *outcome) {
+  unsigned long replacements = reader->peer.replacements;
+  *outcome = mbus_fetch_trusted(talk, MBUS_FCB_TOGGLE);
+  if (reader->peer.replacements != replacements) {
+    reader->memory.has_stored = false;
+    return MBUS_PART_FOREIGN;
+  }
+  if (*outcome != MBUS_ANSWERED)
+    return MBUS_PART_FOREIGN;
+  mbus_readout_build(
+      &result->readout,
+      &(mbus_answers){&talk->reply.frame, 1, NULL, reader->options.profile});
+  return result->readout.part;
+}
+
+/* Makes the live telegram the result if the meter gives it. A meter that takes
+ * the command and ignores it is written to ever more rarely. */
+static mbus_outcome restore(mbus_reader *reader, mbus_talk *talk,
+                            mbus_result *result) {
+  mbus_memory *memory = &reader->memory;
+  mbus_line *line = talk->link->line;
+  mbus_outcome outcome = MBUS_ANSWERED;
+  for (int attempt = 0; attempt < 2; attempt++) {
+    if (mbus_talk_send(talk, &memory->archive->to_live) == MBUS_STOPPED ||
+        line->stopping)
+      return MBUS_STOPPED;
+    mbus_part part = look(reader, talk, result, &outcome);
+    if (part == MBUS_PART_LIVE) {
+      result->frames[0] = talk->reply.frame;
+      result->moment.now = line->wall(line);
+      memory->restore_pause = 0;
+    }
+    if (part != MBUS_PART_ARCHIVE)
+      return outcome;
+    reader->peer.in_step = false;
+  }
+  memory->restore_pause = mbus_sooner(
+      MBUS_DAY, mbus_later(FIRST_RESTORE_PAUSE, 2 * memory->restore_pause));
+  memory->restore_after = line->now(line) + memory->restore_pause;
+  return outcome;
+}
+
+static mbus_outcome fetch(mbus_reader *reader, mbus_talk *talk,
+                          mbus_result *result) {
+  mbus_outcome outcome =
+      mbus_talk_send(talk, &reader->memory.archive->to_archive);
+  /* The meter may have switched even if its acknowledgement was lost. */
+  if (outcome < MBUS_NOISE && !talk->link->line->stopping &&
+      look(reader, talk, result, &outcome) == MBUS_PART_ARCHIVE)
+    store(&reader->memory, &talk->reply.frame);
+  return restore(reader, talk, result);
+}
+
+static bool is_outdated(const mbus_memory *memory, const mbus_result *result) {
+  mbus_date clock;
+  return !memory->has_stored ||
+         !mbus_readout_clock(&result->readout, result->moment, &clock) ||
+         mbus_date_seconds(&clock) > memory->renewal;
+}
+
+static void note_renewal(mbus_memory *memory, const mbus_result *result) {
+  const mbus_entry *entry =
+      mbus_readout_find(&result->readout, memory->archive->renewal);
+  mbus_date clock, date;
+  if (memory->renewal || !entry ||
+      !mbus_readout_clock(&result->readout, result->moment, &clock) ||
+      !mbus_entry_date(&result->readout, entry, result->moment, &date))
+    return;
+  bool has_passed = mbus_date_seconds(&date) < mbus_date_seconds(&clock);
+  memory->renewal = has_passed ? INT64_MAX : mbus_date_seconds(&date);
+}
+
+static void note_flaw(const mbus_reader *reader, mbus_result *result) {
+  if (result->readout.part == MBUS_PART_ARCHIVE) {
+    result->flaw = MBUS_FLAW_ON_ARCHIVE;
+    mbus_format(result->flaw_text, sizeof result->flaw_text,
+                "the meter is on its cutoff telegram and gives no live values; "
+                "%s \"mbusctl set BUS METER frame standard\"",
+                reader->options.cutoff ? "it did not switch back, so try"
+                                       : "set \"Cutoff true\", or run");
+  } else if (result->readout.part == MBUS_PART_LIVE && reader->options.cutoff &&
+             !reader->memory.has_stored && !result->flaw) {
+    result->flaw = MBUS_FLAW_NO_ARCHIVE;
+    mbus_format(result->flaw_text, sizeof result->flaw_text,
+                "the meter did not give its cutoff telegram");
+  }
+}
+
+static mbus_outcome update_by_switch(mbus_reader *reader, mbus_talk *talk,
+                                     mbus_result *result) {
+  mbus_memory *memory = &reader->memory;
+  mbus_line *line = talk->link->line;
+  mbus_time now = line->now(line);
+  bool found_on_archive = result->readout.part == MBUS_PART_ARCHIVE;
+  bool due = found_on_archive ? now >= memory->restore_after
+                              : result->readout.part == MBUS_PART_LIVE &&
+                                    now >= memory->fetch_after &&
+                                    is_outdated(memory, result);
+  if (reader->options.cutoff && due) {
+    memory->fetch_after = now + MBUS_DAY;
+    if (found_on_archive)
+      store(memory, &result->frames[0]);
+    talk->retries = reader->peer.options.retries;
+    line->grace = STOP_GRACE;
+    mbus_outcome outcome = found_on_archive ? restore(reader, talk, result)
+                                            : fetch(reader, talk, result);
+    line->grace = 0;
+    if (outcome == MBUS_STOPPED)
+      return outcome;
+    mbus_result_build(result, reader);
+    note_renewal(memory, result);
+  }
+  note_flaw(reader, result);
+  return MBUS_ANSWERED;
+}
+
+mbus_outcome mbus_archive_update(mbus_reader *reader, mbus_talk *talk,
+                                 mbus_fcb fcb, mbus_result *result) {
+  mbus_memory *memory = &reader->memory;
+  memory->archive = result->readout.profile->archive;
+  if (!memory->archive)
+    return MBUS_ANSWERED;
+  if (!memory->archive->by_fcb)
+    return update_by_switch(reader, talk, result);
+
+  bool is_archive = result->readout.part == MBUS_PART_ARCHIVE;
+  if (is_archive)
+    store(memory, &result->frames[0]);
+  if (is_archive || fcb == MBUS_FCB_SET)
+    memory->fetch_after = mbus_link_now(talk->link) + MBUS_DAY;
+  return MBUS_ANSWERED;
+}

@@ -1,0 +1,292 @@
+#include "mbus/bus/link.h"
+
+#include "mbus/protocol/receiver.h"
+
+/* Gateways deliver in pieces, so a pause inside a frame means little. */
+#define PAUSE_IN_FRAME MBUS_SECOND
+/* How late an answer is still expected to turn up. */
+#define LATE_LIMIT (5 * MBUS_SECOND)
+/* Waking for every byte would be most of the plugin's CPU time. */
+#define NAP (50 * MBUS_MS)
+
+enum { CHUNK = 512, NOISE_BYTES = 3 * MBUS_FRAME_MAX };
+
+mbus_time mbus_answer_window(unsigned baud) {
+  return mbus_wire_time(30, baud) + 50 * MBUS_MS;
+}
+
+mbus_time mbus_full_patience(unsigned baud) {
+  return 2 * MBUS_SECOND + mbus_answer_window(baud) + MBUS_ADAPTER_DELAY;
+}
+
+mbus_time mbus_turnaround(unsigned baud) {
+  return mbus_later(20 * MBUS_MS, mbus_wire_time(1, baud));
+}
+
+/* After this long without a byte, whoever sent damaged ones has finished. */
+static mbus_time quiet_time(unsigned baud) {
+  return 60 * MBUS_MS + mbus_wire_time(3, baud);
+}
+
+static mbus_outcome outcome_of(mbus_link *link, mbus_io io) {
+  if (io == MBUS_IO_LOST)
+    mbus_link_close(link);
+  return io == MBUS_IO_OK     ? MBUS_ANSWERED
+         : io == MBUS_IO_LOST ? MBUS_LINE_DOWN
+                              : MBUS_STOPPED;
+}
+
+mbus_outcome mbus_link_open(mbus_link *link) {
+  if (link->is_open)
+    return MBUS_ANSWERED;
+  mbus_io io = link->line->open(link->line);
+  link->is_open = io == MBUS_IO_OK;
+  link->opens += link->is_open;
+  return outcome_of(link, io);
+}
+
+void mbus_link_close(mbus_link *link) {
+  if (link->is_open)
+    link->line->close(link->line);
+  link->is_open = false;
+}
+
+/* Bytes for the trace, gathered so that a frame gets one line. */
+typedef struct {
+  uint8_t bytes[MBUS_FRAME_MAX];
+  size_t count;
+} transcript;
+
+static void trace(mbus_link *link, const char *direction, transcript *seen) {
+  if (link->trace && seen->count) {
+    char text[16 + 3 * MBUS_FRAME_MAX];
+    mbus_format(text, sizeof text, "%s ", direction);
+    mbus_append_hex(text, sizeof text, seen->bytes, seen->count, " ");
+    link->trace(link->trace_context, text);
+  }
+  seen->count = 0;
+}
+
+static void note(mbus_link *link, const char *direction, transcript *seen,
+                 uint8_t byte) {
+  if (seen->count == sizeof seen->bytes)
+    trace(link, direction, seen);
+  seen->bytes[seen->count++] = byte;
+}
+
+static mbus_outcome hear(mbus_link *link, uint8_t bytes[CHUNK], size_t *count,
+                         mbus_time deadline) {
+  *count = CHUNK;
+  mbus_io io = link->line->receive(link->line, bytes, count, deadline);
+  if (io == MBUS_IO_OK && *count) {
+    link->bytes_heard += *count;
+    link->last_heard = mbus_link_now(link);
+  }
+  return outcome_of(link, io);
+}
+
+static mbus_outcome drain(mbus_link *link, unsigned baud, mbus_time until,
+                          mbus_time pause, transcript *seen) {
+  mbus_time limit = mbus_later(until, mbus_link_now(link)) +
+                    mbus_wire_time(MBUS_FRAME_MAX, baud) + PAUSE_IN_FRAME;
+  mbus_outcome result = MBUS_SILENT;
+  for (;;) {
+    uint8_t bytes[CHUNK];
+    size_t count;
+    mbus_outcome outcome =
+        hear(link, bytes, &count, mbus_later(until, link->last_heard + pause));
+    if (outcome != MBUS_ANSWERED)
+      return outcome;
+    if (count == 0)
+      return result;
+    if (link->last_heard > limit)
+      return MBUS_NOISE;
+
+    for (size_t i = 0; i < count; i++) {
+      note(link, "discarded", seen, bytes[i]);
+      if (!mbus_byte_is_stray(bytes[i])) {
+        result = MBUS_GARBLED;
+        pause = quiet_time(baud);
+      }
+    }
+    /* A flood is not read faster than any wire could carry it. */
+    if (count == CHUNK &&
+        link->line->sleep(link->line, link->last_heard + 10 * MBUS_MS) ==
+            MBUS_IO_STOPPED)
+      return MBUS_STOPPED;
+  }
+}
+
+static mbus_outcome wait_for_quiet(mbus_link *link, unsigned baud,
+                                   mbus_time until, mbus_time pause) {
+  transcript seen;
+  seen.count = 0;
+  mbus_outcome outcome = drain(link, baud, until, pause, &seen);
+  trace(link, "discarded", &seen);
+  return outcome;
+}
+
+mbus_outcome mbus_link_settle(mbus_link *link, unsigned baud, mbus_time until) {
+  mbus_outcome outcome =
+      link->is_open ? wait_for_quiet(link, baud, until, 0) : MBUS_LINE_DOWN;
+  /* Nothing is asked here, so a closed line is the next exchange's concern. */
+  if (outcome == MBUS_LINE_DOWN)
+    return link->line->sleep(link->line, until) == MBUS_IO_STOPPED
+               ? MBUS_STOPPED
+               : MBUS_SILENT;
+  return outcome;
+}
+
+typedef struct {
+  mbus_link *link;
+  const mbus_query *query;
+  mbus_reply *reply;
+  size_t request_size;
+  mbus_receiver receiver;
+  transcript seen;
+  mbus_time first_byte_deadline;
+  mbus_time frame_began;
+} listener;
+
+static bool is_the_answer(listener *ear) {
+  const mbus_query *query = ear->query;
+  const mbus_frame *frame = &ear->reply->frame;
+  if (mbus_frame_is_request(frame)) /* the converter's echo */
+    return false;
+  if (frame->kind == MBUS_FRAME_ACK
+          ? query->expect & MBUS_EXPECT_ACK
+          : (query->expect & MBUS_EXPECT_DATA) && mbus_frame_is_data(frame) &&
+                (!query->accept || query->accept(query->context, frame)))
+    return true;
+
+  /* A late answer to someone else; ours may be waiting behind it. */
+  ear->reply->crowded = true;
+  ear->first_byte_deadline = mbus_later(
+      ear->first_byte_deadline,
+      ear->link->last_heard +
+          mbus_sooner(query->timeout, mbus_answer_window(query->baud)));
+  return false;
+}
+
+static bool take(listener *ear, const uint8_t *bytes, size_t count) {
+  mbus_link *link = ear->link;
+  mbus_reply *reply = ear->reply;
+  bool answered = false;
+  for (size_t i = 0; i < count; i++) {
+    note(link, "received", &ear->seen, bytes[i]);
+    if (answered) {
+      reply->crowded |= !mbus_byte_is_stray(bytes[i]);
+      continue;
+    }
+    if (ear->receiver.count == 0)
+      ear->frame_began = link->last_heard - mbus_wire_time(1, ear->query->baud);
+    if (mbus_receiver_push(&ear->receiver, bytes[i], &reply->frame)) {
+      trace(link, "received", &ear->seen);
+      answered = is_the_answer(ear);
+    }
+    reply->crowded |= ear->receiver.junk > 0;
+  }
+  return answered;
+}
+
+static mbus_time next_deadline(const listener *ear) {
+  mbus_time last = ear->link->last_heard;
+  if (ear->receiver.count)
+    return last + mbus_later(PAUSE_IN_FRAME, ear->query->timeout);
+  if (ear->receiver.junk == 0)
+    return ear->first_byte_deadline;
+  /* A little junk may be a damaged echo, with the answer still to come. */
+  mbus_time quiet = last + quiet_time(ear->query->baud);
+  return ear->receiver.junk > ear->request_size
+             ? quiet
+             : mbus_later(quiet, ear->first_byte_deadline);
+}
+
+static mbus_outcome listen_for_answer(listener *ear) {
+  mbus_link *link = ear->link;
+  unsigned baud = ear->query->baud;
+  mbus_time limit = ear->first_byte_deadline +
+                    mbus_wire_time(NOISE_BYTES, baud) + 8 * PAUSE_IN_FRAME;
+  for (;;) {
+    uint8_t bytes[CHUNK];
+    size_t count;
+    mbus_outcome outcome = hear(link, bytes, &count, next_deadline(ear));
+    if (outcome != MBUS_ANSWERED || take(ear, bytes, count))
+      return outcome;
+    if (count == 0)
+      return ear->receiver.junk || ear->receiver.count ? MBUS_GARBLED
+                                                       : MBUS_SILENT;
+    if (ear->receiver.junk + ear->receiver.strays > NOISE_BYTES ||
+        link->last_heard > limit)
+      return MBUS_NOISE;
+
+    size_t missing = mbus_receiver_missing(&ear->receiver);
+    if (missing > 1 &&
+        link->line->sleep(
+            link->line,
+            link->last_heard +
+                mbus_sooner(NAP, mbus_wire_time(missing - 1, baud))) ==
+            MBUS_IO_STOPPED)
+      return MBUS_STOPPED;
+  }
+}
+
+static mbus_outcome exchange_once(mbus_link *link, const mbus_query *query,
+                                  mbus_reply *reply) {
+  mbus_time pause = query->speaker == link->last_speaker
+                        ? mbus_turnaround(query->baud)
+                        : mbus_wire_time(1, query->baud);
+  mbus_outcome outcome = wait_for_quiet(link, query->baud, 0, pause);
+  if (outcome >= MBUS_NOISE)
+    return outcome;
+
+  listener ear = {.link = link, .query = query, .reply = reply};
+  ear.request_size = ear.seen.count =
+      mbus_frame_encode(&query->request, ear.seen.bytes);
+  outcome = outcome_of(link, link->line->send(link->line, query->baud,
+                                              ear.seen.bytes, ear.seen.count));
+  if (outcome != MBUS_ANSWERED)
+    return outcome;
+  reply->sent =
+      mbus_link_now(link) + mbus_wire_time(ear.request_size, query->baud);
+  reply->crowded = false;
+  trace(link, "sent", &ear.seen);
+
+  ear.first_byte_deadline =
+      reply->sent + query->timeout + mbus_wire_time(1, query->baud);
+  outcome = listen_for_answer(&ear);
+  trace(link, "received", &ear.seen);
+
+  reply->delay = mbus_later(0, ear.frame_began - reply->sent);
+  reply->doubtful = reply->sent < link->doubt_until;
+  if (outcome != MBUS_SILENT)
+    link->last_speaker = query->speaker;
+  if (outcome != MBUS_ANSWERED &&
+      ((query->expect & MBUS_EXPECT_DATA) || reply->doubtful))
+    link->doubt_until = mbus_link_now(link) + LATE_LIMIT;
+  return outcome;
+}
+
+mbus_outcome mbus_link_exchange(mbus_link *link, const mbus_query *query,
+                                mbus_reply *reply) {
+  mbus_outcome outcome = MBUS_LINE_DOWN;
+  for (int round = 0; round < 2 && outcome == MBUS_LINE_DOWN; round++) {
+    outcome = mbus_link_open(link);
+    if (outcome != MBUS_ANSWERED)
+      break;
+    outcome = exchange_once(link, query, reply);
+  }
+  return outcome;
+}
+
+void mbus_link_explain(const mbus_link *link, mbus_outcome outcome, char *out,
+                       size_t size) {
+  if (outcome == MBUS_NOISE)
+    mbus_format(out, size,
+                "endless noise: the line is at fault, not a meter; check the "
+                "wiring for a short circuit, the converter's load and power, "
+                "and for a second master");
+  else
+    mbus_format(out, size, "%s",
+                outcome == MBUS_STOPPED ? "interrupted" : link->line->error);
+}

@@ -1,0 +1,168 @@
+#include "mbus/bus/station.h"
+
+#include <string.h>
+
+mbus_station mbus_station_new(const mbus_meter_options *options) {
+  mbus_station station = {
+      .selection = &options->selection,
+      .has_interval = options->interval != 0,
+      .reader = {.options = options->reader, .peer.options = options->peer},
+      .power_ups = -1};
+  memcpy(station.name, options->name, sizeof station.name);
+  return station;
+}
+
+typedef struct {
+  char text[2 * MBUS_MESSAGE_MAX];
+} sentence;
+
+static sentence about(const mbus_station *station, const mbus_outlet *outlet,
+                      const char *text) {
+  sentence said;
+  mbus_format(said.text, sizeof said.text,
+              "meter \"%s\" (%s on bus \"%s\"): %s", station->name,
+              mbus_target_label(&station->reader.peer.options.target).text,
+              outlet->bus_name, text);
+  return said;
+}
+
+void mbus_station_log(const mbus_station *station, mbus_outlet *outlet,
+                      mbus_severity severity, const char *text) {
+  outlet->sink->log(outlet->sink, severity, about(station, outlet, text).text);
+}
+
+static void announce(const mbus_station *station, mbus_outlet *outlet,
+                     mbus_severity severity, const char *type, const char *name,
+                     const char *text) {
+  mbus_station_log(station, outlet, severity, text);
+  outlet->sink->notify(outlet->sink, severity, station->name, type, name,
+                       about(station, outlet, text).text);
+}
+
+static void tell_identity(mbus_station *station, mbus_outlet *outlet,
+                          const mbus_header *header) {
+  if (!header->has_identity)
+    return;
+  if (station->header.has_identity &&
+      !mbus_identity_equal(&station->header.identity, &header->identity)) {
+    char text[MBUS_MESSAGE_MAX];
+    mbus_format(text, sizeof text, "another meter answers: %s in place of %s",
+                mbus_identity_label(&header->identity).text,
+                mbus_identity_label(&station->header.identity).text);
+    announce(station, outlet, MBUS_WARNING, "gauge", "meter_id", text);
+    station->power_ups = -1;
+    station->faults.has_flags = false;
+  }
+  station->header = *header;
+}
+
+static void tell_flaw(mbus_station *station, mbus_outlet *outlet,
+                      const mbus_result *result) {
+  if (result->flaw == station->flaw)
+    return;
+  station->flaw = result->flaw;
+  mbus_station_log(station, outlet, result->flaw ? MBUS_WARNING : MBUS_OKAY,
+                   result->flaw ? result->flaw_text
+                                : "the readout is complete again");
+}
+
+static void tell_faults(mbus_station *station, mbus_outlet *outlet,
+                        const mbus_result *result) {
+  bool partial =
+      result->flaw != MBUS_FLAW_NONE && result->flaw != MBUS_FLAW_NO_ARCHIVE;
+  mbus_faults faults = mbus_status_series(
+      &result->readout, partial && station->faults.has_flags, &outlet->list);
+  if (!mbus_series_find(&outlet->list, mbus_health_name(MBUS_FAULT)))
+    return;
+  if (strcmp(faults.causes, station->faults.causes) != 0) {
+    char text[MBUS_MESSAGE_MAX];
+    mbus_format(text, sizeof text, "fault: %s", faults.causes);
+    announce(station, outlet, faults.causes[0] ? MBUS_FAILURE : MBUS_OKAY,
+             "bool", "fault",
+             faults.causes[0] ? text : "the fault has cleared");
+  }
+  faults.has_flags |= partial && station->faults.has_flags;
+  station->faults = faults;
+}
+
+static void tell_power_ups(mbus_station *station, mbus_outlet *outlet) {
+  const mbus_series *count = mbus_series_find(&outlet->list, "power_ups");
+  if (!count)
+    return;
+  if (station->power_ups >= 0 && count->value > station->power_ups) {
+    char text[MBUS_MESSAGE_MAX];
+    mbus_format(text, sizeof text, "power-up counted: %.0f, after %.0f",
+                count->value, station->power_ups);
+    announce(station, outlet, MBUS_WARNING, "count", "power_ups", text);
+  }
+  station->power_ups = count->value;
+}
+
+static void apply_selection(mbus_station *station, mbus_outlet *outlet,
+                            const mbus_result *result) {
+  const mbus_rule *clash =
+      mbus_selection_apply(station->selection, &result->readout, &outlet->list);
+  if (!clash || station->told_clash)
+    return;
+  station->told_clash = true;
+  char text[MBUS_MESSAGE_MAX];
+  mbus_format(text, sizeof text,
+              "series \"%s\" is left out: the meter already has a series "
+              "\"%s\"; choose another Rename, or Ignore that one",
+              clash->subject, clash->new_name);
+  mbus_station_log(station, outlet, MBUS_WARNING, text);
+}
+
+static void publish(const mbus_station *station, mbus_outlet *outlet,
+                    mbus_time interval) {
+  const mbus_peer *peer = &station->reader.peer;
+  mbus_series_list *list = &outlet->list;
+  if (station->reads)
+    mbus_series_add_health(list, MBUS_LAST_READ, (double)station->last_read);
+  mbus_series_add_health(list, MBUS_INTERVAL, mbus_seconds(interval));
+  mbus_series_add_health(list, MBUS_READ_TIME,
+                         mbus_seconds(station->read_time));
+  mbus_series_add_health(list, MBUS_READS, (double)station->reads);
+  mbus_series_add_health(list, MBUS_RETRIES, (double)peer->retries);
+  mbus_series_add_health(list, MBUS_TIMEOUTS, (double)peer->timeouts);
+  mbus_series_add_health(list, MBUS_BAD_FRAMES, (double)peer->bad_frames);
+  mbus_series_add_health(list, MBUS_BUS_DOWN, !station->up && outlet->bus_down);
+  mbus_series_add_health(list, MBUS_UP, station->up);
+  outlet->sink->publish(outlet->sink, station->name, list, interval);
+}
+
+void mbus_station_answered(mbus_station *station, mbus_outlet *outlet,
+                           const mbus_result *result, mbus_time interval) {
+  if (station->told_lost)
+    announce(station, outlet, MBUS_OKAY, "bool", "up", "answers again");
+  station->told_lost = false;
+  station->up = true;
+  if (mbus_result_has_readings(result)) {
+    station->reads++;
+    station->last_read = result->moment.now;
+  }
+  tell_identity(station, outlet, &result->readout.first.header);
+  tell_flaw(station, outlet, result);
+
+  outlet->list.count = 0;
+  mbus_value_series(&result->readout, result->moment, &outlet->list);
+  tell_faults(station, outlet, result);
+  tell_power_ups(station, outlet);
+  apply_selection(station, outlet, result);
+  publish(station, outlet, interval);
+}
+
+void mbus_station_lost(mbus_station *station, mbus_outlet *outlet,
+                       const char *why) {
+  station->up = false;
+  if (why && !station->told_lost) {
+    station->told_lost = true;
+    announce(station, outlet, MBUS_FAILURE, "bool", "up", why);
+  }
+}
+
+void mbus_station_report(const mbus_station *station, mbus_outlet *outlet,
+                         mbus_time interval) {
+  outlet->list.count = 0;
+  publish(station, outlet, interval);
+}

@@ -1,0 +1,93 @@
+#include "mbus/bus/trust.h"
+
+enum { ROUNDS_MAX = 5, COLLISION_RUN = 3 };
+
+static bool is_replacement(const mbus_peer *peer, const mbus_header *header) {
+  return header->has_identity && peer->header.has_identity &&
+         !mbus_identity_equal(&header->identity, &peer->header.identity);
+}
+
+/* Whether this cannot be another meter's late answer. */
+static bool names_its_sender(const mbus_peer *peer,
+                             const mbus_telegram *telegram) {
+  const mbus_target *target = &peer->options.target;
+  const mbus_header *header = &telegram->header;
+  uint32_t fabrication;
+  if (is_replacement(peer, header) ||
+      (target->enhanced && !mbus_telegram_fabrication(telegram, &fabrication)))
+    return false;
+  if (header->has_identity && peer->header.has_identity)
+    return true;
+  if (mbus_target_is_secondary(target))
+    return header->has_identity &&
+           !mbus_digits_have_wildcard(target->pattern.id);
+  return telegram->frame->address == target->address;
+}
+
+/* How many more answers from the same sender it takes. */
+static int confirmations(const mbus_peer *peer, const mbus_telegram *telegram) {
+  bool replaced = is_replacement(peer, &telegram->header);
+  if (peer->garbled_run >= COLLISION_RUN ||
+      (peer->garbled_run && (replaced || !peer->seen)))
+    return 2;
+  bool suspect = telegram->state == MBUS_TELEGRAM_BROKEN ||
+                 telegram->state == MBUS_TELEGRAM_APPLICATION_ERROR;
+  return replaced || (suspect && telegram->state != peer->state);
+}
+
+/* True if the telegram may be from the middle of a chain. */
+static bool needs_rewind(mbus_talk *talk, const mbus_telegram *telegram,
+                         bool was_in_step) {
+  mbus_peer *peer = talk->peer;
+  peer->chained |= telegram->more_follows;
+  if (talk->was_reset)
+    return false;
+  if (!was_in_step && !mbus_target_is_secondary(&peer->options.target)) {
+    peer->ignores_reset = true;
+    return true;
+  }
+  return peer->chained;
+}
+
+static void believe(mbus_peer *peer, const mbus_telegram *telegram) {
+  if (is_replacement(peer, &telegram->header)) {
+    peer->replacements++;
+    peer->chained = telegram->more_follows;
+  }
+  if (telegram->header.has_identity)
+    peer->header = telegram->header;
+  peer->seen = true;
+  peer->state = telegram->state;
+  peer->garbled_run = 0;
+}
+
+mbus_outcome mbus_fetch_trusted(mbus_talk *talk, mbus_fcb fcb) {
+  mbus_peer *peer = talk->peer;
+  mbus_identity previous = MBUS_ANYONE;
+  int agreed = -1;
+  for (int round = 0; round < ROUNDS_MAX; round++) {
+    bool was_in_step = peer->in_step;
+    mbus_outcome outcome = mbus_talk_first(talk, fcb);
+    if (outcome != MBUS_ANSWERED)
+      return outcome;
+
+    mbus_telegram telegram = mbus_telegram_parse(&talk->reply.frame);
+    agreed = mbus_identity_equal(&previous, &telegram.header.identity)
+                 ? agreed + 1
+                 : 0;
+    previous = telegram.header.identity;
+    if (talk->reply.doubtful && !names_its_sender(peer, &telegram)) {
+      agreed = -1;
+      outcome = mbus_link_settle(talk->link, peer->options.baud,
+                                 talk->link->doubt_until);
+      if (outcome >= MBUS_NOISE)
+        return outcome;
+    } else if (!needs_rewind(talk, &telegram, was_in_step) &&
+               agreed >= confirmations(peer, &telegram)) {
+      believe(peer, &telegram);
+      return MBUS_ANSWERED;
+    }
+    peer->in_step = false;
+  }
+  return MBUS_GARBLED;
+}
