@@ -1,0 +1,22 @@
+/* Reads <Plugin mbus> blocks. Zero-initialise a configuration. */
+#ifndef MBUS_COLLECTD_CONFIG_H
+#define MBUS_COLLECTD_CONFIG_H
+
+#include "mbus/collectd/api.h"
+
+#include "mbus/bus/options.h"
+#include "mbus/collectd/roster.h"
+
+typedef struct {
+  mbus_bus_options *buses;
+  size_t count;
+  mbus_roster names; /* of buses and meters */
+} mbus_config;
+
+/* Adds a block's buses. On a mistake, `error` gets one line that says where it
+ * is and what would be right. */
+bool mbus_config_read(mbus_config *config, const oconfig_item_t *block,
+                      char *error, size_t size);
+void mbus_config_free(mbus_config *config);
+
+#endif

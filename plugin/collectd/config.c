@@ -1,0 +1,286 @@
+#include "mbus/collectd/config.h"
+
+#include "mbus/collectd/option.h"
+
+/* A block being read, and how a message names it. */
+typedef struct {
+  mbus_config *config;
+  char *error;
+  size_t error_size;
+  char where[MBUS_MESSAGE_MAX];
+  mbus_scope scope;
+  const oconfig_item_t *item;
+  mbus_subject subject;
+} block;
+
+static bool refuse(const block *in, const char *format, ...) MBUS_PRINTF(2, 3);
+
+static bool refuse(const block *in, const char *format, ...) {
+  char text[MBUS_MESSAGE_MAX];
+  va_list arguments;
+  va_start(arguments, format);
+  vsnprintf(text, sizeof text, format, arguments);
+  va_end(arguments);
+  mbus_format(in->error, in->error_size, "%s: %s",
+              in->where[0] ? in->where : "<Plugin mbus>", text);
+  return false;
+}
+
+static int occurrences(const block *in, const char *key) {
+  int count = 0;
+  for (int i = 0; i < in->item->children_num; i++)
+    count += strcasecmp(in->item->children[i].key, key) == 0;
+  return count;
+}
+
+static const mbus_option *option_named(const char *key) {
+  for (const mbus_option *option = mbus_options; option->key; option++)
+    if (strcasecmp(option->key, key) == 0)
+      return option;
+  return NULL;
+}
+
+static bool refuse_key(const block *in, const char *key,
+                       const mbus_option *elsewhere) {
+  static const char *const blocks[] = {"<Plugin mbus>", "<Bus>", "<Meter>",
+                                       "<Series>"};
+  char list[MBUS_MESSAGE_MAX] = "";
+  if (elsewhere) {
+    for (unsigned i = 0; i < MBUS_COUNT(blocks); i++)
+      if (elsewhere->scopes & 1U << i)
+        mbus_append(list, sizeof list, "%s%s", list[0] ? " or " : "",
+                    blocks[i]);
+    return refuse(in, "%s does not belong here; put it in %s", elsewhere->key,
+                  list);
+  }
+  for (const mbus_option *option = mbus_options; option->key; option++)
+    if (option->scopes & in->scope)
+      mbus_append(list, sizeof list,
+                  option->use == MBUS_BLOCK ? "%s<%s>" : "%s%s",
+                  list[0] ? ", " : "", option->key);
+  return refuse(in, "unknown option \"%s\"; the options here are %s",
+                mbus_show(key).text, list);
+}
+
+static bool refuse_value(const block *in, const mbus_option *option,
+                         const oconfig_value_t *value) {
+  char given[sizeof(mbus_shown) + 2];
+  if (value->type == OCONFIG_TYPE_STRING)
+    mbus_format(given, sizeof given, "\"%s\"",
+                mbus_show(value->value.string).text);
+  else if (value->type == OCONFIG_TYPE_NUMBER)
+    mbus_format(given, sizeof given, "%.15g", value->value.number);
+  else
+    mbus_format(given, sizeof given, "%s",
+                value->value.boolean ? "true" : "false");
+  return refuse(in, "%s %s is wrong; it takes %s", option->key, given,
+                option->takes ? option->takes : mbus_profile_choices().text);
+}
+
+static bool read_option(const block *in, const oconfig_item_t *item) {
+  const mbus_option *option = option_named(item->key);
+  if (!option || !(option->scopes & in->scope))
+    return refuse_key(in, item->key, option);
+  if (option->use == MBUS_BLOCK)
+    return true;
+  if (option->use == MBUS_ONCE && occurrences(in, option->key) > 1)
+    return refuse(in, "%s is given twice; keep one", option->key);
+  if (item->children_num || item->values_num == 0 ||
+      (option->use == MBUS_ONCE && item->values_num > 1))
+    return refuse(in, "%s takes one value: %s", option->key,
+                  option->takes ? option->takes : mbus_profile_choices().text);
+  for (int i = 0; i < item->values_num; i++)
+    if (!option->read(&item->values[i], &in->subject))
+      return refuse_value(in, option, &item->values[i]);
+  return true;
+}
+
+static bool read_options(const block *in) {
+  for (int i = 0; i < in->item->children_num; i++)
+    if (!read_option(in, &in->item->children[i]))
+      return false;
+  return true;
+}
+
+/* Comes after the options, so that inner blocks inherit them in any order. */
+static bool read_blocks(const block *outer, const char *key, const char *noun,
+                        bool (*read)(block *in, const char *name)) {
+  for (int i = 0; i < outer->item->children_num; i++) {
+    const oconfig_item_t *item = &outer->item->children[i];
+    if (strcasecmp(item->key, key) != 0)
+      continue;
+    if (item->values_num != 1 || item->values[0].type != OCONFIG_TYPE_STRING)
+      return refuse(outer, "<%s> takes one quoted name, as in <%s \"name\">",
+                    key, key);
+    const char *name = item->values[0].value.string;
+    block in = *outer;
+    in.item = item;
+    in.scope = outer->scope << 1;
+    mbus_append(in.where, sizeof in.where, "%s%s \"%s\"",
+                in.where[0] ? ", " : "", noun, mbus_show(name).text);
+    if (!read(&in, name))
+      return false;
+  }
+  return true;
+}
+
+/* One name that is not UTF-8 fails write_prometheus for every plugin, and
+ * collectd turns a slash into an underscore, which could merge two meters. */
+static bool take_name(const block *in, const char *name,
+                      char out[MBUS_INSTANCE_MAX]) {
+  if (!mbus_text_is_clean(name))
+    return refuse(in,
+                  "the name must be valid UTF-8 without control characters");
+  if (!*name || strchr(name, '/'))
+    return refuse(in, "the name must not be empty or contain \"/\"");
+  if (!mbus_format(out, MBUS_INSTANCE_MAX, "%s", name))
+    return refuse(in, "the name is too long; it may have up to %d bytes",
+                  MBUS_INSTANCE_MAX - 1);
+  if (!mbus_roster_add(&in->config->names, name))
+    return refuse(in,
+                  "duplicate name; every bus and every meter needs its own");
+  return true;
+}
+
+static bool read_series(block *in, const char *name) {
+  mbus_rule change = {.kind = MBUS_RULE_CHANGE,
+                      .subject = in->item->values[0].value.string,
+                      .scale = 1};
+  mbus_selection *selection = &in->subject.meter->selection;
+  in->subject.change = &change;
+  if (!mbus_is_series_name(name))
+    return refuse(in, "<Series> takes a name without its type, such as "
+                      "\"energy\", and not that of a health series");
+  if (!read_options(in))
+    return false;
+  for (size_t i = 0; i < selection->count; i++) {
+    const mbus_rule *other = &selection->rules[i];
+    if (other->kind == MBUS_RULE_CHANGE && strcmp(other->subject, name) == 0)
+      return refuse(in,
+                    "<Series> is given twice; put its options in one block");
+    if (other->new_name && change.new_name &&
+        strcmp(other->new_name, change.new_name) == 0)
+      return refuse(in,
+                    "Rename \"%s\" is also used for series \"%s\"; each needs "
+                    "its own name",
+                    change.new_name, other->subject);
+  }
+  return mbus_selection_add(selection, &change) || refuse(in, "out of memory");
+}
+
+/* Whether the meter at `narrow` would also answer at `wide`. */
+static bool covers(const mbus_target *wide, const mbus_target *narrow) {
+  if (wide->address != narrow->address)
+    return false;
+  if (!mbus_target_is_secondary(wide))
+    return true;
+  return mbus_identity_matches(&wide->pattern, &narrow->pattern) &&
+         (!wide->enhanced ||
+          (narrow->enhanced &&
+           mbus_digits_match(wide->fabrication, narrow->fabrication)));
+}
+
+static bool check_address(const block *in) {
+  const mbus_meter_options *meter = in->subject.meter;
+  const mbus_target *target = &meter->peer.target;
+  const char *key =
+      mbus_target_is_secondary(target) ? "SecondaryAddress" : "Address";
+  if (occurrences(in, "Address") + occurrences(in, "SecondaryAddress") != 1)
+    return refuse(in, "give either Address or SecondaryAddress");
+  if (target->enhanced && !mbus_target_is_secondary(target))
+    return refuse(
+        in, "FabricationNumber needs SecondaryAddress in place of Address");
+
+  for (const mbus_meter_options *other = in->subject.bus->meters; other < meter;
+       other++) {
+    const mbus_target *others = &other->peer.target;
+    if (target->address == MBUS_ADDRESS_ONLY ||
+        others->address == MBUS_ADDRESS_ONLY)
+      return refuse(in,
+                    "Address 254 is for the only meter on a line, but there is "
+                    "also meter \"%s\"; give each its own address",
+                    other->name);
+    if (covers(target, others) || covers(others, target))
+      return refuse(
+          in,
+          "duplicate %s: meter \"%s\" already has %s; each meter needs its own",
+          key, other->name, mbus_target_label(others).text);
+  }
+  return true;
+}
+
+static bool read_meter(block *in, const char *name) {
+  mbus_bus_options *bus = in->subject.bus;
+  mbus_meter_options *meter = in->subject.meter = &bus->meters[bus->count++];
+  *meter = bus->defaults;
+  return take_name(in, name, meter->name) && read_options(in) &&
+         check_address(in) && read_blocks(in, "Series", "series", read_series);
+}
+
+static bool check_endpoint(const block *in) {
+  const mbus_bus_options *bus = in->subject.bus;
+  int hosts = occurrences(in, "Host");
+  if (occurrences(in, "Device") + hosts != 1)
+    return refuse(in, "give either Device, or Host and Port");
+  if (hosts != occurrences(in, "Port"))
+    return refuse(in, hosts ? "Host needs a Port"
+                            : "Port goes with Host, not with Device");
+  for (const mbus_bus_options *other = in->config->buses; other < bus; other++)
+    if (other->endpoint.tcp_port == bus->endpoint.tcp_port &&
+        strcmp(other->endpoint.place, bus->endpoint.place) == 0)
+      return refuse(in,
+                    "duplicate %s: bus \"%s\" already uses it; put the meters "
+                    "in one <Bus>",
+                    hosts ? "Host and Port" : "Device", other->name);
+  return true;
+}
+
+static bool read_bus(block *in, const char *name) {
+  mbus_config *config = in->config;
+  if (config->count == MBUS_BUSES_MAX)
+    return refuse(in, "too many buses; the limit is %d in one collectd",
+                  MBUS_BUSES_MAX);
+  mbus_bus_options *buses =
+      realloc(config->buses, (config->count + 1) * sizeof *buses);
+  if (!buses)
+    return refuse(in, "out of memory");
+  config->buses = buses;
+  mbus_bus_options *bus = &buses[config->count++];
+  *bus = (mbus_bus_options){.defaults = *in->subject.meter};
+  in->subject = (mbus_subject){.bus = bus, .meter = &bus->defaults};
+  if (!take_name(in, name, bus->name) || !read_options(in) ||
+      !check_endpoint(in))
+    return false;
+
+  int meters = occurrences(in, "Meter");
+  if (meters == 0 && !bus->discover)
+    return refuse(in,
+                  "it has no meters; add a <Meter> block or \"Discover true\"");
+  if (meters > MBUS_METERS_MAX)
+    return refuse(in, "too many meters; the limit is %d on one bus",
+                  MBUS_METERS_MAX);
+  bus->meters = calloc((size_t)meters + 1, sizeof *bus->meters);
+  return bus->meters ? read_blocks(in, "Meter", "meter", read_meter)
+                     : refuse(in, "out of memory");
+}
+
+bool mbus_config_read(mbus_config *config, const oconfig_item_t *item,
+                      char *error, size_t size) {
+  mbus_meter_options defaults = mbus_meter_defaults();
+  block plugin = {.config = config,
+                  .error = error,
+                  .error_size = size,
+                  .scope = MBUS_IN_PLUGIN,
+                  .item = item,
+                  .subject.meter = &defaults};
+  error[0] = '\0';
+  return read_options(&plugin) && read_blocks(&plugin, "Bus", "bus", read_bus);
+}
+
+void mbus_config_free(mbus_config *config) {
+  for (size_t i = 0; i < config->count; i++)
+    mbus_bus_options_free(&config->buses[i]);
+  free(config->buses);
+  mbus_roster_free(&config->names);
+  *config = (mbus_config){0};
+}

@@ -1,0 +1,291 @@
+#include "mbus/collectd/option.h"
+
+static const char *text_of(const oconfig_value_t *value) {
+  return value->type == OCONFIG_TYPE_STRING ? value->value.string : NULL;
+}
+
+/* People quote numbers, and write "Port" both ways in other plugins. */
+static bool number_of(const oconfig_value_t *value, double least, double most,
+                      double *number) {
+  const char *text = text_of(value);
+  char *end = NULL;
+  if (value->type == OCONFIG_TYPE_BOOLEAN)
+    return false;
+  *number = text ? strtod(text, &end) : value->value.number;
+  return (!text || (end != text && !*end)) && *number >= least &&
+         *number <= most;
+}
+
+static bool whole_of(const oconfig_value_t *value, unsigned least,
+                     unsigned most, unsigned *whole) {
+  double number;
+  if (!number_of(value, least, most, &number))
+    return false;
+  *whole = (unsigned)number;
+  return *whole == number;
+}
+
+static bool duration_of(const oconfig_value_t *value, double least, double most,
+                        mbus_time *duration) {
+  double seconds;
+  if (!number_of(value, least, most, &seconds))
+    return false;
+  *duration = (mbus_time)(seconds * 1e6 + 0.5);
+  return true;
+}
+
+static bool flag_of(const oconfig_value_t *value, bool *flag) {
+  static const char *const words[] = {"false", "true", "no",
+                                      "yes",   "off",  "on"};
+  const char *text = text_of(value);
+  for (size_t i = 0; text && i < MBUS_COUNT(words); i++) {
+    if (strcasecmp(text, words[i]) == 0) {
+      *flag = i % 2;
+      return true;
+    }
+  }
+  *flag = value->type == OCONFIG_TYPE_BOOLEAN && value->value.boolean;
+  return value->type == OCONFIG_TYPE_BOOLEAN;
+}
+
+static bool read_place(const oconfig_value_t *value,
+                       const mbus_subject *subject) {
+  const char *text = text_of(value);
+  return text && *text &&
+         mbus_format(subject->bus->endpoint.place, MBUS_PLACE_MAX, "%s", text);
+}
+
+static bool read_device(const oconfig_value_t *value,
+                        const mbus_subject *subject) {
+  return read_place(value, subject) &&
+         !strstr(subject->bus->endpoint.place, "://");
+}
+
+static bool read_host(const oconfig_value_t *value,
+                      const mbus_subject *subject) {
+  char *host = subject->bus->endpoint.place;
+  if (!read_place(value, subject) || strpbrk(host, "/ ") ||
+      !mbus_text_is_clean(host))
+    return false;
+  size_t length = strlen(host);
+  if (host[0] == '[' && host[length - 1] == ']') {
+    memmove(host, host + 1, length - 2);
+    host[length - 2] = '\0';
+  }
+  /* One colon is a port; an IPv6 address has more. */
+  return host[0] &&
+         (!strchr(host, ':') || strchr(host, ':') != strrchr(host, ':'));
+}
+
+static bool read_port(const oconfig_value_t *value,
+                      const mbus_subject *subject) {
+  return whole_of(value, 1, UINT16_MAX, &subject->bus->endpoint.tcp_port);
+}
+
+static bool read_discover(const oconfig_value_t *value,
+                          const mbus_subject *subject) {
+  return flag_of(value, &subject->bus->discover);
+}
+
+static bool read_trace(const oconfig_value_t *value,
+                       const mbus_subject *subject) {
+  return flag_of(value, &subject->bus->trace);
+}
+
+static bool read_baud(const oconfig_value_t *value,
+                      const mbus_subject *subject) {
+  return whole_of(value, 0, UINT16_MAX, &subject->meter->peer.baud) &&
+         mbus_baud_ci(subject->meter->peer.baud);
+}
+
+static bool read_interval(const oconfig_value_t *value,
+                          const mbus_subject *subject) {
+  return duration_of(value, 0.01, 31 * 86400, &subject->meter->interval);
+}
+
+static bool read_timeout(const oconfig_value_t *value,
+                         const mbus_subject *subject) {
+  return duration_of(value, MBUS_TIMEOUT_LEAST, MBUS_TIMEOUT_MOST,
+                     &subject->meter->peer.timeout);
+}
+
+static bool read_retries(const oconfig_value_t *value,
+                         const mbus_subject *subject) {
+  return whole_of(value, 0, MBUS_RETRIES_MAX, &subject->meter->peer.retries);
+}
+
+static bool read_zone(const oconfig_value_t *value,
+                      const mbus_subject *subject) {
+  return text_of(value) &&
+         mbus_zone_parse(text_of(value), &subject->meter->reader.zone);
+}
+
+static bool read_address(const oconfig_value_t *value,
+                         const mbus_subject *subject) {
+  unsigned address;
+  if (!whole_of(value, 0, UINT8_MAX, &address))
+    return false;
+  subject->meter->peer.target.address = (uint8_t)address;
+  return mbus_primary_is_valid(address);
+}
+
+/* collectd reads an unquoted 06000370 as an octal number, which would be
+ * another meter. No such mistake gives eight digits. */
+static const char *digits_of(const oconfig_value_t *value, mbus_label *label) {
+  unsigned number;
+  if (text_of(value) || !whole_of(value, 10000000, 99999999, &number))
+    return text_of(value);
+  mbus_format(label->text, sizeof label->text, "%u", number);
+  return label->text;
+}
+
+static bool read_secondary(const oconfig_value_t *value,
+                           const mbus_subject *subject) {
+  mbus_label label;
+  const char *text = digits_of(value, &label);
+  subject->meter->peer.target.address = MBUS_ADDRESS_SELECTED;
+  return text &&
+         mbus_identity_parse(text, &subject->meter->peer.target.pattern);
+}
+
+static bool read_fabrication(const oconfig_value_t *value,
+                             const mbus_subject *subject) {
+  mbus_label label;
+  const char *text = digits_of(value, &label);
+  subject->meter->peer.target.enhanced = true;
+  return text &&
+         mbus_digits_parse(text, &subject->meter->peer.target.fabrication);
+}
+
+static bool read_profile(const oconfig_value_t *value,
+                         const mbus_subject *subject) {
+  return text_of(value) &&
+         mbus_profile_parse(text_of(value), &subject->meter->reader.profile);
+}
+
+static bool read_cutoff(const oconfig_value_t *value,
+                        const mbus_subject *subject) {
+  return flag_of(value, &subject->meter->reader.cutoff);
+}
+
+static bool read_max_telegrams(const oconfig_value_t *value,
+                               const mbus_subject *subject) {
+  return whole_of(value, 1, MBUS_TELEGRAMS_MAX,
+                  &subject->meter->reader.max_telegrams);
+}
+
+static bool read_application_reset(const oconfig_value_t *value,
+                                   const mbus_subject *subject) {
+  mbus_command *command = &subject->meter->peer.application_reset;
+  bool wanted;
+  unsigned subcode;
+  if (flag_of(value, &wanted)) {
+    *command = (mbus_command){wanted, {MBUS_CI_APPLICATION_RESET}};
+    return true;
+  }
+  /* "50" could be meant as decimal or as hex. */
+  const char *text = text_of(value);
+  if ((text && text[0] && text[1] && strncasecmp(text, "0x", 2) != 0) ||
+      !whole_of(value, 0, UINT8_MAX, &subcode))
+    return false;
+  *command = (mbus_command){2, {MBUS_CI_APPLICATION_RESET, (uint8_t)subcode}};
+  return true;
+}
+
+static bool read_request(const oconfig_value_t *value,
+                         const mbus_subject *subject) {
+  return text_of(value) &&
+         mbus_command_parse(text_of(value), &subject->meter->peer.request);
+}
+
+/* A pattern with any other character could never match. */
+static bool add_pattern(const oconfig_value_t *value,
+                        const mbus_subject *subject, mbus_rule rule) {
+  if (!text_of(value))
+    return false;
+  rule.subject = value->value.string;
+  bool has_range = strchr(rule.subject, '[');
+  size_t length =
+      strspn(rule.subject, has_range ? MBUS_NAME_CHARACTERS "*?[]!^-:"
+                                     : MBUS_NAME_CHARACTERS "*?");
+  return length && !rule.subject[length] &&
+         mbus_selection_add(&subject->meter->selection, &rule);
+}
+
+static bool read_select(const oconfig_value_t *value,
+                        const mbus_subject *subject) {
+  return add_pattern(value, subject, (mbus_rule){.kind = MBUS_RULE_SELECT});
+}
+
+static bool read_ignore(const oconfig_value_t *value,
+                        const mbus_subject *subject) {
+  return add_pattern(value, subject, (mbus_rule){.kind = MBUS_RULE_IGNORE});
+}
+
+bool mbus_is_series_name(const char *text) {
+  size_t length = strspn(text, MBUS_NAME_CHARACTERS);
+  return length > 0 && length < MBUS_NAME_MAX && !text[length] &&
+         !mbus_name_is_health(text);
+}
+
+static bool read_rename(const oconfig_value_t *value,
+                        const mbus_subject *subject) {
+  if (!text_of(value))
+    return false;
+  subject->change->new_name = value->value.string;
+  return mbus_is_series_name(value->value.string);
+}
+
+static bool read_scale(const oconfig_value_t *value,
+                       const mbus_subject *subject) {
+  return number_of(value, -1e18, 1e18, &subject->change->scale) &&
+         subject->change->scale != 0;
+}
+
+#define INHERITED (MBUS_IN_BUS | MBUS_IN_METER)
+#define FLAG "true or false"
+#define PATTERNS                                                               \
+  "quoted patterns on series names without their type, in a-z, 0-9, _, * and " \
+  "?, such as \"energy*\""
+
+const mbus_option mbus_options[] = {
+    {"Bus", MBUS_IN_PLUGIN, MBUS_BLOCK, NULL, ""},
+    {"Meter", MBUS_IN_BUS, MBUS_BLOCK, NULL, ""},
+    {"Series", MBUS_IN_METER, MBUS_BLOCK, NULL, ""},
+    {"Device", MBUS_IN_BUS, MBUS_ONCE, read_device,
+     "a quoted path such as \"/dev/ttyUSB0\" (a gateway needs Host and Port)"},
+    {"Host", MBUS_IN_BUS, MBUS_ONCE, read_host,
+     "a quoted host name, IPv4 or IPv6 address, without the port"},
+    {"Port", MBUS_IN_BUS, MBUS_ONCE, read_port, "a number from 1 to 65535"},
+    {"Discover", MBUS_IN_BUS, MBUS_ONCE, read_discover, FLAG},
+    {"Trace", MBUS_IN_BUS, MBUS_ONCE, read_trace, FLAG},
+    {"Address", MBUS_IN_METER, MBUS_ONCE, read_address,
+     "0 to 250, or 254 for the only meter on a line"},
+    {"SecondaryAddress", MBUS_IN_METER, MBUS_ONCE, read_secondary,
+     "eight digits in quotes, such as \"12345678\", \"12345678.GMC.0A.02\" or "
+     "\"12345678A31D0A02\""},
+    {"FabricationNumber", MBUS_IN_METER, MBUS_ONCE, read_fabrication,
+     "eight digits in quotes, such as \"05000289\""},
+    {"Interval", MBUS_IN_PLUGIN | INHERITED, MBUS_ONCE, read_interval,
+     "seconds, from 0.01 to 2678400"},
+    {"Baudrate", INHERITED, MBUS_ONCE, read_baud, MBUS_BAUD_CHOICES},
+    {"Timeout", INHERITED, MBUS_ONCE, read_timeout,
+     "seconds, from 0.001 to 60"},
+    {"Retries", INHERITED, MBUS_ONCE, read_retries, "a number from 0 to 10"},
+    {"MeterTime", INHERITED, MBUS_ONCE, read_zone, MBUS_ZONE_CHOICES},
+    {"Profile", MBUS_IN_METER, MBUS_ONCE, read_profile, NULL},
+    {"Cutoff", MBUS_IN_METER, MBUS_ONCE, read_cutoff, FLAG},
+    {"MaxTelegrams", MBUS_IN_METER, MBUS_ONCE, read_max_telegrams,
+     "a number from 1 to 64"},
+    {"ApplicationReset", MBUS_IN_METER, MBUS_ONCE, read_application_reset,
+     "true, false or a subcode from 0 to 255 without quotes, such as 0x50"},
+    {"Request", MBUS_IN_METER, MBUS_ONCE, read_request,
+     "a CI and its data as up to 32 bytes of quoted hex, such as \"B1\""},
+    {"Select", MBUS_IN_METER, MBUS_REPEATED, read_select, PATTERNS},
+    {"Ignore", MBUS_IN_METER, MBUS_REPEATED, read_ignore, PATTERNS},
+    {"Rename", MBUS_IN_SERIES, MBUS_ONCE, read_rename,
+     "a quoted name of up to 127 characters from a-z, 0-9 and _ that is not a "
+     "health series'"},
+    {"Scale", MBUS_IN_SERIES, MBUS_ONCE, read_scale, "a number other than 0"},
+    {0},
+};

@@ -1,0 +1,70 @@
+/* What collectd calls. */
+#include "mbus/collectd/dispatch.h"
+#include "mbus/collectd/workers.h"
+
+#include <configfile.h>
+
+static mbus_config config;
+static bool config_failed;
+static mbus_dispatcher dispatcher;
+static mbus_workers workers;
+
+static int configure(oconfig_item_t *block) {
+  char error[2 * MBUS_MESSAGE_MAX];
+  if (config_failed)
+    return -1;
+  config_failed = !mbus_config_read(&config, block, error, sizeof error);
+  if (config_failed)
+    ERROR("mbus plugin: %s", error);
+  return config_failed ? -1 : 0;
+}
+
+static bool is_test_run(void) {
+  const char *threads = global_option_get("ReadThreads");
+  return threads && strcmp(threads, "-1") == 0;
+}
+
+/* In the daemon the workers keep their own time: collectd's schedule follows
+ * the wall clock, shares five threads between all plugins, and slows down a
+ * callback that fails. */
+static int read_meters(user_data_t *data) {
+  (void)data;
+  return dispatcher.wait_for_writers && !mbus_workers_read_once(&workers) ? -1
+                                                                          : 0;
+}
+
+/* A read callback's free function runs while values can still be dispatched; a
+ * shutdown callback would be too late. */
+static void stop(void *data) {
+  (void)data;
+  mbus_workers_free(&workers);
+  mbus_config_free(&config);
+}
+
+/* Threads and ports start here, since the daemon forks after configuring. */
+static int init(void) {
+  if (config_failed)
+    return -1;
+  if (config.count == 0) {
+    WARNING("mbus plugin: no bus is configured; add a <Bus> to <Plugin mbus>");
+    return 0;
+  }
+  if (workers.items)
+    return 0;
+
+  mbus_dispatcher_init(&dispatcher, &config.names, is_test_run());
+  mbus_time interval = (mbus_time)CDTIME_T_TO_US(plugin_get_interval());
+  if (!mbus_workers_prepare(&workers, &config, interval, &dispatcher.sink) ||
+      (!is_test_run() && !mbus_workers_start(&workers))) {
+    stop(NULL);
+    return -1;
+  }
+  return plugin_register_complex_read(
+      NULL, "mbus", read_meters, 0,
+      &(user_data_t){.data = &workers, .free_func = stop});
+}
+
+__attribute__((visibility("default"))) void module_register(void) {
+  plugin_register_complex_config("mbus", configure);
+  plugin_register_init("mbus", init);
+}
