@@ -1,0 +1,67 @@
+# The targets are listed in docs/development.md. Everything is written to build/.
+
+VERSION := 0.1.0
+B := build
+
+PREFIX ?= /usr/local
+COLLECTD_INCLUDE ?= /usr/include/collectd
+
+CFLAGS ?= -O2 -g
+WARNINGS := -Wall -Wextra -Wpedantic -Wshadow -Wconversion -Wformat=2 -Wvla \
+	-Wstrict-prototypes -Wmissing-prototypes $(if $(CI),-Werror)
+LANGUAGE := -std=c11 -D_GNU_SOURCE -D_FILE_OFFSET_BITS=64 -Iinclude \
+	-DMBUS_VERSION='"$(VERSION)"'
+COLLECTD_FLAGS := -DHAVE_CONFIG_H $(addprefix -isystem $(COLLECTD_INCLUDE),/ /core /core/daemon)
+
+# A sanitizer's build, such as build/asan, sets these two instead.
+HARDENING ?= -fstack-protector-strong -fstack-clash-protection \
+	$(if $(filter-out -O0,$(filter -O%,$(CFLAGS))),$(if $(findstring _FORTIFY_SOURCE,$(CPPFLAGS) $(CFLAGS)),,-U_FORTIFY_SOURCE -D_FORTIFY_SOURCE=2))
+SANITIZE ?=
+
+COMPILE = $(CC) $(LANGUAGE) $(WARNINGS) $(HARDENING) $(SANITIZE) -fPIC \
+	-fvisibility=hidden -pthread $(CPPFLAGS) $(CFLAGS)
+LINK = $(CC) $(SANITIZE) -pthread $(CFLAGS) -Wl,-z,relro,-z,now,--as-needed $(LDFLAGS)
+
+objects = $(patsubst %.c,$(B)/obj/%.o,$(wildcard $(1)))
+CORE := $(B)/obj/core.a
+SIM_MODEL := $(filter-out %/main.o %/serve.o %/outlet.o,$(call objects,tools/mbus-sim/*.c))
+
+.PHONY: all clean demo
+all: $(B)/mbus.so $(B)/mbusctl $(B)/mbus-sim
+
+$(B)/obj/plugin/collectd/%.o: LANGUAGE += $(COLLECTD_FLAGS)
+$(B)/obj/%.o: %.c Makefile | check-packages
+	@mkdir -p $(@D)
+	$(COMPILE) -MMD -MP -c $< -o $@
+
+$(CORE): $(call objects,plugin/protocol/*.c plugin/meters/*.c plugin/bus/*.c)
+	@rm -f $@
+	$(AR) rcs $@ $^
+
+$(B)/mbus.so: $(call objects,plugin/collectd/*.c) $(CORE)
+	$(LINK) -shared $^ -lserialport -o $@
+
+$(B)/mbusctl: $(call objects,tools/mbusctl/*.c) $(CORE)
+	$(LINK) -pie $^ -lserialport -ljansson -o $@
+
+$(B)/mbus-sim: $(call objects,tools/mbus-sim/*.c) $(CORE)
+	$(LINK) -pie $^ -o $@
+
+.PHONY: check-packages
+check-packages:
+	@scripts/packages check-build $(COLLECTD_INCLUDE)
+
+# For the targets that are a newcomer's first command, and so set themselves up.
+SUBMAKE = $(MAKE) --no-print-directory $(if $(findstring -j,$(MAKEFLAGS)),,-j$(shell nproc))
+
+demo:
+	@scripts/packages install build run
+	@echo "Building..."
+	@$(SUBMAKE) -s all
+	@scripts/demo
+
+clean:
+	rm -rf $(B)
+
+include mk/install.mk mk/test.mk mk/lint.mk
+-include $(shell find $(B)/obj -name '*.d' 2>/dev/null)

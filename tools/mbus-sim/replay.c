@@ -1,0 +1,16 @@
+/* A meter that plays captured telegrams, in turn, under its own address. */
+#include "meter.h"
+
+static void answer(sim_meter *meter, bool fcb, mbus_frame *frame) {
+  (void)fcb;
+  uint8_t sender = frame->address;
+  size_t position = (size_t)meter->position % meter->replay_count;
+  *frame = meter->replay[position];
+  frame->address = sender;
+  meter->position = (int64_t)position + 1;
+}
+
+const sim_model sim_replay = {.name = "replay",
+                              .help = "plays the telegrams of file=PATH (hex)",
+                              .defaults = "id=0",
+                              .answer = answer};

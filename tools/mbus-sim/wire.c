@@ -1,0 +1,217 @@
+#include "wire.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#define AT(member) offsetof(sim_wire, member)
+
+/* A meter cannot hear for this long after it has spoken. */
+#define TURNAROUND (20 * MBUS_MS)
+
+const sim_property sim_wire_properties[] = {
+    {"echo", AT(echo), 10, 0, 1, "1 if the converter echoes requests"},
+    {"stray", AT(stray), 10, 0, 1, "1 for stray bytes around each answer"},
+    {"latency", AT(latency), 10, 0, 60000, "the ms that an adapter adds"},
+    {"pieces", AT(pieces), 10, 0, 60000,
+     "the ms between a gateway's deliveries"},
+    {"noise", AT(noise), 10, 0, 1, "1 for endless noise"},
+    {"mute", AT(mute), 10, 0, 1,
+     "1 if the gateway hangs until the next connection"},
+    {"idle-close", AT(idle_close), 10, 0, 86400000,
+     "the ms after which it closes an idle connection"},
+    {"skewed", AT(skewed), 10, 0, 1, "1 if overlaid E5s give A5, not E5"},
+    {"fault", AT(fault), 0, 0, SIM_CROSS,
+     "none|unheard|drop|corrupt|gap|cut|length|late|cross: what befalls an "
+     "exchange"},
+    {"times", AT(times), 10, 0, INT32_MAX,
+     "how many exchanges that fault befalls"},
+    {"after", AT(after), 10, 0, INT32_MAX, "how many sound ones come first"},
+    {"late", AT(late), 10, 0, 60000,
+     "the ms by which a late answer is late; 0 for random"},
+    {"damage", AT(damage), 10, 0, 100,
+     "the percentage of exchanges with a random fault"},
+    {"seed", AT(seed), 10, 0, INT32_MAX, "the seed of the random faults"},
+    {0},
+};
+
+void sim_wire_init(sim_wire *wire, unsigned baud) {
+  *wire = (sim_wire){.baud = baud, .seed = 1};
+}
+
+void sim_wire_free(sim_wire *wire) {
+  for (size_t i = 0; i < wire->count; i++)
+    free(wire->meters[i].replay);
+  free(wire->meters);
+}
+
+void sim_wire_reconnect(sim_wire *wire) {
+  wire->mute = 0;
+  wire->head = wire->queued = 0;
+  wire->receiver = (mbus_receiver){0};
+}
+
+static size_t random_below(sim_wire *wire, size_t limit) {
+  uint64_t state =
+      (uint64_t)wire->seed * 6364136223846793005U + 1442695040888963407U;
+  wire->seed = (int64_t)state;
+  return (size_t)(state >> 33) % limit;
+}
+
+/* Meters pull the line to 0, so bytes that share a moment are ANDed. */
+static void transmit(sim_wire *wire, unsigned baud, const uint8_t *bytes,
+                     size_t count, mbus_time start) {
+  memmove(wire->queue, wire->queue + wire->head,
+          wire->queued * sizeof wire->queue[0]);
+  wire->head = 0;
+  mbus_time half = mbus_wire_time(1, baud) / 2;
+  size_t at = 0;
+  for (size_t i = 0; i < count && wire->queued < SIM_QUEUE_MAX; i++) {
+    sim_byte byte = {start + mbus_wire_time(i + 1, baud), bytes[i]};
+    while (at < wire->queued && wire->queue[at].at < byte.at - half)
+      at++;
+    sim_byte *place = &wire->queue[at];
+    if (at < wire->queued && place->at <= byte.at + half) {
+      place->value &= wire->skewed && count == 1 ? 0xA5 : byte.value;
+    } else {
+      memmove(place + 1, place, (wire->queued++ - at) * sizeof *place);
+      *place = byte;
+    }
+    at++;
+  }
+}
+
+static sim_fault choose_fault(sim_wire *wire) {
+  if (wire->times && !wire->after) {
+    wire->times--;
+    return (sim_fault)wire->fault;
+  }
+  wire->after -= wire->after > 0;
+  if (wire->damage && (int64_t)random_below(wire, 100) < wire->damage)
+    return (sim_fault)(SIM_UNHEARD + random_below(wire, SIM_CROSS));
+  return SIM_SOUND;
+}
+
+/* Returns how many bytes are left. */
+static size_t damage(sim_wire *wire, sim_fault fault, uint8_t *bytes,
+                     size_t count) {
+  size_t at = fault == SIM_SOUND ? 0 : random_below(wire, count);
+  switch (fault) {
+  case SIM_DROP:
+    return 0;
+  case SIM_CORRUPT:
+    bytes[at] ^= (uint8_t)(1 + random_below(wire, 255));
+    return count;
+  case SIM_GAP:
+    memmove(bytes + at, bytes + at + 1, count - at - 1);
+    return count - 1;
+  case SIM_CUT:
+    return at;
+  case SIM_LENGTH:
+    bytes[count > 1 ? 2 : 0] ^= 0x01;
+    return count;
+  case SIM_CROSS:
+    memcpy(wire->held, bytes, count);
+    wire->held_count = count;
+    return 0;
+  default:
+    return count;
+  }
+}
+
+static void carry_answer(sim_wire *wire, sim_meter *meter, unsigned baud,
+                         const mbus_frame *answer, sim_fault fault,
+                         mbus_time start) {
+  uint8_t bytes[MBUS_FRAME_MAX + 4] = {0xFF, 0x00};
+  size_t lead = wire->stray ? 2 : 0;
+  size_t count = mbus_frame_encode(answer, bytes + lead);
+  start += meter->delay * MBUS_MS;
+  meter->busy_until = start + mbus_wire_time(lead + count, baud) + TURNAROUND;
+  if (baud > meter->max_baud)
+    return;
+
+  count = lead + damage(wire, fault, bytes + lead, count);
+  if (wire->stray) {
+    bytes[count++] = 0xFC;
+    bytes[count++] = 0x00;
+  }
+  if (fault == SIM_LATE)
+    start +=
+        (wire->late ? wire->late : 300 + (int64_t)random_below(wire, 3000)) *
+        MBUS_MS;
+  transmit(wire, baud, bytes, count, start);
+}
+
+static void carry_request(sim_wire *wire, unsigned baud,
+                          const mbus_frame *request, int64_t host_wall) {
+  sim_fault fault = choose_fault(wire);
+  wire->requests++;
+  wire->faults += fault != SIM_SOUND;
+  if (wire->on_request)
+    wire->on_request(wire->context, request, wire->request_start);
+
+  /* A gateway that has held an answer back delivers it ahead of the next. */
+  mbus_time start = wire->request_end + mbus_wire_time(wire->held_count, baud);
+  transmit(wire, baud, wire->held, wire->held_count, wire->request_end);
+  wire->held_count = 0;
+
+  for (size_t i = 0; i < wire->count && fault != SIM_UNHEARD; i++) {
+    sim_meter *meter = &wire->meters[i];
+    mbus_frame answer;
+    /* A meter that has just spoken misses what is meant for it. */
+    bool deaf = wire->request_start < meter->busy_until;
+    bool is_select = request->kind == MBUS_FRAME_LONG && request->ci == 0x52;
+    if (meter->baud == baud && deaf && is_select)
+      meter->selected = false;
+    if (meter->baud == baud && !deaf &&
+        sim_meter_hear(meter, request, wire->request_end, host_wall, &answer))
+      carry_answer(wire, meter, baud, &answer, fault, start);
+  }
+}
+
+void sim_wire_hear(sim_wire *wire, unsigned baud, const uint8_t *bytes,
+                   size_t count, mbus_time now, int64_t host_wall) {
+  if (wire->mute || wire->noise)
+    return;
+  if (now > wire->request_end + mbus_wire_time(3, baud) + 50 * MBUS_MS)
+    wire->receiver = (mbus_receiver){0};
+  if (wire->echo)
+    transmit(wire, baud, bytes, count, mbus_later(now, wire->request_end));
+
+  mbus_time start = mbus_later(now, wire->request_end);
+  for (size_t i = 0; i < count; i++) {
+    mbus_frame request;
+    if (wire->receiver.count == 0)
+      wire->request_start = start + mbus_wire_time(i, baud);
+    wire->request_end = start + mbus_wire_time(i + 1, baud);
+    if (mbus_receiver_push(&wire->receiver, bytes[i], &request) &&
+        mbus_frame_is_request(&request))
+      carry_request(wire, baud, &request, host_wall);
+  }
+}
+
+mbus_time sim_wire_next(const sim_wire *wire) {
+  if (wire->noise)
+    return wire->noise_at;
+  if (wire->queued == 0)
+    return MBUS_NEVER;
+  mbus_time at = wire->queue[wire->head].at + wire->latency * MBUS_MS;
+  mbus_time piece = wire->pieces * MBUS_MS;
+  return piece ? (at + piece - 1) / piece * piece : at;
+}
+
+size_t sim_wire_take(sim_wire *wire, mbus_time now, uint8_t *bytes,
+                     size_t room) {
+  size_t count = 0;
+  wire->noise_at =
+      mbus_later(wire->noise_at, now - mbus_wire_time(room, wire->baud));
+  while (count < room && sim_wire_next(wire) <= now) {
+    if (wire->noise) {
+      bytes[count++] = (uint8_t)random_below(wire, 256);
+      wire->noise_at += mbus_wire_time(1, wire->baud);
+    } else {
+      bytes[count++] = wire->queue[wire->head++].value;
+      wire->queued--;
+    }
+  }
+  return count;
+}

@@ -1,0 +1,170 @@
+#include "call.h"
+
+#include "mbus/bus/options.h"
+
+#include <getopt.h>
+#include <stdarg.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+const char ctl_common_flags[] =
+    "BUS is a device path or tcp://host:port. METER is a primary address (0 to "
+    "250,\n"
+    "or 254) or a secondary one (12345678 or 12345678.GMC.0A.02; F is a "
+    "wildcard).\n"
+    "\n"
+    "  --baud RATE        300 to 38400, default 2400\n"
+    "  --timeout SECONDS  wait for an answer's first byte, default automatic\n"
+    "  --retries N        default 2\n"
+    "  --fabrication N    select by fabrication number too\n"
+    "  --meter-time ZONE  standard (default), local, UTC or +01:00\n"
+    "  --profile NAME     auto (default), generic, gmc, modularis or phases\n"
+    "  --trace            show every frame on stderr\n"
+    "  --json             print one JSON object a line\n"
+    "  --yes              do not ask before a risky write\n"
+    "  --help, --version\n"
+    "\n"
+    "Exit status: 0 done, 1 the meter, bus or data failed, 2 wrong call.\n";
+
+static void complain(const char *format, va_list arguments) MBUS_PRINTF(1, 0);
+
+static void complain(const char *format, va_list arguments) {
+  fflush(stdout);
+  fputs("mbusctl: ", stderr);
+  vfprintf(stderr, format, arguments);
+  fputc('\n', stderr);
+}
+
+int ctl_fail(const char *format, ...) {
+  va_list arguments;
+  va_start(arguments, format);
+  complain(format, arguments);
+  va_end(arguments);
+  return EXIT_FAILED;
+}
+
+int ctl_wrong_call(const ctl_call *call, const char *format, ...) {
+  va_list arguments;
+  va_start(arguments, format);
+  complain(format, arguments);
+  va_end(arguments);
+  fprintf(stderr, "Try \"mbusctl %s%s--help\".\n",
+          call->command ? mbus_show(call->command).text : "",
+          call->command ? " " : "");
+  return EXIT_WRONG_CALL;
+}
+
+static bool read_bauds(const char *text, ctl_call *call) {
+
+  for (;; text++) {
+    char one[8];
+    uint32_t baud;
+    size_t length = strcspn(text, ",");
+    if (!mbus_format(one, sizeof one, "%.*s", (int)length, text) ||
+        !mbus_parse_decimal(one, UINT16_MAX, &baud) || !mbus_baud_ci(baud))
+      return false;
+    size_t at = 0;
+    while (at < call->baud_count && call->bauds[at] != baud)
+      at++;
+    call->bauds[at] = baud;
+    call->baud_count += at == call->baud_count;
+    text += length;
+    if (!*text)
+      return true;
+  }
+}
+
+static bool read_timeout(const char *text, mbus_time *timeout) {
+  char *end;
+  double seconds = strtod(text, &end);
+  if (end == text || *end ||
+      !(seconds >= MBUS_TIMEOUT_LEAST && seconds <= MBUS_TIMEOUT_MOST))
+    return false;
+  *timeout = (mbus_time)(seconds * 1e6);
+  return true;
+}
+
+/* Returns NULL, or what the flag takes. */
+static const char *read_value(int flag, const char *text, ctl_call *call) {
+  static mbus_label profiles;
+  uint32_t retries = 0;
+  bool valid;
+  switch (flag) {
+  case 'b':
+    return read_bauds(text, call) ? NULL : MBUS_BAUD_CHOICES;
+  case 't':
+    return read_timeout(text, &call->peer.timeout)
+               ? NULL
+               : "seconds, from 0.001 to 60";
+  case 'r':
+    valid = mbus_parse_decimal(text, MBUS_RETRIES_MAX, &retries);
+    call->peer.retries = retries;
+    return valid ? NULL : "a number from 0 to 10";
+  case 'f':
+    call->peer.target.enhanced = true;
+    return mbus_digits_parse(text, &call->peer.target.fabrication)
+               ? NULL
+               : "eight digits";
+  case 'z':
+    return mbus_zone_parse(text, &call->reader.zone) ? NULL : MBUS_ZONE_CHOICES;
+  default:
+    profiles = mbus_profile_choices();
+    return mbus_profile_parse(text, &call->reader.profile) ? NULL
+                                                           : profiles.text;
+  }
+}
+
+static const struct option flags[] = {
+    {"baud", required_argument, NULL, 'b'},
+    {"timeout", required_argument, NULL, 't'},
+    {"retries", required_argument, NULL, 'r'},
+    {"fabrication", required_argument, NULL, 'f'},
+    {"meter-time", required_argument, NULL, 'z'},
+    {"profile", required_argument, NULL, 'p'},
+    {"trace", no_argument, NULL, 'T'},
+    {"json", no_argument, NULL, 'J'},
+    {"yes", no_argument, NULL, 'Y'},
+    {"help", no_argument, NULL, 'h'},
+    {"version", no_argument, NULL, 'V'},
+    {"primary", no_argument, NULL, FLAG_PRIMARY},
+    {"config", no_argument, NULL, FLAG_CONFIG},
+    {"cutoff", no_argument, NULL, FLAG_CUTOFF},
+    {0},
+};
+
+bool ctl_parse(int argc, char **argv, ctl_call *call) {
+  mbus_meter_options defaults = mbus_meter_defaults();
+  *call = (ctl_call){.peer = defaults.peer, .reader = defaults.reader};
+
+  int flag, index = 0;
+  while ((flag = getopt_long(argc, argv, ":h", flags, &index)) != -1) {
+    if (flag == '?' || flag == ':') {
+      char letter[] = {'-', (char)optopt, '\0'};
+      bool is_long = strncmp(argv[optind - 1], "--", 2) == 0;
+      ctl_wrong_call(call, flag == ':' ? "%s needs a value" : "unknown flag %s",
+                     mbus_show(is_long ? argv[optind - 1] : letter).text);
+      return false;
+    }
+    const char *takes = optarg ? read_value(flag, optarg, call) : NULL;
+    if (takes) {
+      ctl_wrong_call(call, "--%s \"%s\" is wrong; it takes %s",
+                     flags[index].name, mbus_show(optarg).text, takes);
+      return false;
+    }
+    call->trace |= flag == 'T';
+    call->json |= flag == 'J';
+    call->yes |= flag == 'Y';
+    call->help |= flag == 'h';
+    call->version |= flag == 'V';
+    call->flags |= flag <= FLAG_CUTOFF ? (unsigned)flag : 0;
+  }
+  if (call->baud_count == 0)
+    call->bauds[call->baud_count++] = call->peer.baud;
+  call->peer.baud = call->bauds[0];
+  if (optind < argc)
+    call->command = argv[optind++];
+  call->arguments = argv + optind;
+  call->count = argc - optind;
+  return true;
+}

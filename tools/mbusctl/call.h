@@ -1,0 +1,37 @@
+/* A command line, parsed. */
+#ifndef MBUSCTL_CALL_H
+#define MBUSCTL_CALL_H
+
+#include "mbus/bus/port.h"
+#include "mbus/bus/reader.h"
+
+enum { EXIT_DONE = 0, EXIT_FAILED = 1, EXIT_WRONG_CALL = 2 };
+
+/* The flags that only some commands take. */
+enum { FLAG_PRIMARY = 1, FLAG_CONFIG = 2, FLAG_CUTOFF = 4 };
+
+enum { BAUDS_MAX = 8 };
+
+typedef struct {
+  const char *command; /* NULL if there is none */
+  char **arguments;    /* after the command */
+  int count;
+  unsigned flags;
+  bool json, trace, yes, help, version;
+  unsigned bauds[BAUDS_MAX];
+  size_t baud_count;
+  mbus_peer_options peer; /* with the first rate, and without the address */
+  mbus_reader_options reader;
+} ctl_call;
+
+/* Says what is wrong if it returns false. */
+bool ctl_parse(int argc, char **argv, ctl_call *call);
+
+extern const char ctl_common_flags[];
+
+/* These print "mbusctl: <text>" to stderr and return their exit status. */
+int ctl_fail(const char *format, ...) MBUS_PRINTF(1, 2);
+int ctl_wrong_call(const ctl_call *call, const char *format, ...)
+    MBUS_PRINTF(2, 3);
+
+#endif

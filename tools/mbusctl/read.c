@@ -1,0 +1,38 @@
+#include "commands.h"
+#include "session.h"
+#include "show.h"
+
+/* The type of a meter may stand in its archive only. */
+static void describe(const ctl_session *session, char *out, size_t size) {
+  const mbus_memory *memory = &session->reader.memory;
+  mbus_profile_describe(&session->result.readout, out, size);
+  if (out[0] || !memory->has_stored)
+    return;
+  mbus_readout archive = {0};
+  mbus_readout_build(&archive,
+                     &(mbus_answers){&memory->stored, 1, NULL,
+                                     session->result.readout.profile});
+  mbus_profile_describe(&archive, out, size);
+  mbus_readout_free(&archive);
+}
+
+static int read_and_show(ctl_session *session) {
+  const mbus_result *result = &session->result;
+  bool cutoff = session->reader.options.cutoff =
+      session->call->flags & FLAG_CUTOFF;
+  if (!ctl_read_meter(session))
+    return EXIT_FAILED;
+
+  char device[MBUS_MESSAGE_MAX] = "";
+  describe(session, device, sizeof device);
+  const char *problem = result->flaw ? result->flaw_text : "";
+  if (!result->flaw && cutoff && !session->reader.memory.has_stored)
+    problem = "this meter has no cutoff telegram; leave out --cutoff";
+  ctl_show(&result->readout, result->moment, device, problem,
+           session->call->json);
+  return problem[0] ? ctl_meter_fail(session, problem) : EXIT_DONE;
+}
+
+int ctl_read(const ctl_call *call) {
+  return ctl_with_bus(call, call->arguments[1], read_and_show);
+}

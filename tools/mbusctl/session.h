@@ -1,0 +1,26 @@
+/* An open bus, which Ctrl-C stops, and a meter on it. One at a time. */
+#ifndef MBUSCTL_SESSION_H
+#define MBUSCTL_SESSION_H
+
+#include "call.h"
+
+typedef struct {
+  const ctl_call *call;
+  mbus_port port;
+  mbus_link link;
+  mbus_reader reader;
+  mbus_result result;
+} ctl_session;
+
+/* Opens the call's BUS, runs `work` and closes it. If `meter` is not NULL, the
+ * session's reader is set up for that address. Returns the exit status. */
+int ctl_with_bus(const ctl_call *call, const char *meter,
+                 int (*work)(ctl_session *session));
+
+/* Says what went wrong with the session's meter. Returns EXIT_FAILED. */
+int ctl_meter_fail(const ctl_session *session, const char *text);
+
+/* Reads the meter into session->result. Says why if it returns false. */
+bool ctl_read_meter(ctl_session *session);
+
+#endif
