@@ -99,7 +99,13 @@ static mbus_outcome learn(mbus_talk *talk, int kind) {
   mbus_time missed = talk->missed[kind];
   mbus_time delay = mbus_sooner(
       DELAY_LIMIT, 1 + reply->delay + (missed ? reply->sent - missed : 0));
-  peer->delays[kind] = mbus_later(delay, (peer->delays[kind] + delay) / 2);
+  /* One lost request must not make the next timeouts long. */
+  mbus_time sample =
+      missed ? mbus_later(1 + reply->delay,
+                          mbus_sooner(delay, 2 * usual_timeout(peer, kind)))
+             : delay;
+  peer->delays[kind] =
+      mbus_later(sample, (7 * peer->delays[kind] + sample) / 8);
   talk->missed[kind] = 0;
   if (!missed)
     return MBUS_ANSWERED;

@@ -6,7 +6,7 @@ enum {
   SETTLED_READS = 2,
   EAGER_PROBES = 3,
   PATIENT_EVERY = 8,
-  /* When a patient probe would hold up a meter for more than its interval. */
+
   PATIENT_RARELY = 64,
 };
 
@@ -59,7 +59,7 @@ static survey take_survey(mbus_schedule *schedule, mbus_time now, bool online) {
     if (!online && wants_reads(turn) && turn->due <= now) {
       turn->standing = MBUS_DOWN;
       turn->probe_at = now;
-      turn->hasty_probes = PATIENT_RARELY;
+      turn->hasty_probes = turn->reads ? 0 : PATIENT_EVERY;
     }
     if (turn->standing == MBUS_DOWN)
       survey_down(&found, turn, now, online);
@@ -76,14 +76,24 @@ static survey take_survey(mbus_schedule *schedule, mbus_time now, bool online) {
   return found;
 }
 
-static bool plan_probe(const mbus_schedule *schedule, const survey *found,
+/* A patient probe can hold up meters with a short interval for so long that
+ * their series would expire. Then it is rare, and waits until they have been
+ * published with a longer interval. */
+static bool may_be_patient(mbus_schedule *schedule, const survey *found,
+                           mbus_time now) {
+  bool stalls = found->shortest_interval < 2 * schedule->full_patience;
+  if (found->probe->hasty_probes < (stalls ? PATIENT_RARELY : PATIENT_EVERY))
+    return false;
+  if (stalls && !schedule->stall_at)
+    schedule->stall_at = now + 2 * schedule->full_patience + schedule->round;
+  return now >= schedule->stall_at;
+}
+
+static bool plan_probe(mbus_schedule *schedule, const survey *found,
                        mbus_job *job) {
   const mbus_turn *turn = found->probe;
   mbus_time spare = found->next_read - job->start - turn->probe_cost;
-  bool stalls =
-      found->shortest_interval < schedule->full_patience + 2 * turn->probe_cost;
-  bool patience_due =
-      turn->hasty_probes >= (stalls ? PATIENT_RARELY : PATIENT_EVERY);
+  bool patience_due = may_be_patient(schedule, found, job->start);
 
   job->on_allowance = schedule->allowance >= 0 && (patience_due || spare < 0);
   if (job->on_allowance)
@@ -223,6 +233,8 @@ void mbus_schedule_answered(mbus_schedule *schedule, const mbus_job *job,
     schedule->overruns++;
   turn->standing = MBUS_LIVE;
   turn->failures = 0;
+  if (!was_live)
+    schedule->stall_at = 0;
   judge_load(schedule, turn);
   if (!was_live || schedule->lateness)
     turn->due = job->start;
@@ -247,8 +259,11 @@ void mbus_schedule_failed(mbus_schedule *schedule, const mbus_job *job,
                                                    : turn->interval * 3 / 2);
   if (job->kind == MBUS_JOB_PROBE) {
     turn->probe_cost = mbus_later(probe_cost, now - job->start - job->patience);
-    turn->hasty_probes =
-        job->patience >= schedule->full_patience ? 0 : turn->hasty_probes + 1;
+    turn->hasty_probes++;
+    if (job->patience >= schedule->full_patience) {
+      turn->hasty_probes = 0;
+      schedule->stall_at = 0;
+    }
     mbus_schedule_charge(schedule, job, now);
     return;
   }
@@ -271,7 +286,8 @@ mbus_time mbus_schedule_promise(const mbus_schedule *schedule,
                                 mbus_time interval, bool is_read) {
   bool queued = is_read && schedule->lateness;
   mbus_time usual = interval + (queued ? schedule->lateness : 0);
-  mbus_time worst = interval + (queued ? schedule->round : schedule->longest);
+  mbus_time worst = interval + (queued ? schedule->round : schedule->longest) +
+                    (schedule->stall_at ? 2 * schedule->full_patience : 0);
   mbus_time promise = mbus_later(usual, worst * 21 / 40);
   if (promise <= interval + interval / 20)
     return interval;

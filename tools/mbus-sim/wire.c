@@ -96,8 +96,7 @@ static size_t damage(sim_wire *wire, sim_fault fault, uint8_t *bytes,
                      size_t count) {
   size_t at = fault == SIM_SOUND ? 0 : random_below(wire, count);
   switch (fault) {
-  case SIM_DROP:
-    return 0;
+
   case SIM_CORRUPT:
     bytes[at] ^= (uint8_t)(1 + random_below(wire, 255));
     return count;
@@ -125,9 +124,9 @@ static void carry_answer(sim_wire *wire, sim_meter *meter, unsigned baud,
   size_t lead = wire->stray ? 2 : 0;
   size_t count = mbus_frame_encode(answer, bytes + lead);
   start += meter->delay * MBUS_MS;
-  meter->busy_until = start + mbus_wire_time(lead + count, baud) + TURNAROUND;
-  if (baud > meter->max_baud)
+  if (baud > meter->max_baud || fault == SIM_DROP)
     return;
+  meter->busy_until = start + mbus_wire_time(lead + count, baud) + TURNAROUND;
 
   count = lead + damage(wire, fault, bytes + lead, count);
   if (wire->stray) {

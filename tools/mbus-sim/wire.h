@@ -10,7 +10,7 @@
 typedef enum {
   SIM_SOUND,
   SIM_UNHEARD, /* the request is lost */
-  SIM_DROP,    /* the answer is lost */
+  SIM_DROP,    /* the meter obeys, but does not answer */
   SIM_CORRUPT,
   SIM_GAP, /* a byte is lost */
   SIM_CUT,

@@ -34,6 +34,7 @@ typedef struct {
   mbus_time round;    /* one read of every meter that answers */
   mbus_time longest;  /* read */
   mbus_time lateness; /* of every read, on an overloaded bus */
+  mbus_time stall_at; /* when a patient probe may hold up the others, or 0 */
   bool searching;
   unsigned overloaded_reads; /* in a row */
   bool overloaded;           /* for long enough to say so */

@@ -1,0 +1,193 @@
+#include "rig.h"
+
+#include <stdlib.h>
+
+test_rig rig;
+
+static mbus_meter_options meters[MBUS_METERS_MAX];
+static rig_instance instances[MBUS_METERS_MAX + 1];
+static size_t instance_count;
+
+/* Distinct lines with their counts, so that a long run needs no more room. */
+typedef struct {
+  struct {
+    char text[400];
+    int count;
+  } lines[2048];
+  size_t count;
+} tally;
+
+static tally logs, notifications, requests;
+
+static void add(tally *to, const char *text) {
+  size_t at = 0;
+  while (at < to->count && strcmp(to->lines[at].text, text) != 0)
+    at++;
+  if (at == MBUS_COUNT(to->lines))
+    return;
+  if (at == to->count) {
+    mbus_format(to->lines[at].text, sizeof to->lines[at].text, "%s", text);
+    to->lines[to->count++].count = 0;
+  }
+  to->lines[at].count++;
+}
+
+static int count_with(const tally *in, const char *part) {
+  int count = 0;
+  for (size_t i = 0; i < in->count; i++)
+    count += strstr(in->lines[i].text, part) ? in->lines[i].count : 0;
+  return count;
+}
+
+int rig_logged(const char *part) { return count_with(&logs, part); }
+int rig_notified(const char *part) { return count_with(&notifications, part); }
+int rig_sent(const char *part) { return count_with(&requests, part); }
+
+rig_instance *rig_of(const char *instance) {
+  for (size_t i = 0; i < instance_count; i++)
+    if (strcmp(instances[i].name, instance) == 0)
+      return &instances[i];
+  REQUIRE(instance_count < MBUS_COUNT(instances), "too many instances");
+  mbus_format(instances[instance_count].name, MBUS_INSTANCE_MAX, "%s",
+              instance);
+  return &instances[instance_count++];
+}
+
+double rig_value(const char *instance, const char *name) {
+  const mbus_series *series = mbus_series_find(&rig_of(instance)->last, name);
+  return series ? series->value : NAN;
+}
+
+static void publish(mbus_sink *sink, const char *name,
+                    const mbus_series_list *list, mbus_time interval) {
+  (void)sink;
+  rig_instance *instance = rig_of(name);
+  mbus_time gap = instance->at ? rig.line.now - instance->at : 0;
+  instance->longest_gap = mbus_later(instance->longest_gap, gap);
+  instance->expiries += gap && gap >= 2 * instance->interval;
+  instance->at = rig.line.now;
+  instance->interval = interval;
+  instance->last.count = 0;
+  for (size_t i = 0; i < list->count; i++)
+    mbus_series_add(&instance->last, list->items[i].type, list->items[i].name,
+                    list->items[i].value);
+  instance->ups += rig_value(name, "up") == 1;
+  instance->downs += rig_value(name, "up") == 0;
+  if (rig.on_publish)
+    rig.on_publish(instance);
+}
+
+static void log_line(mbus_sink *sink, mbus_severity severity,
+                     const char *text) {
+  (void)sink;
+  (void)severity;
+  add(&logs, text);
+}
+
+static void notify(mbus_sink *sink, mbus_severity severity,
+                   const char *instance, const char *type, const char *name,
+                   const char *text) {
+  static const char *const words[] = {"info", "okay", "warning", "failure"};
+  char line[MBUS_MESSAGE_MAX];
+  (void)sink;
+  mbus_format(line, sizeof line, "%s %s/%s-%s: %s", words[severity], instance,
+              type, name, text);
+  add(&notifications, line);
+}
+
+static bool claim(mbus_sink *sink, const char *instance) {
+  (void)sink;
+  for (size_t i = 0; i < rig.bus.count; i++)
+    if (strcmp(meters[i].name, instance) == 0)
+      return false;
+  return true;
+}
+
+static void on_request(void *context, const mbus_frame *request,
+                       mbus_time now) {
+  (void)context;
+  (void)now;
+  const char *hex = test_hex_of(request);
+  add(&requests, hex);
+  mbus_append(rig.requests, sizeof rig.requests, "%s|", hex);
+}
+
+void rig_bus(unsigned baud, const char *specs) {
+  virtual_line_init(&rig.line, baud, specs);
+  rig.line.wire.on_request = on_request;
+  rig.bus = (mbus_bus_options){
+      .name = "bus", .defaults = mbus_meter_defaults(), .meters = meters};
+  rig.bus.defaults.peer.baud = baud;
+  rig.collectd_interval = 10 * MBUS_SECOND;
+}
+
+mbus_meter_options *rig_meter(const char *name, const char *address,
+                              double interval) {
+  mbus_meter_options *meter = &meters[rig.bus.count++];
+  *meter = rig.bus.defaults;
+  meter->interval = (mbus_time)(interval * 1e6);
+  mbus_format(meter->name, sizeof meter->name, "%s", name);
+  REQUIRE(mbus_target_parse(address, &meter->peer.target), "%s", address);
+  return meter;
+}
+
+void rig_meters(unsigned first, unsigned count, double interval) {
+  for (unsigned address = first; address < first + count; address++) {
+    char name[16];
+    mbus_format(name, sizeof name, "m%u", address);
+    rig_meter(name, name + 1, interval);
+  }
+}
+
+void rig_set(size_t meter, const char *settings) {
+  char error[MBUS_MESSAGE_MAX];
+  REQUIRE(sim_set_all(sim_meter_properties, &rig.line.wire.meters[meter],
+                      settings, error, sizeof error),
+          "%s", error);
+}
+
+void rig_line(const char *settings) {
+  char error[MBUS_MESSAGE_MAX];
+  REQUIRE(sim_set_all(sim_wire_properties, &rig.line.wire, settings, error,
+                      sizeof error),
+          "%s", error);
+}
+
+void rig_replay(size_t meter, const char *hex) {
+  mbus_frame frame = test_answer(hex);
+  rig.line.wire.meters[meter].model = &sim_replay;
+  REQUIRE(sim_add_replay(&rig.line.wire.meters[meter], &frame), "no memory");
+}
+
+void rig_run(double seconds) {
+  static mbus_sink sink = {publish, log_line, notify, claim};
+  if (!rig.poller)
+    rig.poller =
+        mbus_poller_new(&rig.bus, rig.collectd_interval, &rig.line.line, &sink);
+  mbus_time end = rig.line.now + (mbus_time)(seconds * 1e6);
+  for (int steps_in_no_time = 0; rig.line.now < end;) {
+    mbus_time before = rig.line.now;
+    if (!mbus_poller_step(rig.poller))
+      return;
+    steps_in_no_time = rig.line.now == before ? steps_in_no_time + 1 : 0;
+    REQUIRE(steps_in_no_time < 3 * MBUS_METERS_MAX,
+            "the bus is in a busy loop");
+  }
+}
+
+void rig_restart(void) {
+  mbus_poller_free(rig.poller);
+  rig.poller = NULL;
+  rig.line.stop_at = MBUS_NEVER;
+  rig.line.line.stopping = false;
+  rig.line.now += 2 * MBUS_SECOND;
+}
+
+void rig_forget(void) {
+  logs.count = notifications.count = requests.count = 0;
+  rig.requests[0] = '\0';
+  for (size_t i = 0; i < instance_count; i++) {
+    instances[i].longest_gap = 0;
+    instances[i].ups = instances[i].downs = instances[i].expiries = 0;
+  }
+}
