@@ -1,0 +1,21 @@
+# collectd loads plugins from one folder only, so the plugin goes there whatever
+# PREFIX is.
+PLUGINDIR ?= $(firstword $(wildcard /usr/lib64/collectd) /usr/lib/collectd)
+BINDIR ?= $(PREFIX)/bin
+DATADIR ?= $(PREFIX)/share
+
+# Each entry is source:destination:mode.
+in_folder = $(foreach file,$(1),$(file):$(2)/$(notdir $(file)):$(3))
+in_tree = $(foreach file,$(1),$(file):$(2)/$(file):644)
+INSTALLED = \
+	$(call in_folder,$(B)/mbus.so,$(PLUGINDIR),644) \
+	$(call in_folder,$(B)/mbusctl $(B)/mbus-sim,$(BINDIR),755) \
+	$(call in_tree,$(shell find conf -type f),$(DATADIR)/collectd-mbus) \
+	$(call in_tree,README.md $(wildcard docs/*.md),$(DATADIR)/doc/collectd-mbus)
+
+.PHONY: install uninstall
+install: all
+	@scripts/install-files install '$(DESTDIR)' $(INSTALLED)
+
+uninstall:
+	@scripts/install-files uninstall '$(DESTDIR)' $(INSTALLED)

@@ -1,0 +1,16 @@
+SOURCES = $(shell find plugin tools tests -name '*.c')
+HEADERS = $(shell find include tools tests -name '*.h')
+SCRIPTS = $(shell grep -rlE '^(\#!/usr/bin/env bash|\# shellcheck shell=)' .ci scripts tests $(wildcard bench conf tools))
+
+.PHONY: lint format
+lint:
+	@scripts/packages install build lint
+	clang-format --dry-run --Werror $(SOURCES) $(HEADERS)
+	shellcheck --external-sources $(SCRIPTS)
+	scripts/check-includes
+	printf '%s\n' $(SOURCES) | xargs -P $(shell nproc) -I{} \
+		clang-tidy --quiet {} -- $(filter-out -DMBUS_VERSION%,$(LANGUAGE)) -DMBUS_VERSION='"0"' \
+		$(COLLECTD_FLAGS) $(TEST_FLAGS) $(WARNINGS) -fno-caret-diagnostics
+
+format:
+	clang-format -i $(SOURCES) $(HEADERS)

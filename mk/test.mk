@@ -1,9 +1,11 @@
-# The test programs are built apart for each sanitizer, by running make again
-# with another B.
+# The programs under test are built once more for each sanitizer, by running
+# make again with another B.
 
 TEST_FLAGS := -Itests -Itools
 TEST_SUPPORT := $(call objects,tests/support/*.c) $(SIM_MODEL) $(CORE)
 CHECK_LIBS ?= $(shell pkg-config --libs check)
+ASAN := -fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all
+sanitized = $(SUBMAKE) -s B=$(B)/$(1) HARDENING= SANITIZE='$(2)' CFLAGS='-O1 -g' $(addprefix $(B)/$(1)/,$(3))
 
 $(B)/obj/tests/%.o: LANGUAGE += $(TEST_FLAGS)
 
@@ -12,3 +14,24 @@ $(B)/unit: $(call objects,tests/unit/*.c) $(TEST_SUPPORT)
 
 $(B)/soak: $(call objects,tests/soak/*.c) $(TEST_SUPPORT)
 	$(LINK) $^ $(CHECK_LIBS) -lm -o $@
+
+$(B)/ports: $(call objects,tests/ports/*.c tools/mbus-sim/outlet.c) $(TEST_SUPPORT)
+	$(LINK) $^ $(CHECK_LIBS) -lserialport -ldl -lm -o $@
+
+$(B)/pty_as_serial.so: $(call objects,tests/ports/pty_as_serial.c)
+	$(LINK) -shared $^ -ldl -o $@
+
+.PHONY: test test-programs
+test-programs:
+	@scripts/packages install build run test
+	@echo "Building..."
+	@$(SUBMAKE) -s all $(B)/soak $(B)/pty_as_serial.so
+	@$(call sanitized,asan,$(ASAN),unit ports mbus.so mbusctl)
+	@$(call sanitized,tsan,-fsanitize=thread,ports mbus.so)
+
+test: test-programs
+	$(B)/asan/unit
+	$(B)/asan/ports
+	$(B)/tsan/ports
+	$(B)/soak
+	tests/e2e/run
