@@ -26,7 +26,7 @@ objects = $(patsubst %.c,$(B)/obj/%.o,$(wildcard $(1)))
 CORE := $(B)/obj/core.a
 SIM_MODEL := $(filter-out %/main.o %/serve.o %/outlet.o,$(call objects,tools/mbus-sim/*.c))
 
-.PHONY: all clean demo
+.PHONY: all bench clean demo
 all: $(B)/mbus.so $(B)/mbusctl $(B)/mbus-sim
 
 $(B)/obj/plugin/collectd/%.o: LANGUAGE += $(COLLECTD_FLAGS)
@@ -59,6 +59,11 @@ demo:
 	@echo "Building..."
 	@$(SUBMAKE) -s all
 	@scripts/demo
+
+bench:
+	@scripts/packages install build run
+	@$(SUBMAKE) -s all
+	@bench/run $(BENCH)
 
 clean:
 	rm -rf $(B)

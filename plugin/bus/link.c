@@ -231,6 +231,21 @@ static mbus_outcome listen_for_answer(listener *ear) {
   }
 }
 
+static void track_doubt(mbus_link *link, const mbus_query *query,
+                        mbus_outcome outcome, mbus_reply *reply) {
+  if (query->speaker != link->ack_overdue_from)
+    link->doubt_until = mbus_later(link->doubt_until, link->ack_overdue_until);
+  reply->doubtful = reply->sent < link->doubt_until;
+  if (outcome == MBUS_ANSWERED)
+    return;
+  if (query->expect & MBUS_EXPECT_DATA) {
+    link->doubt_until = mbus_link_now(link) + LATE_LIMIT;
+  } else {
+    link->ack_overdue_until = mbus_link_now(link) + LATE_LIMIT;
+    link->ack_overdue_from = query->speaker;
+  }
+}
+
 static mbus_outcome exchange_once(mbus_link *link, const mbus_query *query,
                                   mbus_reply *reply) {
   mbus_time pause = query->speaker == link->last_speaker
@@ -258,12 +273,9 @@ static mbus_outcome exchange_once(mbus_link *link, const mbus_query *query,
   trace(link, "received", &ear.seen);
 
   reply->delay = mbus_later(0, ear.frame_began - reply->sent);
-  reply->doubtful = reply->sent < link->doubt_until;
   if (outcome != MBUS_SILENT)
     link->last_speaker = query->speaker;
-  if (outcome != MBUS_ANSWERED &&
-      ((query->expect & MBUS_EXPECT_DATA) || reply->doubtful))
-    link->doubt_until = mbus_link_now(link) + LATE_LIMIT;
+  track_doubt(link, query, outcome, reply);
   return outcome;
 }
 

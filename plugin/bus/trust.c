@@ -49,6 +49,12 @@ static bool needs_rewind(mbus_talk *talk, const mbus_telegram *telegram,
   return peer->chained;
 }
 
+/* If the reset was lost and another meter's late E5 passed for its
+ * acknowledgement, this may repeat the answer from before a failure. */
+static bool may_be_stale(const mbus_talk *talk, bool was_in_step) {
+  return talk->peer->seen && !was_in_step && talk->reply.doubtful;
+}
+
 static void believe(mbus_peer *peer, const mbus_telegram *telegram) {
   if (is_replacement(peer, &telegram->header)) {
     peer->replacements++;
@@ -83,7 +89,8 @@ mbus_outcome mbus_fetch_trusted(mbus_talk *talk, mbus_fcb fcb) {
       if (outcome >= MBUS_NOISE)
         return outcome;
     } else if (!needs_rewind(talk, &telegram, was_in_step) &&
-               agreed >= confirmations(peer, &telegram)) {
+               agreed >= confirmations(peer, &telegram) &&
+               !(round == 0 && may_be_stale(talk, was_in_step))) {
       believe(peer, &telegram);
       return MBUS_ANSWERED;
     }

@@ -179,6 +179,28 @@ TEST(a_doubled_answer_does_not_lengthen_a_chain) {
   assert_absent(rig_value("heat", "energy_storage1_2"));
 }
 
+static void run_until_read(const char *meter) {
+  for (unsigned long before = rig_of(meter)->ups; rig_of(meter)->ups == before;)
+    rig_run(0.001);
+}
+
+/* The select's E5 comes when the next meter's lost reset should be answered. */
+static void let_a_late_e5_pass_for_a_reset(void) {
+  rig_set(0, "delay=350");
+  rig_line("fault=unheard,after=1,times=1");
+}
+
+TEST(a_late_e5_does_not_start_a_chain_in_the_middle) {
+  rig_bus(2400, "gmc heat,address=5,telegrams=3");
+  rig_meter("late", "20410001", 0.1)->peer.retries = 0;
+  rig_meter("heat", "5", 0.1);
+  rig_run(10);
+  run_until_read("heat");
+  let_a_late_e5_pass_for_a_reset();
+  run_until_read("heat");
+  assert_number(rig_value("heat", "flow_temperature"), 68.5);
+}
+
 TEST(an_answer_from_another_address_is_named) {
   rig_bus(2400, "gmc,address=5,sender=7");
   rig_meter("a", "5", 10);

@@ -46,7 +46,7 @@ void sim_wire_free(sim_wire *wire) {
 
 void sim_wire_reconnect(sim_wire *wire) {
   wire->mute = 0;
-  wire->head = wire->queued = 0;
+  wire->head = wire->queued = wire->held_count = 0;
   wire->receiver = (mbus_receiver){0};
 }
 

@@ -31,6 +31,10 @@ typedef struct {
   const void *last_speaker;
   /* Until then, the answer to a request that timed out may still come. */
   mbus_time doubt_until;
+  /* A late E5 misleads only other meters' exchanges, so it becomes a doubt when
+   * another is asked. */
+  mbus_time ack_overdue_until;
+  const void *ack_overdue_from;
 } mbus_link;
 
 typedef enum { MBUS_EXPECT_ACK = 1, MBUS_EXPECT_DATA = 2 } mbus_expect;
