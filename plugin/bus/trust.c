@@ -49,10 +49,15 @@ static bool needs_rewind(mbus_talk *talk, const mbus_telegram *telegram,
   return peer->chained;
 }
 
-/* If the reset was lost and another meter's late E5 passed for its
- * acknowledgement, this may repeat the answer from before a failure. */
-static bool may_be_stale(const mbus_talk *talk, bool was_in_step) {
-  return talk->peer->seen && !was_in_step && talk->reply.doubtful;
+/* A meter that missed a request or a reset repeats its last answer. After a
+ * failure that answer may be unknown, and another meter's late E5 may have
+ * passed for the reset's. */
+static bool may_be_stale(const mbus_talk *talk, const mbus_header *header,
+                         bool was_in_step) {
+  const mbus_peer *peer = talk->peer;
+  return (peer->counts_accesses &&
+          header->access_number == peer->header.access_number) ||
+         (peer->seen && !was_in_step && talk->reply.doubtful);
 }
 
 static void believe(mbus_peer *peer, const mbus_telegram *telegram) {
@@ -60,6 +65,9 @@ static void believe(mbus_peer *peer, const mbus_telegram *telegram) {
     peer->replacements++;
     peer->chained = telegram->more_follows;
   }
+  peer->counts_accesses =
+      peer->seen && telegram->header.has_identity &&
+      telegram->header.access_number != peer->header.access_number;
   if (telegram->header.has_identity)
     peer->header = telegram->header;
   peer->seen = true;
@@ -90,7 +98,8 @@ mbus_outcome mbus_fetch_trusted(mbus_talk *talk, mbus_fcb fcb) {
         return outcome;
     } else if (!needs_rewind(talk, &telegram, was_in_step) &&
                agreed >= confirmations(peer, &telegram) &&
-               !(round == 0 && may_be_stale(talk, was_in_step))) {
+               !(round == 0 &&
+                 may_be_stale(talk, &telegram.header, was_in_step))) {
       believe(peer, &telegram);
       return MBUS_ANSWERED;
     }

@@ -283,6 +283,16 @@ TEST(a_meter_that_ignores_5b_after_a_power_cut_is_reset) {
   ck_assert_uint_eq(rig_of("a")->downs, 0);
 }
 
+TEST(a_meter_that_is_out_of_step_gives_no_old_values) {
+  rig_bus(2400, "gmc,address=5,power=0");
+  rig_meter("a", "5", 10);
+  rig_run(30);
+  rig.line.wire.meters[0].last_fcb ^= true;
+  rig_set(0, "energy=42");
+  rig_run(5);
+  assert_number(rig_value("a", "energy"), 42);
+}
+
 TEST(a_restart_gets_no_repeat_of_old_values) {
   rig_bus(2400, "gmc,address=5,power=0");
   rig_meter("a", "5", 10);

@@ -58,15 +58,21 @@ static size_t random_below(sim_wire *wire, size_t limit) {
 }
 
 /* Meters pull the line to 0, so bytes that share a moment are ANDed. */
-static void transmit(sim_wire *wire, unsigned baud, const uint8_t *bytes,
-                     size_t count, mbus_time start) {
+static void transmit(sim_wire *wire, const sim_meter *source, unsigned baud,
+                     const uint8_t *bytes, size_t count, mbus_time start) {
   memmove(wire->queue, wire->queue + wire->head,
           wire->queued * sizeof wire->queue[0]);
   wire->head = 0;
   mbus_time half = mbus_wire_time(1, baud) / 2;
+  /* A meter cannot talk over its own late answer. */
+  for (size_t i = 0; source && i < wire->queued; i++)
+    if (wire->queue[i].source == source && wire->queue[i].at > start &&
+        wire->queue[i].at <= start + mbus_wire_time(count + 1, baud))
+      start = wire->queue[i].at;
+
   size_t at = 0;
   for (size_t i = 0; i < count && wire->queued < SIM_QUEUE_MAX; i++) {
-    sim_byte byte = {start + mbus_wire_time(i + 1, baud), bytes[i]};
+    sim_byte byte = {start + mbus_wire_time(i + 1, baud), bytes[i], source};
     while (at < wire->queued && wire->queue[at].at < byte.at - half)
       at++;
     sim_byte *place = &wire->queue[at];
@@ -137,7 +143,7 @@ static void carry_answer(sim_wire *wire, sim_meter *meter, unsigned baud,
     start +=
         (wire->late ? wire->late : 300 + (int64_t)random_below(wire, 3000)) *
         MBUS_MS;
-  transmit(wire, baud, bytes, count, start);
+  transmit(wire, meter, baud, bytes, count, start);
 }
 
 static void carry_request(sim_wire *wire, unsigned baud,
@@ -150,7 +156,7 @@ static void carry_request(sim_wire *wire, unsigned baud,
 
   /* A gateway that has held an answer back delivers it ahead of the next. */
   mbus_time start = wire->request_end + mbus_wire_time(wire->held_count, baud);
-  transmit(wire, baud, wire->held, wire->held_count, wire->request_end);
+  transmit(wire, NULL, baud, wire->held, wire->held_count, wire->request_end);
   wire->held_count = 0;
 
   for (size_t i = 0; i < wire->count && fault != SIM_UNHEARD; i++) {
@@ -174,7 +180,8 @@ void sim_wire_hear(sim_wire *wire, unsigned baud, const uint8_t *bytes,
   if (now > wire->request_end + mbus_wire_time(3, baud) + 50 * MBUS_MS)
     wire->receiver = (mbus_receiver){0};
   if (wire->echo)
-    transmit(wire, baud, bytes, count, mbus_later(now, wire->request_end));
+    transmit(wire, NULL, baud, bytes, count,
+             mbus_later(now, wire->request_end));
 
   mbus_time start = mbus_later(now, wire->request_end);
   for (size_t i = 0; i < count; i++) {

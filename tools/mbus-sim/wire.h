@@ -24,6 +24,7 @@ enum { SIM_QUEUE_MAX = 2048 };
 typedef struct {
   mbus_time at; /* when its last bit has arrived */
   uint8_t value;
+  const sim_meter *source; /* or NULL */
 } sim_byte;
 
 typedef struct {

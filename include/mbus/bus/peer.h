@@ -32,7 +32,8 @@ typedef struct {
   mbus_time delays[2]; /* of acknowledgements and of data; 0 if not known */
 
   bool seen;
-  mbus_header header; /* of the last answer that told who sent it */
+  mbus_header header;   /* of the last answer that told who sent it */
+  bool counts_accesses; /* its access number moves with each fresh answer */
   mbus_telegram_state state;
   unsigned garbled_run; /* since the last trusted answer */
   unsigned long replacements;
