@@ -6,8 +6,6 @@
 #define PAUSE_IN_FRAME MBUS_SECOND
 /* How late an answer is still expected to turn up. */
 #define LATE_LIMIT (5 * MBUS_SECOND)
-/* Waking for every byte would be most of the plugin's CPU time. */
-#define NAP (50 * MBUS_MS)
 
 enum { CHUNK = 512, NOISE_BYTES = 3 * MBUS_FRAME_MAX };
 
@@ -106,6 +104,7 @@ static mbus_outcome drain(mbus_link *link, unsigned baud, mbus_time until,
       note(link, "discarded", seen, bytes[i]);
       if (!mbus_byte_is_stray(bytes[i])) {
         result = MBUS_GARBLED;
+        link->surprises++;
         pause = quiet_time(baud);
       }
     }
@@ -160,7 +159,7 @@ static bool is_the_answer(listener *ear) {
     return true;
 
   /* A late answer to someone else; ours may be waiting behind it. */
-  ear->reply->crowded = true;
+  ear->link->surprises++;
   ear->first_byte_deadline = mbus_later(
       ear->first_byte_deadline,
       ear->link->last_heard +
@@ -175,7 +174,7 @@ static bool take(listener *ear, const uint8_t *bytes, size_t count) {
   for (size_t i = 0; i < count; i++) {
     note(link, "received", &ear->seen, bytes[i]);
     if (answered) {
-      reply->crowded |= !mbus_byte_is_stray(bytes[i]);
+      link->surprises += !mbus_byte_is_stray(bytes[i]);
       continue;
     }
     if (ear->receiver.count == 0)
@@ -184,7 +183,7 @@ static bool take(listener *ear, const uint8_t *bytes, size_t count) {
       trace(link, "received", &ear->seen);
       answered = is_the_answer(ear);
     }
-    reply->crowded |= ear->receiver.junk > 0;
+    link->surprises += ear->receiver.junk > 0;
   }
   return answered;
 }
@@ -197,9 +196,11 @@ static mbus_time next_deadline(const listener *ear) {
     return ear->first_byte_deadline;
   /* A little junk may be a damaged echo, with the answer still to come. */
   mbus_time quiet = last + quiet_time(ear->query->baud);
+  mbus_time window = ear->reply->sent + mbus_answer_window(ear->query->baud) +
+                     MBUS_ADAPTER_DELAY;
   return ear->receiver.junk > ear->request_size
              ? quiet
-             : mbus_later(quiet, ear->first_byte_deadline);
+             : mbus_later(quiet, mbus_sooner(window, ear->first_byte_deadline));
 }
 
 static mbus_outcome listen_for_answer(listener *ear) {
@@ -220,12 +221,12 @@ static mbus_outcome listen_for_answer(listener *ear) {
         link->last_heard > limit)
       return MBUS_NOISE;
 
+    /* Waking for every byte would be most of the plugin's CPU time, and the
+     * rest of a frame cannot come faster than the wire carries it. */
     size_t missing = mbus_receiver_missing(&ear->receiver);
     if (missing > 1 &&
-        link->line->sleep(
-            link->line,
-            link->last_heard +
-                mbus_sooner(NAP, mbus_wire_time(missing - 1, baud))) ==
+        link->line->sleep(link->line,
+                          link->last_heard + mbus_wire_time(missing, baud)) ==
             MBUS_IO_STOPPED)
       return MBUS_STOPPED;
   }
@@ -264,7 +265,7 @@ static mbus_outcome exchange_once(mbus_link *link, const mbus_query *query,
     return outcome;
   reply->sent =
       mbus_link_now(link) + mbus_wire_time(ear.request_size, query->baud);
-  reply->crowded = false;
+
   trace(link, "sent", &ear.seen);
 
   ear.first_byte_deadline =

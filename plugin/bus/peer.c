@@ -45,8 +45,8 @@ static mbus_time timeout_now(const mbus_talk *talk, int kind) {
                                     : talk->patience);
 }
 
-static bool contradicts(const mbus_target *target,
-                        const mbus_telegram *telegram) {
+bool mbus_contradicts(const mbus_target *target,
+                      const mbus_telegram *telegram) {
   uint8_t sender = telegram->frame->address;
   if (!mbus_target_is_secondary(target))
     return target->address != MBUS_ADDRESS_ONLY && sender != target->address &&
@@ -66,7 +66,7 @@ static bool contradicts(const mbus_target *target,
 static bool accept_first(void *context, const mbus_frame *frame) {
   mbus_talk *talk = context;
   mbus_telegram telegram = mbus_telegram_parse(frame);
-  if (!contradicts(&talk->peer->options.target, &telegram))
+  if (!mbus_contradicts(&talk->peer->options.target, &telegram))
     return true;
   mbus_format(talk->stranger.text, sizeof talk->stranger.text, "address %u",
               frame->address);
@@ -80,7 +80,7 @@ static bool accept_next(void *context, const mbus_frame *frame) {
   const mbus_talk *talk = context;
   const mbus_peer *peer = talk->peer;
   mbus_telegram telegram = mbus_telegram_parse(frame);
-  if (contradicts(&peer->options.target, &telegram))
+  if (mbus_contradicts(&peer->options.target, &telegram))
     return false;
   if (telegram.header.has_identity)
     return mbus_identity_equal(&telegram.header.identity,

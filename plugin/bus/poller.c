@@ -1,5 +1,6 @@
 #include "mbus/bus/poller.h"
 
+#include "mbus/bus/discovery.h"
 #include "mbus/bus/watch.h"
 
 #include <stdlib.h>
@@ -14,6 +15,7 @@ struct mbus_poller {
   mbus_outlet outlet;
   mbus_schedule schedule;
   mbus_watch watch;
+  mbus_discovery discovery;
   mbus_station *stations; /* beside schedule.turns */
   size_t capacity;
   mbus_result result;
@@ -66,7 +68,7 @@ mbus_poller *mbus_poller_new(const mbus_bus_options *options,
                              .trace_context = poller};
   poller->outlet = (mbus_outlet){.bus_name = options->name, .sink = sink};
   poller->schedule = (mbus_schedule){
-      .full_patience = mbus_full_patience(options->defaults.peer.baud),
+      .load.full_patience = mbus_full_patience(options->defaults.peer.baud),
       .counted_at = now};
   poller->watch = (mbus_watch){
       &poller->link,
@@ -75,6 +77,10 @@ mbus_poller *mbus_poller_new(const mbus_bus_options *options,
       options->defaults.interval ? options->defaults.interval : interval,
       .report_at = now,
       .reported_at = now};
+  poller->discovery =
+      (mbus_discovery){.options = options,
+                       .watch = &poller->watch,
+                       .due = options->discover ? now : MBUS_NEVER};
   if (!reserve(poller, options->count + 1)) {
     mbus_poller_free(poller);
     return NULL;
@@ -116,8 +122,8 @@ static void report(mbus_poller *poller, size_t index) {
   station->up = false;
   mbus_station_report(
       station, &poller->outlet,
-      mbus_schedule_promise(&poller->schedule,
-                            poller->schedule.turns[index].interval, false));
+      mbus_load_report_interval(&poller->schedule.load,
+                                poller->schedule.turns[index].interval));
 }
 
 static void note_failure(mbus_poller *poller, const mbus_job *job,
@@ -141,7 +147,7 @@ static mbus_outcome read_station(mbus_poller *poller, const mbus_job *job) {
   mbus_station *station = &poller->stations[job->index];
   mbus_turn *turn = &poller->schedule.turns[job->index];
   mbus_talk talk = mbus_talk_begin(&poller->link, &station->reader.peer);
-  bool patient = job->patience >= poller->schedule.full_patience;
+  bool patient = job->patience >= poller->schedule.load.full_patience;
   if (!patient)
     talk.patience = job->patience;
   if (job->kind == MBUS_JOB_PROBE)
@@ -156,11 +162,30 @@ static mbus_outcome read_station(mbus_poller *poller, const mbus_job *job) {
     choose_interval(poller, station, turn);
     mbus_schedule_answered(&poller->schedule, job, now);
     mbus_watch_job(&poller->watch, job, outcome, false);
+    mbus_discovery_yield(&poller->discovery, poller->stations, job->index);
     mbus_station_answered(
         station, &poller->outlet, &poller->result,
-        mbus_schedule_promise(&poller->schedule, turn->interval, true));
+        mbus_load_read_interval(&poller->schedule.load, turn));
   } else if (outcome != MBUS_STOPPED) {
     note_failure(poller, job, &talk, outcome);
+  }
+  return outcome;
+}
+
+static mbus_outcome search(mbus_poller *poller, const mbus_job *job) {
+  mbus_meter_options found;
+  mbus_outcome outcome =
+      mbus_discovery_step(&poller->discovery, poller->stations, &found);
+  if (outcome == MBUS_STOPPED)
+    return outcome;
+  mbus_schedule_charge(&poller->schedule, job, mbus_link_now(&poller->link));
+  mbus_watch_job(&poller->watch, job, outcome, false);
+
+  mbus_station *station = found.name[0] ? add_station(poller, &found) : NULL;
+  if (station) {
+    station->selection = &poller->options->defaults.selection;
+    poller->schedule.turns[poller->schedule.count - 1].discovered = true;
+    mbus_station_log(station, &poller->outlet, MBUS_INFO, "discovered");
   }
   return outcome;
 }
@@ -172,33 +197,49 @@ bool mbus_poller_step(mbus_poller *poller) {
     return false;
   mbus_watch_report(&poller->watch);
 
-  mbus_job job = mbus_schedule_next(&poller->schedule, line->now(line),
-                                    opened == MBUS_ANSWERED, 0);
+  bool online = opened == MBUS_ANSWERED;
+  mbus_job job = mbus_schedule_next(&poller->schedule, line->now(line), online,
+                                    mbus_discovery_cost(&poller->discovery));
   switch (job.kind) {
   case MBUS_JOB_WAIT:
+    if (poller->discovery.due > job.start)
+      job.until = mbus_sooner(job.until, poller->discovery.due);
     return line->sleep(
                line, mbus_sooner(job.until, mbus_watch_next(&poller->watch))) !=
            MBUS_IO_STOPPED;
   case MBUS_JOB_REPORT:
     report(poller, job.index);
     return true;
+  case MBUS_JOB_SEARCH:
+    return search(poller, &job) != MBUS_STOPPED;
   default:
     return read_station(poller, &job) != MBUS_STOPPED;
   }
 }
 
+static bool read_once(mbus_poller *poller, size_t index) {
+  mbus_job job = {MBUS_JOB_READ, index, mbus_link_now(&poller->link),
+                  .patience = poller->schedule.load.full_patience};
+  mbus_outcome outcome =
+      poller->watch.lost ? MBUS_LINE_DOWN : read_station(poller, &job);
+  if (outcome != MBUS_ANSWERED)
+    report(poller, index);
+  return outcome == MBUS_ANSWERED && mbus_result_has_readings(&poller->result);
+}
+
 bool mbus_poller_once(mbus_poller *poller) {
   bool all_read = mbus_watch_open(&poller->watch) == MBUS_ANSWERED;
-  for (size_t i = 0; i < poller->options->count; i++) {
-    mbus_job job = {MBUS_JOB_READ, i, mbus_link_now(&poller->link),
-                    .patience = poller->schedule.full_patience};
-    mbus_outcome outcome =
-        poller->watch.lost ? MBUS_LINE_DOWN : read_station(poller, &job);
-    if (outcome != MBUS_ANSWERED)
-      report(poller, i);
-    all_read &=
-        outcome == MBUS_ANSWERED && mbus_result_has_readings(&poller->result);
+  size_t done = 0;
+  for (;;) {
+    mbus_job job = {.kind = MBUS_JOB_SEARCH,
+                    .start = mbus_link_now(&poller->link)};
+    if (done < poller->schedule.count)
+      all_read &= read_once(poller, done++);
+    else if (!poller->watch.lost && mbus_discovery_cost(&poller->discovery))
+      all_read &= search(poller, &job) < MBUS_NOISE;
+    else
+      break;
   }
   mbus_watch_report(&poller->watch);
-  return all_read;
+  return all_read && done > 0;
 }

@@ -1,18 +1,6 @@
 #include "mbus/bus/schedule.h"
 
-enum {
-  /* Under a tenth, so that the job that overdraws it still fits in a tenth. */
-  ALLOWANCE_SHARE = 14,
-  SETTLED_READS = 2,
-  EAGER_PROBES = 3,
-  PATIENT_EVERY = 8,
-
-  PATIENT_RARELY = 64,
-};
-
-static bool wants_reads(const mbus_turn *turn) {
-  return turn->standing == MBUS_NEW || turn->standing == MBUS_LIVE;
-}
+enum { EAGER_PROBES = 3, PATIENT_EVERY = 8, PATIENT_RARELY = 64 };
 
 static void advance(mbus_turn *turn, mbus_time now) {
   turn->due += turn->interval;
@@ -20,16 +8,18 @@ static void advance(mbus_turn *turn, mbus_time now) {
     turn->due = now + turn->interval;
 }
 
-/* What one pass over the turns finds. */
+/* What one pass over the turns finds. The pairs are by mbus_turn.discovered. */
 typedef struct {
-  mbus_turn *read, *probe, *report;
-  mbus_time next_read, next_event, shortest_interval;
+  mbus_turn *read[2], *probe, *report;
+  mbus_time next_read[2], next_event, shortest_interval;
   size_t down;
 } survey;
 
 static mbus_time read_rank(const mbus_schedule *schedule,
                            const mbus_turn *turn) {
-  return schedule->lateness ? turn->due : turn->due + turn->interval;
+  return schedule->load.queues[turn->discovered].lateness
+             ? turn->due
+             : turn->due + turn->interval;
 }
 
 /* A meter that has just failed is likelier to answer than one long dead. */
@@ -51,192 +41,150 @@ static void survey_down(survey *found, mbus_turn *turn, mbus_time now,
 }
 
 static survey take_survey(mbus_schedule *schedule, mbus_time now, bool online) {
-  survey found = {.next_read = MBUS_NEVER,
+  survey found = {.next_read = {MBUS_NEVER, MBUS_NEVER},
                   .next_event = MBUS_NEVER,
                   .shortest_interval = MBUS_NEVER};
   for (size_t i = 0; i < schedule->count; i++) {
     mbus_turn *turn = &schedule->turns[i];
-    if (!online && wants_reads(turn) && turn->due <= now) {
+    if (!online && mbus_wants_reads(turn) && turn->due <= now) {
       turn->standing = MBUS_DOWN;
       turn->probe_at = now;
       turn->hasty_probes = turn->reads ? 0 : PATIENT_EVERY;
     }
     if (turn->standing == MBUS_DOWN)
       survey_down(&found, turn, now, online);
-    if (!wants_reads(turn))
+    if (!mbus_wants_reads(turn))
       continue;
-    found.next_read = mbus_sooner(found.next_read, turn->due);
+    mbus_turn **best = &found.read[turn->discovered];
+    found.next_read[turn->discovered] =
+        mbus_sooner(found.next_read[turn->discovered], turn->due);
     found.shortest_interval =
         mbus_sooner(found.shortest_interval, turn->interval);
     if (turn->due <= now &&
-        (!found.read ||
-         read_rank(schedule, turn) < read_rank(schedule, found.read)))
-      found.read = turn;
+        (!*best || read_rank(schedule, turn) < read_rank(schedule, *best)))
+      *best = turn;
   }
   return found;
+}
+
+static mbus_time next_read(const survey *found) {
+  return mbus_sooner(found->next_read[false], found->next_read[true]);
 }
 
 /* A patient probe can hold up meters with a short interval for so long that
  * their series would expire. Then it is rare, and waits until they have been
  * published with a longer interval. */
-static bool may_be_patient(mbus_schedule *schedule, const survey *found,
+static bool may_be_patient(mbus_load *load, const survey *found,
                            mbus_time now) {
-  bool stalls = found->shortest_interval < 2 * schedule->full_patience;
+  bool stalls = found->shortest_interval < 2 * load->full_patience;
   if (found->probe->hasty_probes < (stalls ? PATIENT_RARELY : PATIENT_EVERY))
     return false;
-  if (stalls && !schedule->stall_at)
-    schedule->stall_at = now + 2 * schedule->full_patience + schedule->round;
-  return now >= schedule->stall_at;
+  if (stalls && !load->stall_at)
+    load->stall_at = now + 2 * load->full_patience + load->queues[false].round;
+  return now >= load->stall_at;
 }
 
 static bool plan_probe(mbus_schedule *schedule, const survey *found,
                        mbus_job *job) {
   const mbus_turn *turn = found->probe;
-  mbus_time spare = found->next_read - job->start - turn->probe_cost;
-  bool patience_due = may_be_patient(schedule, found, job->start);
+  mbus_time full = schedule->load.full_patience;
+  mbus_time spare = next_read(found) - job->start - turn->probe_cost;
+  bool patience_due = may_be_patient(&schedule->load, found, job->start);
 
   job->on_allowance = schedule->allowance >= 0 && (patience_due || spare < 0);
   if (job->on_allowance)
-    job->patience = patience_due ? schedule->full_patience : 0;
+    job->patience = patience_due ? full : 0;
   else /* every dead meter is to be tried within its interval */
-    job->patience = mbus_sooner(mbus_sooner(schedule->full_patience, spare),
+    job->patience = mbus_sooner(mbus_sooner(full, spare),
                                 turn->interval / 2 / (mbus_time)found->down);
   return job->on_allowance || spare >= 0;
 }
 
-static mbus_job job_for(const mbus_schedule *schedule, mbus_job job, int kind,
-                        const mbus_turn *turn) {
-  job.kind = (unsigned)kind;
+/* A search takes turns with the meters that it has found. */
+static bool plan_search(const mbus_schedule *schedule, const survey *found,
+                        mbus_time cost, mbus_job *job) {
+  bool fits = found->next_read[false] - job->start >= cost &&
+              !(found->read[true] && schedule->just_searched);
+  job->on_allowance = !fits;
+  return fits || schedule->allowance >= 0;
+}
+
+static mbus_job job_for(const mbus_schedule *schedule, mbus_job job,
+                        mbus_job_kind kind, const mbus_turn *turn) {
+  job.kind = kind;
   job.index = (size_t)(turn - schedule->turns);
   return job;
 }
 
-static mbus_job plan_read(const mbus_schedule *schedule, const mbus_turn *turn,
+static mbus_job plan_read(const mbus_schedule *schedule, const survey *found,
                           mbus_time now) {
+  const mbus_turn *turn = found->read[false], *discovered = found->read[true];
+  if (!turn ||
+      (discovered &&
+       now - discovered->due >
+           MBUS_ALLOWANCE_SHARE * mbus_later(schedule->load.queues[true].work,
+                                             schedule->load.longest)))
+    turn = discovered;
+
   mbus_time next = now + turn->interval;
   for (size_t i = 0; i < schedule->count; i++)
-    if (&schedule->turns[i] != turn && wants_reads(&schedule->turns[i]))
+    if (&schedule->turns[i] != turn && mbus_wants_reads(&schedule->turns[i]))
       next = mbus_sooner(next, schedule->turns[i].due);
+  /* The attempts before the patient one take about a second. */
   mbus_time spare =
       turn->standing == MBUS_NEW ? MBUS_NEVER : next - now - MBUS_SECOND;
-  return job_for(
-      schedule,
-      (mbus_job){.start = now,
-                 .patience = mbus_later(
-                     0, mbus_sooner(schedule->full_patience, spare))},
-      MBUS_JOB_READ, turn);
+  mbus_job job = {.start = now,
+                  .patience = mbus_later(
+                      0, mbus_sooner(schedule->load.full_patience, spare))};
+  return job_for(schedule, job, MBUS_JOB_READ, turn);
 }
 
 mbus_job mbus_schedule_next(mbus_schedule *schedule, mbus_time now, bool online,
                             mbus_time search_cost) {
   /* Unused allowance is not saved up, or it would come out in one burst. */
-  mbus_time earned = (now - schedule->counted_at) / ALLOWANCE_SHARE;
+  mbus_time earned = (now - schedule->counted_at) / MBUS_ALLOWANCE_SHARE;
   schedule->allowance = mbus_sooner(0, schedule->allowance + earned);
-  schedule->counted_at += earned * ALLOWANCE_SHARE;
-  schedule->searching = search_cost > 0;
+  schedule->counted_at += earned * MBUS_ALLOWANCE_SHARE;
+  schedule->load.searching = search_cost > 0;
 
   survey found = take_survey(schedule, now, online);
   mbus_job job = {.start = now};
-  bool meeting = found.read && found.read->standing == MBUS_NEW;
   if (found.report) {
     advance(found.report, now);
     return job_for(schedule, job, MBUS_JOB_REPORT, found.report);
   }
+  bool meeting = found.read[false] && found.read[false]->standing == MBUS_NEW;
   if (found.probe && !meeting && plan_probe(schedule, &found, &job))
     return job_for(schedule, job, MBUS_JOB_PROBE, found.probe);
 
-  bool search_fits = found.next_read - now >= search_cost;
-  if (online && search_cost && !meeting &&
-      (search_fits || schedule->allowance >= 0))
-    return (mbus_job){
-        .kind = MBUS_JOB_SEARCH, .start = now, .on_allowance = !search_fits};
-  if (found.read)
-    return plan_read(schedule, found.read, now);
+  schedule->just_searched = online && search_cost && !meeting &&
+                            plan_search(schedule, &found, search_cost, &job);
+  if (schedule->just_searched)
+    return job_for(schedule, job, MBUS_JOB_SEARCH, schedule->turns);
+  if (found.read[false] || found.read[true])
+    return plan_read(schedule, &found, now);
   return (mbus_job){.kind = MBUS_JOB_WAIT,
                     .start = now,
-                    .until = mbus_sooner(found.next_read, found.next_event)};
-}
-
-static double demand(const mbus_schedule *schedule, mbus_time usual_cost,
-                     mbus_time lateness) {
-  double sum = 0;
-  for (size_t i = 0; i < schedule->count; i++) {
-    const mbus_turn *turn = &schedule->turns[i];
-    if (wants_reads(turn))
-      sum += (double)(turn->reads ? turn->cost : usual_cost) /
-             (double)(turn->interval + lateness);
-  }
-  return sum;
-}
-
-/* Finds the lateness at which the reads just fill their share of the wire.
- * Returns the number of meters that want reads. */
-static size_t reckon(mbus_schedule *schedule) {
-  mbus_time known_costs = 0;
-  size_t known = 0, wanting = 0;
-  bool has_background = schedule->searching;
-  schedule->longest = 0;
-  for (size_t i = 0; i < schedule->count; i++) {
-    const mbus_turn *turn = &schedule->turns[i];
-    has_background |= turn->standing == MBUS_DOWN;
-    wanting += wants_reads(turn);
-    if (wants_reads(turn) && turn->reads) {
-      known++;
-      known_costs += turn->cost;
-      schedule->longest = mbus_later(schedule->longest, turn->cost);
-    }
-  }
-  double share = has_background ? 1 - 1.0 / ALLOWANCE_SHARE : 1;
-  mbus_time usual_cost = known ? known_costs / (mbus_time)known : 0;
-  schedule->round = (mbus_time)((double)usual_cost * (double)wanting / share);
-
-  mbus_time low = 0;
-  mbus_time high =
-      demand(schedule, usual_cost, 0) > share ? schedule->round : 0;
-  while (high - low > high / 128 + MBUS_MS) {
-    mbus_time middle = (low + high) / 2;
-    if (demand(schedule, usual_cost, middle) > share)
-      low = middle;
-    else
-      high = middle;
-  }
-  schedule->lateness = high;
-  return wanting;
-}
-
-/* A first read costs more than the later ones, so one round proves nothing. */
-static void judge_load(mbus_schedule *schedule, const mbus_turn *turn) {
-  size_t wanting = reckon(schedule);
-  if (!schedule->lateness)
-    schedule->overloaded_reads = 0;
-  else if (turn->reads >= SETTLED_READS &&
-           schedule->overloaded_reads <= wanting)
-    schedule->overloaded_reads++;
-
-  if (schedule->overloaded_reads > wanting)
-    schedule->overloaded = true;
-  else if (schedule->overloaded &&
-           demand(schedule, schedule->longest, 0) < 0.85)
-    schedule->overloaded = false;
+                    .until = mbus_sooner(next_read(&found), found.next_event)};
 }
 
 void mbus_schedule_answered(mbus_schedule *schedule, const mbus_job *job,
                             mbus_time now) {
+  mbus_load *load = &schedule->load;
   mbus_turn *turn = &schedule->turns[job->index];
-  mbus_time cost = now - job->start;
-  turn->cost = turn->reads < SETTLED_READS ? cost : (3 * turn->cost + cost) / 4;
-  turn->reads += turn->reads < SETTLED_READS;
-
+  const mbus_queue *queue = &load->queues[turn->discovered];
   bool was_live = turn->standing == MBUS_LIVE;
   if (was_live && (job->start - turn->due >= turn->interval ||
-                   (schedule->overloaded && schedule->lateness)))
+                   (load->overloaded && queue->lateness)))
     schedule->overruns++;
+  if (!was_live)
+    load->stall_at = 0;
+
   turn->standing = MBUS_LIVE;
   turn->failures = 0;
-  if (!was_live)
-    schedule->stall_at = 0;
-  judge_load(schedule, turn);
-  if (!was_live || schedule->lateness)
+  mbus_turn_cost(turn, now - job->start);
+  mbus_load_reckon(load, schedule->turns, schedule->count, turn);
+  if (!was_live || queue->lateness)
     turn->due = job->start;
   advance(turn, job->start);
 }
@@ -245,6 +193,34 @@ void mbus_schedule_charge(mbus_schedule *schedule, const mbus_job *job,
                           mbus_time now) {
   if (job->on_allowance)
     schedule->allowance -= now - job->start;
+}
+
+static void probe_failed(mbus_schedule *schedule, const mbus_job *job,
+                         mbus_time now) {
+  mbus_turn *turn = &schedule->turns[job->index];
+  turn->probe_cost =
+      mbus_later(turn->probe_cost, now - job->start - job->patience);
+  turn->hasty_probes++;
+  if (job->patience >= schedule->load.full_patience) {
+    turn->hasty_probes = 0;
+    schedule->load.stall_at = 0;
+  }
+  mbus_schedule_charge(schedule, job, now);
+}
+
+static void read_failed(mbus_schedule *schedule, mbus_turn *turn,
+                        mbus_time now) {
+  /* Meters that have answered go ahead of those still to be met. */
+  for (size_t i = 0; i < schedule->count; i++)
+    if (schedule->turns[i].standing == MBUS_NEW)
+      schedule->turns[i].due = now;
+  turn->standing = MBUS_DOWN;
+  turn->hasty_probes = 0;
+  turn->probe_at = mbus_later(turn->probe_at, now + turn->interval / 2);
+  turn->due = now;
+  /* The bus has just lost time to it, so the next probe waits a little. */
+  schedule->allowance = mbus_sooner(schedule->allowance, -MBUS_SECOND / 2);
+  mbus_load_reckon(&schedule->load, schedule->turns, schedule->count, NULL);
 }
 
 void mbus_schedule_failed(mbus_schedule *schedule, const mbus_job *job,
@@ -257,44 +233,8 @@ void mbus_schedule_failed(mbus_schedule *schedule, const mbus_job *job,
   turn->probe_at =
       job->start + (turn->failures <= EAGER_PROBES ? turn->interval
                                                    : turn->interval * 3 / 2);
-  if (job->kind == MBUS_JOB_PROBE) {
-    turn->probe_cost = mbus_later(probe_cost, now - job->start - job->patience);
-    turn->hasty_probes++;
-    if (job->patience >= schedule->full_patience) {
-      turn->hasty_probes = 0;
-      schedule->stall_at = 0;
-    }
-    mbus_schedule_charge(schedule, job, now);
-    return;
-  }
-
-  /* Meters that have answered go ahead of those still to be met. */
-  for (size_t i = 0; i < schedule->count; i++)
-    if (schedule->turns[i].standing == MBUS_NEW)
-      schedule->turns[i].due = now;
-  turn->standing = MBUS_DOWN;
-  turn->hasty_probes = 0;
-  turn->probe_at = mbus_later(turn->probe_at, now + turn->interval / 2);
-  turn->due = now;
-  schedule->allowance =
-      mbus_later(schedule->allowance - (now - job->start),
-                 mbus_sooner(schedule->allowance, -MBUS_SECOND / 2));
-  reckon(schedule);
-}
-
-mbus_time mbus_schedule_promise(const mbus_schedule *schedule,
-                                mbus_time interval, bool is_read) {
-  bool queued = is_read && schedule->lateness;
-  mbus_time usual = interval + (queued ? schedule->lateness : 0);
-  mbus_time worst = interval + (queued ? schedule->round : schedule->longest) +
-                    (schedule->stall_at ? 2 * schedule->full_patience : 0);
-  mbus_time promise = mbus_later(usual, worst * 21 / 40);
-  if (promise <= interval + interval / 20)
-    return interval;
-  mbus_time tenth = 100 * MBUS_MS;
-  return (promise + tenth - 1) / tenth * tenth;
-}
-
-unsigned mbus_schedule_fitting_seconds(const mbus_schedule *schedule) {
-  return (unsigned)(schedule->round * 21 / 20 / MBUS_SECOND) + 1;
+  if (job->kind == MBUS_JOB_PROBE)
+    probe_failed(schedule, job, now);
+  else
+    read_failed(schedule, turn, now);
 }

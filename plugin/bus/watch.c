@@ -121,17 +121,17 @@ static void watch_silence(mbus_watch *watch, const mbus_job *job) {
 }
 
 static void watch_load(mbus_watch *watch) {
-  if (watch->schedule->overloaded == watch->told_overload)
+  if (watch->schedule->load.overloaded == watch->told_overload)
     return;
-  watch->told_overload = watch->schedule->overloaded;
+  watch->told_overload = watch->schedule->load.overloaded;
   char text[MBUS_MESSAGE_MAX] = "the meters fit on the wire again";
   if (watch->told_overload)
     mbus_format(
         text, sizeof text,
         "overloaded: reading every meter takes %.1f s, so they are read in "
         "turn and less often than configured; Interval %u would fit",
-        mbus_seconds(watch->schedule->round),
-        mbus_schedule_fitting_seconds(watch->schedule));
+        mbus_seconds(mbus_load_work(&watch->schedule->load)),
+        mbus_load_fitting_seconds(&watch->schedule->load));
   mbus_watch_log(watch, watch->told_overload ? MBUS_WARNING : MBUS_OKAY, text);
 }
 
@@ -142,8 +142,10 @@ void mbus_watch_job(mbus_watch *watch, const mbus_job *job,
   if (outcome == MBUS_LINE_DOWN)
     return;
   watch_noise(watch, outcome);
-  if (job->kind == MBUS_JOB_SEARCH)
+  if (job->kind == MBUS_JOB_SEARCH) {
+    watch_muteness(watch, job, watch->schedule->count == 0);
     return;
+  }
   watch->lost_in_a_row =
       outcome == MBUS_ANSWERED ? 0 : watch->lost_in_a_row + lost_a_meter;
   watch_silence(watch, job);
@@ -171,7 +173,7 @@ void mbus_watch_report(mbus_watch *watch) {
   mbus_series_add_health(list, MBUS_BUS_CONNECTED, !watch->lost);
   watch->outlet->sink->publish(
       watch->outlet->sink, watch->outlet->bus_name, list,
-      mbus_schedule_promise(watch->schedule, watch->interval, false));
+      mbus_load_report_interval(&watch->schedule->load, watch->interval));
 
   watch->busy = 0;
   watch->reported_at = now;

@@ -2,6 +2,8 @@
 #include "mbus/meters/profile.h"
 #include "mbus/protocol/text.h"
 
+#include <strings.h>
+
 static bool claims(const mbus_identity *identity) {
   return mbus_maker_is(identity->maker, "GMC") &&
          identity->medium == MBUS_MEDIUM_ELECTRICITY &&
@@ -105,6 +107,68 @@ static const mbus_archive cutoff_telegram = {
     .renewal = "next_cutoff_time",
 };
 
+static bool encode_frame(const mbus_wish *wish, mbus_change *change) {
+  bool cutoff = strcasecmp(wish->text, "cutoff") == 0;
+  change->command =
+      cutoff ? cutoff_telegram.to_archive : cutoff_telegram.to_live;
+  mbus_format(change->expected.text, sizeof change->expected.text,
+              cutoff ? "cutoff" : "standard");
+  return cutoff || strcasecmp(wish->text, "standard") == 0;
+}
+
+static mbus_label show_frame(const mbus_readout *readout) {
+  return readout->part == MBUS_PART_ARCHIVE ? (mbus_label){"cutoff"}
+                                            : (mbus_label){"standard"};
+}
+
+static bool encode_next_cutoff(const mbus_wish *wish, mbus_change *change) {
+  static const struct {
+    const char *word;
+    mbus_date rule;
+  } rules[] = {{"daily", {0}},
+               {"monthly", {.day = 1}},
+               {"yearly", {.month = 1, .day = 1}}};
+  mbus_value value = {.kind = MBUS_VALUE_DATE};
+  for (size_t i = 0; i < MBUS_COUNT(rules); i++)
+    if (strcasecmp(wish->text, rules[i].word) == 0)
+      value = (mbus_value){.kind = MBUS_VALUE_RULE, .date = rules[i].rule};
+  /* The year 2000 would be read as "every year". */
+  if (value.kind == MBUS_VALUE_DATE &&
+      (!mbus_date_parse(wish->text, &value.date) || value.date.year == 2000))
+    return false;
+  mbus_command_add(&change->command, mbus_date_encode(&value.date), 4);
+  change->expected = mbus_setting_label(&value, 4);
+  return true;
+}
+
+static const mbus_setting frame = {.key = "frame",
+                                   .values = "standard or cutoff",
+                                   .encode = encode_frame,
+                                   .show = show_frame};
+
+static const mbus_setting next_cutoff = {
+    .key = "next-cutoff",
+    .values = "daily, monthly, yearly or a date such as 2027-01-01",
+    .start = {4, {MBUS_CI_SEND_DATA, 0x44, 0xED, 0x7E}},
+    .encode = encode_next_cutoff,
+    .entry = "next_cutoff_time",
+    .in_archive = true,
+};
+
+static const mbus_abilities *abilities(mbus_part which) {
+  static const mbus_abilities mbus = {
+      {&mbus_setting_address, &mbus_setting_id, &mbus_setting_baud,
+       &mbus_setting_time, &frame, &next_cutoff},
+      .bauds = {300, 600, 1200, 2400, 4800, 9600},
+      .freezes = true,
+      .frozen_at = "cutoff_time",
+  };
+  /* Its manual sets the id with VIF 78h, where the other's has 79h. */
+  static const mbus_abilities lbus = {{&mbus_setting_address, &mbus_setting_id},
+                                      .first_id_vif = 0x78};
+  return which == MBUS_PART_ONLY ? &lbus : &mbus;
+}
+
 const mbus_profile mbus_profile_gmc = {
     .name = "gmc",
     .claims = claims,
@@ -114,4 +178,5 @@ const mbus_profile mbus_profile_gmc = {
     .flag_bits = flag_bits,
     .describe = describe,
     .archive = &cutoff_telegram,
+    .abilities = abilities,
 };

@@ -51,8 +51,7 @@ static uint16_t swap_bytes(uint32_t word) {
   return (uint16_t)((word & 0xFF) << 8 | (word >> 8 & 0xFF));
 }
 
-/* Five bits a letter, with A as 1. */
-static bool maker_from_letters(const char *letters, uint16_t *maker) {
+bool mbus_maker_parse(const char *letters, uint16_t *maker) {
   unsigned code = 0;
   for (int i = 0; i < 3; i++) {
     int upper = letters[i] & ~0x20;
@@ -66,7 +65,7 @@ static bool maker_from_letters(const char *letters, uint16_t *maker) {
 
 bool mbus_maker_is(uint16_t maker, const char *letters) {
   uint16_t code;
-  return maker_from_letters(letters, &code) && code == maker;
+  return mbus_maker_parse(letters, &code) && code == maker;
 }
 
 mbus_label mbus_maker_letters(uint16_t maker) {
@@ -90,7 +89,7 @@ static bool parse_dotted(const char *text, mbus_identity *pattern) {
   size_t length = strcspn(text, ".");
   if (length == 4 && mbus_parse_hex(text, 4, &value))
     pattern->maker = swap_bytes(value);
-  else if (length != 3 || !maker_from_letters(text, &pattern->maker))
+  else if (length != 3 || !mbus_maker_parse(text, &pattern->maker))
     return false;
   else if (mbus_maker_is(pattern->maker, "FFF"))
     pattern->maker = 0xFFFF;

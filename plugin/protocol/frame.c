@@ -45,8 +45,9 @@ mbus_frame_check mbus_frame_parse(const uint8_t *bytes, size_t count,
   if (!is_long && bytes[0] != MBUS_START_SHORT)
     return wrong(MBUS_FRAME_BAD_START, bytes, 0, MBUS_START_LONG);
 
-  mbus_frame_check check =
-      is_long ? check_long_header(bytes, count) : (mbus_frame_check){.size = 5};
+  mbus_frame_check check = is_long
+                               ? check_long_header(bytes, count)
+                               : (mbus_frame_check){.size = MBUS_SHORT_SIZE};
   if (check.status != MBUS_FRAME_OK)
     return check;
   size_t size = check.size;

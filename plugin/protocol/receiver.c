@@ -29,11 +29,12 @@ bool mbus_receiver_push(mbus_receiver *receiver, uint8_t byte,
     }
     /* A long frame with a sound header goes whole, since its data may look like
      * another frame. Otherwise the real start may be the next byte. */
-    skip(receiver, check.size > 5 ? check.size : 1);
+    skip(receiver, check.size > MBUS_SHORT_SIZE ? check.size : 1);
   }
   return false;
 }
 
 size_t mbus_receiver_missing(const mbus_receiver *receiver) {
-  return receiver->size ? receiver->size - receiver->count : 0;
+  size_t size = receiver->size ? receiver->size : MBUS_SHORT_SIZE;
+  return receiver->count ? size - receiver->count : 0;
 }

@@ -71,7 +71,7 @@ TEST(an_overloaded_bus_is_fair_and_lets_nothing_expire) {
   }
   assert_between(rig_value("bus", "bus_load"), 99, 100);
   ck_assert(rig_value("bus", "bus_overruns") > 8000);
-  ck_assert_int_eq(rig_logged("Interval 104 would fit"), 1);
+  ck_assert_int_eq(rig_logged("Interval 107 would fit"), 1);
   ck_assert_int_eq(rig_logged(""), 1);
 }
 

@@ -6,6 +6,14 @@
 #include "call.h"
 
 int ctl_decode(const ctl_call *call);
+int ctl_ports(const ctl_call *call);
+int ctl_scan(const ctl_call *call);
 int ctl_read(const ctl_call *call);
+int ctl_set(const ctl_call *call);
+int ctl_reset(const ctl_call *call);
+int ctl_freeze(const ctl_call *call);
+
+/* The settings of each device, for "set --help". */
+void ctl_list_settings(void);
 
 #endif

@@ -22,6 +22,22 @@ static const command commands[] = {
      "colons, over several lines. Without FILE it reads standard input.\n\n"
      "Example:\n"
      "  echo 68 09 09 68 08 05 78 04 13 39 30 00 00 05 16 | mbusctl decode\n"},
+    {"ports", "", 0, 0, 0, ctl_ports, "list serial ports",
+     "A stable name stays the same when the adapter is plugged in again: use "
+     "it in\n"
+     "the configuration. No port is opened.\n\n"
+     "Example:\n"
+     "  mbusctl ports\n"},
+    {"scan", "BUS [--primary] [--config]", 1, 1, FLAG_PRIMARY | FLAG_CONFIG,
+     ctl_scan, "find the meters on a bus",
+     "Searches by secondary address, which also finds meters that share a "
+     "primary one.\n"
+     "Ctrl-C keeps what was found.\n\n"
+     "  --primary          try the addresses 0 to 250 instead\n"
+     "  --config           print a <Plugin mbus> block for collectd\n"
+     "  --baud 2400,300    search at several rates\n\n"
+     "Example:\n"
+     "  mbusctl scan /dev/ttyUSB0 --config > mbus.conf\n"},
     {"read", "BUS METER [--cutoff]", 2, 2, FLAG_CUTOFF, ctl_read,
      "read a meter",
      "--cutoff also fetches a Gossen Metrawatt meter's cutoff telegram and "
@@ -29,6 +45,29 @@ static const command commands[] = {
      "writes to its EEPROM, and leaves it on its standard telegram.\n\n"
      "Example:\n"
      "  mbusctl read /dev/ttyUSB0 5\n"},
+    {"set", "BUS METER KEY VALUE", 4, 4, 0, ctl_set,
+     "change a setting in a meter",
+     "Reads the value back, prints old and new, and exits with 1 if it did not "
+     "take.\n"
+     "The settings marked ! need a confirmation, or --yes.\n\n"
+     "Example:\n"
+     "  mbusctl set /dev/ttyUSB0 20417731 address 5\n"},
+    {"reset", "BUS METER [SUBCODE]", 2, 3, 0, ctl_reset,
+     "send an application reset",
+     "Clears an application error. SUBCODE, from 0 to 255 or 0x00 to 0xFF, "
+     "makes some\n"
+     "meters send other values.\n\n"
+     "Example:\n"
+     "  mbusctl reset /dev/ttyUSB0 5 0x10\n"},
+    {"freeze", "BUS METER|all", 2, 2, 0, ctl_freeze,
+     "store the present reading",
+     "A Gossen Metrawatt meter puts its time and reading in the cutoff memory, "
+     "which\n"
+     "hides the stored cutoff values; \"read --cutoff\" shows them. With "
+     "\"all\", every\n"
+     "meter does so at the same moment, and none answers.\n\n"
+     "Example:\n"
+     "  mbusctl freeze /dev/ttyUSB0 all\n"},
 };
 
 static void print_overview(FILE *out) {
@@ -43,8 +82,11 @@ static void print_overview(FILE *out) {
 
 static int run_command(const command *found, const ctl_call *call) {
   if (call->help) {
-    printf("Usage: mbusctl %s %s\n  %s\n\n%s\n%s", found->name, found->usage,
-           found->summary, found->details, ctl_common_flags);
+    printf("Usage: mbusctl %s %s\n  %s\n\n%s\n", found->name, found->usage,
+           found->summary, found->details);
+    if (found->run == ctl_set)
+      ctl_list_settings();
+    fputs(ctl_common_flags, stdout);
     return EXIT_DONE;
   }
   if (call->count < found->least || call->count > found->most ||

@@ -27,6 +27,7 @@ typedef struct {
   bool is_open;
   unsigned long opens;
   uint64_t bytes_heard;
+  unsigned long surprises; /* frames and junk beside the answers */
   mbus_time last_heard;
   const void *last_speaker;
   /* Until then, the answer to a request that timed out may still come. */
@@ -55,7 +56,7 @@ typedef struct {
   mbus_time sent;  /* when the request's last bit left */
   mbus_time delay; /* from then to the answer's first bit */
   bool doubtful;   /* it came while another answer was outstanding */
-  bool crowded;    /* something else came with it */
+
 } mbus_reply;
 
 static inline mbus_time mbus_link_now(const mbus_link *link) {

@@ -59,6 +59,9 @@ typedef struct {
 
 typedef enum { MBUS_FCB_TOGGLE, MBUS_FCB_CLEAR, MBUS_FCB_SET } mbus_fcb;
 
+/* Whether a telegram cannot be from the meter at that address. */
+bool mbus_contradicts(const mbus_target *target, const mbus_telegram *telegram);
+
 /* A turn with all the retries and all the patience. */
 mbus_talk mbus_talk_begin(mbus_link *link, mbus_peer *peer);
 

@@ -20,7 +20,8 @@ void mbus_poller_free(mbus_poller *poller);
 /* Does one job, or waits for the next. False once the line is stopped. */
 bool mbus_poller_step(mbus_poller *poller);
 
-/* Reads each configured meter once. True if all gave readings. */
+/* Reads each meter once, those that a search finds too. True if there was one,
+ * and all gave readings. */
 bool mbus_poller_once(mbus_poller *poller);
 
 #endif

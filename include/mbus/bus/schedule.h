@@ -2,53 +2,34 @@
  *
  * Meters that answer are served by earliest deadline. If they need more than
  * the wire has, they are served in the order in which they became due, and
- * nothing queues. Dead meters and searches get the time that is left over, and
- * on a busy bus a small allowance. */
+ * nothing queues. Configured meters come first; discovered ones, dead ones and
+ * the search get the time that is left, and on a busy bus a small allowance. */
 #ifndef MBUS_BUS_SCHEDULE_H
 #define MBUS_BUS_SCHEDULE_H
 
-#include "mbus/bus/line.h"
+#include "mbus/bus/load.h"
 
-typedef enum { MBUS_NEW, MBUS_LIVE, MBUS_DOWN, MBUS_RETIRED } mbus_standing;
-
+/* Starts with `load.full_patience` and `counted_at` set, and the rest zero. */
 typedef struct {
-  mbus_standing standing;
-  mbus_time interval;
-  mbus_time due;  /* of the next read; when down, of the next report */
-  mbus_time cost; /* of a read */
-  unsigned reads; /* up to a few: enough to tell whether `cost` is settled */
-
-  mbus_time probe_at;
-  mbus_time probe_cost;
-  unsigned failures;
-  unsigned hasty_probes; /* since the last one with full patience */
-} mbus_turn;
-
-/* Starts with `full_patience` and `counted_at` set, and the rest zero. */
-typedef struct {
-  mbus_time full_patience;
   mbus_turn *turns; /* owned by the caller */
   size_t count;
+  mbus_load load;
 
   mbus_time allowance, counted_at;
-  mbus_time round;    /* one read of every meter that answers */
-  mbus_time longest;  /* read */
-  mbus_time lateness; /* of every read, on an overloaded bus */
-  mbus_time stall_at; /* when a patient probe may hold up the others, or 0 */
-  bool searching;
-  unsigned overloaded_reads; /* in a row */
-  bool overloaded;           /* for long enough to say so */
+  bool just_searched;
   unsigned long overruns;
 } mbus_schedule;
 
+typedef enum {
+  MBUS_JOB_WAIT,
+  MBUS_JOB_READ,
+  MBUS_JOB_PROBE,
+  MBUS_JOB_REPORT,
+  MBUS_JOB_SEARCH
+} mbus_job_kind;
+
 typedef struct {
-  enum {
-    MBUS_JOB_WAIT,
-    MBUS_JOB_READ,
-    MBUS_JOB_PROBE,
-    MBUS_JOB_REPORT,
-    MBUS_JOB_SEARCH
-  } kind;
+  mbus_job_kind kind;
   size_t index;
   mbus_time start;
   mbus_time until;    /* of a wait */
@@ -71,13 +52,5 @@ void mbus_schedule_failed(mbus_schedule *schedule, const mbus_job *job,
 /* Takes note of a search step. */
 void mbus_schedule_charge(mbus_schedule *schedule, const mbus_job *job,
                           mbus_time now);
-
-/* The interval to publish for something that is meant to come every `interval`,
- * such that it does not expire after two of them. */
-mbus_time mbus_schedule_promise(const mbus_schedule *schedule,
-                                mbus_time interval, bool is_read);
-
-/* The shortest whole interval with which all meters would fit. */
-unsigned mbus_schedule_fitting_seconds(const mbus_schedule *schedule);
 
 #endif

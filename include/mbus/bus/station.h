@@ -11,7 +11,7 @@ typedef struct {
   char name[MBUS_INSTANCE_MAX];
   const mbus_selection *selection; /* owned by the options */
   bool has_interval;
-  bool discovered;
+
   mbus_reader reader;
 
   bool up;

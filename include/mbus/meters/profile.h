@@ -5,6 +5,7 @@
 
 #include "mbus/meters/readout.h"
 #include "mbus/meters/series.h"
+#include "mbus/meters/setting.h"
 #include "mbus/protocol/request.h"
 
 typedef struct {
@@ -42,6 +43,8 @@ struct mbus_profile {
   /* Appends what a person may want to know about the device. */
   void (*describe)(const mbus_readout *readout, char *out, size_t size);
   const mbus_archive *archive;
+  /* What can be changed; without it, what any standard meter allows. */
+  const mbus_abilities *(*abilities)(mbus_part part);
 };
 
 extern const mbus_profile mbus_profile_generic, mbus_profile_gmc,

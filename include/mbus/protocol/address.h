@@ -59,6 +59,9 @@ mbus_label mbus_maker_letters(uint16_t maker);
 
 /* Three letters; four hex digits in wire order if the code has no letters. */
 mbus_label mbus_maker_label(uint16_t maker);
+
+/* Reads the first three characters. */
+bool mbus_maker_parse(const char *letters, uint16_t *maker);
 bool mbus_maker_is(uint16_t maker, const char *letters);
 
 const char *mbus_medium_name(uint8_t medium);

@@ -9,6 +9,7 @@
 enum {
   MBUS_DATA_MAX = 252,
   MBUS_DATA_OFFSET = 7, /* bytes of a long frame before its data */
+  MBUS_SHORT_SIZE = 5,
   MBUS_FRAME_MAX = 261,
 };
 

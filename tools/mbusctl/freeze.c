@@ -1,0 +1,81 @@
+#include "commands.h"
+#include "show.h"
+#include "write.h"
+
+#include <stdio.h>
+#include <string.h>
+
+/* How long after a freeze the meter's clock may be read. */
+enum { READ_BACK_SECONDS = 120 };
+
+static const mbus_command freeze_command = {1, {MBUS_CI_FREEZE}};
+
+static int freeze_all(ctl_session *session) {
+  unsigned baud = session->call->peer.baud;
+  mbus_reply reply;
+  mbus_query query = {
+      .request = mbus_request_send(MBUS_ADDRESS_ALL, false, &freeze_command),
+      .baud = baud,
+      .timeout = mbus_answer_window(baud)};
+  mbus_outcome outcome = mbus_link_exchange(&session->link, &query, &reply);
+  if (outcome >= MBUS_NOISE) {
+    char why[MBUS_MESSAGE_MAX];
+    mbus_link_explain(&session->link, outcome, why, sizeof why);
+    return ctl_fail("%s", why);
+  }
+  if (session->call->json)
+    ctl_print_change(session, "freeze", "", "", false);
+  else
+    puts("freeze: sent to all meters. None answers a broadcast; check with "
+         "\"mbusctl read BUS METER --cutoff\".");
+  return EXIT_DONE;
+}
+
+static bool is_just_frozen(const mbus_result *result, const char *entry_name) {
+  const mbus_entry *entry = mbus_readout_find(&result->readout, entry_name);
+  mbus_date clock;
+  if (!entry || entry->value.kind != MBUS_VALUE_DATE ||
+      !mbus_readout_clock(&result->readout, result->moment, &clock))
+    return false;
+  int64_t age =
+      mbus_date_seconds(&clock) - mbus_date_seconds(&entry->value.date);
+  return age >= 0 && age <= READ_BACK_SECONDS;
+}
+
+static int freeze_one(ctl_session *session) {
+  if (!ctl_identify(session))
+    return EXIT_FAILED;
+  const mbus_abilities *abilities = ctl_abilities(session);
+  if (!abilities->freezes)
+    return ctl_meter_fail(session, "this meter cannot freeze its reading");
+
+  mbus_setting frozen = {.entry = abilities->frozen_at};
+  mbus_outcome outcome =
+      frozen.entry ? ctl_read_back(session, true) : MBUS_ANSWERED;
+  if (outcome != MBUS_ANSWERED)
+    return ctl_outcome_fail(session, outcome);
+  mbus_label old = mbus_setting_show(&frozen, &session->result.readout);
+  outcome = ctl_send(session, &freeze_command);
+  if (outcome == MBUS_ANSWERED && frozen.entry)
+    outcome = ctl_read_back(session, true);
+  if (outcome != MBUS_ANSWERED)
+    return ctl_outcome_fail(session, outcome);
+
+  bool took = frozen.entry && is_just_frozen(&session->result, frozen.entry);
+  ctl_print_change(session, "freeze", old.text,
+                   mbus_setting_show(&frozen, &session->result.readout).text,
+                   took);
+  return took || !frozen.entry
+             ? EXIT_DONE
+             : ctl_meter_fail(session,
+                              "the freeze did not take; a Gossen Metrawatt "
+                              "meter needs firmware 2.14 or later");
+}
+
+int ctl_freeze(const ctl_call *call) {
+  bool all = strcmp(call->arguments[1], "all") == 0;
+  if (all && call->baud_count > 1)
+    return ctl_wrong_call(call, "only scan takes several baud rates");
+  return ctl_with_bus(call, all ? NULL : call->arguments[1],
+                      all ? freeze_all : freeze_one);
+}

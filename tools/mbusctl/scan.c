@@ -1,0 +1,160 @@
+#include "commands.h"
+#include "session.h"
+#include "show.h"
+#include "survey.h"
+
+#include <stdio.h>
+#include <unistd.h>
+
+#define ROW "%7s  %-22s  %-5s  %-19s  %20s  %7s  %5s\n"
+
+static ctl_survey survey;
+
+static void show_progress(const ctl_session *session, const mbus_scan *scan) {
+  if (isatty(STDERR_FILENO) && !session->call->trace)
+    fprintf(stderr, "\rSearching at %u baud: %3.0f %%, %zu found ",
+            scan->prober.options.baud, 100 * mbus_scan_progress(scan),
+            survey.count);
+}
+
+static void clear_progress(void) {
+  if (isatty(STDERR_FILENO))
+    fprintf(stderr, "\r%50s\r", "");
+}
+
+static void print_row(FILE *out, const ctl_found *meter,
+                      const mbus_readout *readout) {
+  const mbus_header *header = &readout->first.header;
+  const mbus_entry *reading = mbus_readout_main(readout);
+  char address[8], value[64] = "-", delay[16], baud[8];
+  mbus_format(address, sizeof address, "%u", meter->finding.frame.address);
+  mbus_format(delay, sizeof delay, "%.0f ms",
+              1000 * mbus_seconds(meter->finding.delay));
+  mbus_format(baud, sizeof baud, "%u", meter->baud);
+  if (reading) {
+    ctl_format_value(reading, value, sizeof value);
+    mbus_append(value, sizeof value, " %-2s", reading->meaning.measure.unit);
+  }
+  bool by_secondary = mbus_target_is_secondary(&meter->finding.target);
+  mbus_label id = mbus_identity_label(
+      by_secondary ? &meter->finding.target.pattern : &header->identity);
+  if (survey.count == 1)
+    fprintf(out, ROW, "Address", "Secondary address", "Maker", "Medium",
+            "Reading   ", "Answer", "Baud");
+  fprintf(out, ROW, address,
+          by_secondary || header->has_identity ? id.text : "-",
+          header->identity.maker == 0xFFFF
+              ? "-"
+              : mbus_maker_label(header->identity.maker).text,
+          mbus_medium_name(header->identity.medium), value, delay, baud);
+}
+
+static void print_object(const ctl_found *meter, const mbus_readout *readout) {
+  const mbus_entry *reading = mbus_readout_main(readout);
+  json_t *object = ctl_json_header(readout);
+  if (mbus_target_is_secondary(&meter->finding.target))
+    json_object_set_new(
+        object, "secondary_address",
+        json_string(mbus_identity_label(&meter->finding.target.pattern).text));
+  else
+    json_object_set_new(object, "address",
+                        json_integer(meter->finding.target.address));
+  json_object_update_new(
+      object, json_pack("{si sf so}", "baud", (int)meter->baud, "answer_time_s",
+                        mbus_seconds(meter->finding.delay), "reading",
+                        reading ? ctl_json_record(reading) : json_null()));
+  ctl_json_emit(object);
+}
+
+/* A meter that detects the rate, or a gateway, answers at each one tried. */
+static bool is_listed(const mbus_finding *finding) {
+  mbus_header header = mbus_telegram_parse(&finding->frame).header;
+  for (size_t i = 0; i < survey.count; i++) {
+    const mbus_finding *other = &survey.meters[i].finding;
+    mbus_header others = mbus_telegram_parse(&other->frame).header;
+    if (other->target.address == finding->target.address &&
+        mbus_identity_equal(&other->target.pattern, &finding->target.pattern) &&
+        mbus_identity_equal(&others.identity, &header.identity))
+      return true;
+  }
+  return false;
+}
+
+static void take(ctl_session *session, const mbus_finding *finding,
+                 unsigned baud) {
+  const ctl_call *call = session->call;
+  char text[MBUS_MESSAGE_MAX];
+  clear_progress();
+  if (finding->seen != MBUS_SAW_ONE) {
+    mbus_finding_explain(finding, text, sizeof text);
+    ctl_fail("%s", text);
+    return;
+  }
+  if (is_listed(finding))
+    return;
+  if (survey.count == MBUS_METERS_MAX) {
+    ctl_fail("%s is left out: the limit is %d meters on one bus",
+             mbus_target_label(&finding->target).text, MBUS_METERS_MAX);
+    return;
+  }
+  ctl_found *meter = &survey.meters[survey.count++];
+  *meter = (ctl_found){*finding, baud};
+  mbus_readout *readout = &session->result.readout;
+  mbus_readout_build(readout,
+                     &(mbus_answers){&meter->finding.frame, 1, NULL, NULL});
+  if (call->json)
+    print_object(meter, readout);
+  else
+    print_row(call->flags & FLAG_CONFIG ? stderr : stdout, meter, readout);
+  fflush(stdout);
+}
+
+static mbus_outcome scan_at(ctl_session *session, unsigned baud) {
+  mbus_scan scan = {.prober = {&session->link, session->call->peer},
+                    .by_primary = session->call->flags & FLAG_PRIMARY};
+  mbus_outcome outcome = MBUS_SILENT;
+  scan.prober.options.baud = baud;
+  while (!scan.done && outcome < MBUS_NOISE) {
+    mbus_finding finding;
+    show_progress(session, &scan);
+    outcome = mbus_scan_step(&scan, &finding);
+    if (finding.seen != MBUS_SAW_NOBODY)
+      take(session, &finding, baud);
+  }
+  clear_progress();
+  if (scan.prober.heard_late)
+    ctl_fail("some meter answered too late to be found; try --timeout 2.5");
+  if (outcome >= MBUS_NOISE) {
+    char why[MBUS_MESSAGE_MAX];
+    mbus_link_explain(&session->link, outcome, why, sizeof why);
+    ctl_fail("the scan at %u baud is incomplete: %s", baud, why);
+  }
+  return outcome;
+}
+
+static int scan_all_rates(ctl_session *session) {
+  const ctl_call *call = session->call;
+  mbus_outcome outcome = MBUS_SILENT;
+  bool complete = true;
+  for (size_t i = 0; i < call->baud_count && outcome <= MBUS_NOISE; i++) {
+    outcome = scan_at(session, call->bauds[i]);
+    complete &= outcome < MBUS_NOISE;
+  }
+  if (survey.count == 0 && outcome <= MBUS_NOISE)
+    return ctl_fail("no meter found. Check the wiring and the converter's "
+                    "power; then try other rates (--baud 300,2400,9600), a "
+                    "longer wait (--timeout 2.5), or %s --primary",
+                    call->flags & FLAG_PRIMARY ? "without" : "for old meters");
+  if (survey.count && (call->flags & FLAG_CONFIG))
+    ctl_print_config(&survey, &session->port.endpoint, &call->peer);
+  fflush(stdout);
+  fprintf(stderr, "%zu meter%s found.\n", survey.count,
+          survey.count == 1 ? "" : "s");
+  return complete ? EXIT_DONE : EXIT_FAILED;
+}
+
+int ctl_scan(const ctl_call *call) {
+  if (call->json && (call->flags & FLAG_CONFIG))
+    return ctl_wrong_call(call, "give either --json or --config");
+  return ctl_with_bus(call, NULL, scan_all_rates);
+}

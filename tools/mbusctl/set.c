@@ -1,0 +1,277 @@
+#include "commands.h"
+#include "write.h"
+
+#include "mbus/bus/probe.h"
+
+#include <stdio.h>
+#include <string.h>
+#include <strings.h>
+#include <time.h>
+#include <unistd.h>
+
+typedef struct {
+  ctl_session *session;
+  const mbus_setting *setting;
+  mbus_change change;
+  mbus_peer_options before; /* where the meter was */
+  mbus_label old, shown;
+  bool with_archive;
+} job;
+
+static const char *key_of(const ctl_call *call) { return call->arguments[2]; }
+static const char *value_of(const ctl_call *call) { return call->arguments[3]; }
+
+static void list_keys(const mbus_abilities *abilities, char *out, size_t size) {
+  for (const mbus_setting *const *setting = abilities->settings; *setting;
+       setting++)
+    mbus_append(out, size, "%s%s", *out ? ", " : "", (*setting)->key);
+}
+
+void ctl_list_settings(void) {
+  const mbus_abilities *standard =
+      mbus_abilities_of(&mbus_profile_generic, MBUS_PART_LIVE);
+  for (size_t i = 0; mbus_profiles[i]; i++) {
+    const mbus_abilities *abilities =
+        mbus_abilities_of(mbus_profiles[i], MBUS_PART_LIVE);
+    if (i > 0 && abilities == standard)
+      continue;
+    printf(i ? "With profile %s, also:\n" : "On any standard meter:\n",
+           mbus_profiles[i]->name);
+    for (const mbus_setting *const *setting = abilities->settings; *setting;
+         setting++)
+      if (i == 0 || !mbus_setting_find(standard, (*setting)->key))
+        printf("  %c %-14s %s\n", (*setting)->warning ? '!' : ' ',
+               (*setting)->key, mbus_setting_values(*setting, abilities).text);
+  }
+  putchar('\n');
+}
+
+/* Before the bus is touched: could any device take this? */
+static int check_call(const ctl_call *call) {
+  char takes[MBUS_MESSAGE_MAX] = "";
+  for (size_t i = 0; mbus_profiles[i]; i++) {
+    mbus_wish wish = {.text = value_of(call),
+                      .abilities =
+                          mbus_abilities_of(mbus_profiles[i], MBUS_PART_LIVE)};
+    const mbus_setting *setting =
+        mbus_setting_find(wish.abilities, key_of(call));
+    if (setting && mbus_setting_encode(setting, &wish, &(mbus_change){0}))
+      return EXIT_DONE;
+    if (setting && !*takes)
+      mbus_format(takes, sizeof takes, "%s",
+                  mbus_setting_values(setting, wish.abilities).text);
+  }
+  if (!*takes)
+    return ctl_wrong_call(call, "unknown setting \"%s\"",
+                          mbus_show(key_of(call)).text);
+  return ctl_wrong_call(call, "%s \"%s\" is wrong; it takes %s", key_of(call),
+                        mbus_show(value_of(call)).text, takes);
+}
+
+static bool encode(job *work) {
+  const ctl_session *session = work->session;
+  mbus_wish wish = {value_of(session->call),
+                    session->result.readout.first.header.identity,
+                    ctl_abilities(session),
+                    {session->call->reader.zone, time(NULL)}};
+  work->change =
+      (mbus_change){.target = work->before.target, .baud = work->before.baud};
+  return mbus_setting_encode(work->setting, &wish, &work->change);
+}
+
+static int choose_setting(job *work) {
+  const ctl_session *session = work->session;
+  const mbus_abilities *abilities = ctl_abilities(session);
+  char text[MBUS_MESSAGE_MAX], keys[MBUS_MESSAGE_MAX] = "";
+  work->setting = mbus_setting_find(abilities, key_of(session->call));
+  if (work->setting && encode(work))
+    return EXIT_DONE;
+  list_keys(abilities, keys, sizeof keys);
+  if (work->setting)
+    mbus_format(text, sizeof text, "on this meter, %s takes %s",
+                work->setting->key,
+                mbus_setting_values(work->setting, abilities).text);
+  else
+    mbus_format(text, sizeof text,
+                "this meter has no setting \"%s\"; it has %s",
+                key_of(session->call), keys);
+  return ctl_meter_fail(session, text);
+}
+
+/* The rate shows in that the meter answers at it, and so may the address. */
+static mbus_label present_value(const job *work) {
+  const mbus_peer_options *where = &work->session->reader.peer.options;
+  mbus_label label =
+      mbus_setting_show(work->setting, &work->session->result.readout);
+  if (work->setting == &mbus_setting_baud)
+    mbus_format(label.text, sizeof label.text, "%u", where->baud);
+  if (work->setting == &mbus_setting_address &&
+      where->target.address <= MBUS_ADDRESS_LAST)
+    mbus_format(label.text, sizeof label.text, "%u", where->target.address);
+  return label;
+}
+
+static int check_free(const job *work) {
+  ctl_session *session = work->session;
+  mbus_prober prober = {.link = &session->link, .options = work->before};
+  if (!work->change.claims ||
+      strcmp(work->old.text, work->change.expected.text) == 0)
+    return EXIT_DONE;
+  /* Twice, since one lost request would otherwise merge two meters. */
+  for (int attempt = 0; attempt < 2; attempt++) {
+    if (mbus_probe_presence(&prober, &work->change.claim, attempt == 0) !=
+        MBUS_SAW_NOBODY)
+      return ctl_fail("%s is taken by another meter; nothing was written",
+                      mbus_target_label(&work->change.claim).text);
+    if (prober.outcome >= MBUS_NOISE)
+      return ctl_outcome_fail(session, prober.outcome);
+  }
+  return EXIT_DONE;
+}
+
+static int confirm(const job *work) {
+  const ctl_session *session = work->session;
+  char answer[16] = "";
+  if (!work->setting->warning || session->call->yes)
+    return EXIT_DONE;
+  if (!isatty(STDIN_FILENO))
+    return ctl_wrong_call(
+        session->call,
+        "%s Nothing was written; confirm it on a terminal, or with --yes.",
+        work->setting->warning);
+  if (work->setting == &mbus_setting_baud && session->port.line.is_gateway)
+    fputs("A gateway keeps its own rate, so it loses the meter until you "
+          "change that too.\n",
+          stderr);
+  fprintf(
+      stderr, "%s\nChange %s of meter %s from %s to %s? [y/N] ",
+      work->setting->warning, work->setting->key,
+      mbus_identity_label(&session->result.readout.first.header.identity).text,
+      work->old.text, work->change.expected.text);
+  if (fgets(answer, sizeof answer, stdin) &&
+      (strcasecmp(answer, "y\n") == 0 || strcasecmp(answer, "yes\n") == 0))
+    return EXIT_DONE;
+  return ctl_fail("nothing was written");
+}
+
+static mbus_outcome look_at(job *work, mbus_target target, unsigned baud) {
+  mbus_peer_options *where = &work->session->reader.peer.options;
+  where->target = target;
+  where->baud = baud;
+  mbus_outcome outcome = ctl_read_back(work->session, work->with_archive);
+  if (outcome == MBUS_ANSWERED)
+    work->shown = present_value(work);
+  return outcome;
+}
+
+/* The meter may hear at its new rate although its answers do not arrive. */
+static mbus_outcome call_back(job *work) {
+  mbus_peer *peer = &work->session->reader.peer;
+  fprintf(
+      stderr,
+      "No answer at either rate; trying to bring the meter back to %u baud.\n",
+      work->before.baud);
+  mbus_query query = {.baud = work->change.baud,
+                      .expect = MBUS_EXPECT_ACK,
+                      .timeout = mbus_answer_window(work->change.baud) +
+                                 MBUS_ADAPTER_DELAY,
+                      .speaker = peer};
+  mbus_command command = {1, {mbus_baud_ci(work->before.baud)}};
+  for (int attempt = 0; attempt < 4; attempt++) {
+    mbus_reply reply;
+    query.request = mbus_request_select(&work->before.target);
+    if (mbus_target_is_secondary(&work->before.target))
+      mbus_link_exchange(&work->session->link, &query, &reply);
+    query.request =
+        mbus_request_send(work->before.target.address, attempt % 2, &command);
+    mbus_link_exchange(&work->session->link, &query, &reply);
+  }
+  return look_at(work, work->before.target, work->before.baud);
+}
+
+/* Looks where the meter should now be, and then where it was. */
+static mbus_outcome find_again(job *work) {
+  const mbus_change *change = &work->change;
+  bool new_rate = change->baud != work->before.baud;
+  bool on_gateway = work->session->port.line.is_gateway;
+  mbus_outcome outcome = new_rate && on_gateway
+                             ? MBUS_SILENT
+                             : look_at(work, change->target, change->baud);
+  if (outcome == MBUS_SILENT || outcome == MBUS_GARBLED)
+    outcome = look_at(work, work->before.target, work->before.baud);
+  if (new_rate && !on_gateway &&
+      (outcome == MBUS_SILENT || outcome == MBUS_GARBLED))
+    outcome = call_back(work);
+  return outcome;
+}
+
+static int report_lost(const job *work, mbus_outcome outcome) {
+  unsigned baud = work->change.baud;
+  if (baud == work->before.baud || outcome >= MBUS_NOISE) {
+    ctl_outcome_fail(work->session, outcome);
+    return ctl_fail("%s %s was sent, but could not be read back",
+                    work->setting->key, work->change.expected.text);
+  }
+  if (work->session->port.line.is_gateway)
+    return ctl_fail("the meter has left %u baud; set the gateway to %u baud, "
+                    "and check with \"mbusctl read\"",
+                    work->before.baud, baud);
+  return ctl_fail("the meter answers at neither %u nor %u baud. It is probably "
+                  "at %u; reach it over a short cable, or reset it by hand",
+                  work->before.baud, baud, baud);
+}
+
+static int write_and_verify(job *work) {
+  const mbus_change *change = &work->change;
+  const mbus_command *commands[] = {&change->command, &change->fallback};
+  mbus_outcome sent = MBUS_SILENT;
+  bool took = false;
+  for (size_t i = 0; i < MBUS_COUNT(commands) && commands[i]->size && !took;
+       i++) {
+    /* A meter that has moved cannot acknowledge a repeat, so go on regardless.
+     */
+    sent = ctl_send(work->session, commands[i]);
+    mbus_outcome outcome = sent >= MBUS_NOISE ? sent : find_again(work);
+    if (outcome != MBUS_ANSWERED)
+      return report_lost(work, outcome);
+    took = mbus_setting_took(work->setting, work->old.text,
+                             change->expected.text, work->shown.text);
+  }
+  bool never_shown = !work->old.text[0] && !work->shown.text[0];
+  if (never_shown && sent != MBUS_ANSWERED)
+    return ctl_outcome_fail(work->session, sent);
+  if (never_shown || work->shown.text[0])
+    ctl_print_change(work->session, work->setting->key, work->old.text,
+                     work->shown.text, took);
+  if (took || (never_shown && !work->setting->in_archive &&
+               work->setting != &mbus_setting_address))
+    return EXIT_DONE;
+  return ctl_fail(
+      "%s %s did not take: the meter is at %s. It may be write-protected",
+      work->setting->key, change->expected.text,
+      work->shown.text[0] ? work->shown.text : "a value that it does not show");
+}
+
+static int set(ctl_session *session) {
+  job work = {.session = session, .before = session->reader.peer.options};
+  if (!ctl_identify(session) || choose_setting(&work) != EXIT_DONE)
+    return EXIT_FAILED;
+  work.with_archive = work.setting->in_archive &&
+                      session->result.readout.part == MBUS_PART_LIVE;
+  mbus_outcome outcome =
+      work.with_archive ? ctl_read_back(session, true) : MBUS_ANSWERED;
+  if (outcome != MBUS_ANSWERED)
+    return ctl_outcome_fail(session, outcome);
+  work.old = present_value(&work);
+
+  int status = check_free(&work);
+  if (status == EXIT_DONE)
+    status = confirm(&work);
+  return status == EXIT_DONE ? write_and_verify(&work) : status;
+}
+
+int ctl_set(const ctl_call *call) {
+  int status = check_call(call);
+  return status == EXIT_DONE ? ctl_with_bus(call, call->arguments[1], set)
+                             : status;
+}
