@@ -40,15 +40,11 @@ slowest_ms() {
           print worst }' "$STAGE/$1-sim.out"
 }
 
+# Values pass collectd's queue and cache, and then go nowhere: the cost of a
+# write plugin is not this one's.
+stop_in() { printf '<Chain "%s">\nTarget "stop"\n</Chain>\n' "$1"; }
 for buses in 1 4 40; do
-  free_port
-  start_buses "speed$buses" "$buses" <<END
-LoadPlugin write_prometheus
-<Plugin write_prometheus>
-  Host "127.0.0.1"
-  Port "$PORT"
-</Plugin>
-END
+  start_buses "speed$buses" "$buses" <<<"$(stop_in PostCache)"
 done
 sleep 122
 wait_for has_lines $((40 * 255)) ' 10 [57]B ' "$STAGE/speed40-sim.out"
@@ -61,15 +57,13 @@ for buses in 1 4 40; do stop "${collectds[speed$buses]}"; done
 alone=$(slowest_ms speed1)
 figure "A read on a bus alone" "$alone" ms
 figure "  on the slowest of 40 buses, against that" "$(calc "$(slowest_ms speed40) / $alone")" x 1.01
-figure "Workers' share of a core, 1,000 meters" "$cpu4" %
-figure "Workers' share of a core, 10,000 meters" "$cpu40" % 5
+figure "The plugin threads' share of a core, 1,000 meters" "$cpu4" %
+figure "The plugin threads' share of a core, 10,000 meters" "$cpu40" % 5
 figure "  growth for ten times the meters" "$(calc "$cpu40 / $cpu4")" x 10
 
 # Values are dropped before collectd's cache, so that what grows is the plugin.
 # The figure includes the threads' stacks and collectd's parsed configuration.
-DROP='<Chain "PreCache">
-  Target "stop"
-</Chain>'
+DROP=$(stop_in PreCache)
 resident_kib() { awk '/^RssAnon/ { print $2 }' "/proc/${collectds[$1]}/status"; }
 configure empty <<<"$DROP"$'\nLoadPlugin mbus'
 start_collectd empty

@@ -203,6 +203,23 @@ static mbus_time next_deadline(const listener *ear) {
              : mbus_later(quiet, mbus_sooner(window, ear->first_byte_deadline));
 }
 
+/* Waking up is most of the plugin's CPU time, and the rest of a frame cannot
+ * come faster than the wire carries it. */
+static mbus_io nap(const listener *ear) {
+  const mbus_receiver *receiver = &ear->receiver;
+  size_t size = receiver->size;
+  if (!size && receiver->bytes[0] == MBUS_START_LONG &&
+      ear->link->last_heard >
+          ear->reply->sent + mbus_wire_time(1, ear->query->baud))
+    size = ear->query->likely_size;
+  if (receiver->count == 0 || size <= receiver->count + 1)
+    return MBUS_IO_OK;
+  mbus_line *line = ear->link->line;
+  return line->sleep(
+      line, ear->link->last_heard +
+                mbus_wire_time(size - receiver->count, ear->query->baud));
+}
+
 static mbus_outcome listen_for_answer(listener *ear) {
   mbus_link *link = ear->link;
   unsigned baud = ear->query->baud;
@@ -221,13 +238,7 @@ static mbus_outcome listen_for_answer(listener *ear) {
         link->last_heard > limit)
       return MBUS_NOISE;
 
-    /* Waking for every byte would be most of the plugin's CPU time, and the
-     * rest of a frame cannot come faster than the wire carries it. */
-    size_t missing = mbus_receiver_missing(&ear->receiver);
-    if (missing > 1 &&
-        link->line->sleep(link->line,
-                          link->last_heard + mbus_wire_time(missing, baud)) ==
-            MBUS_IO_STOPPED)
+    if (nap(ear) == MBUS_IO_STOPPED)
       return MBUS_STOPPED;
   }
 }

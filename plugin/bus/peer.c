@@ -107,6 +107,10 @@ static mbus_outcome learn(mbus_talk *talk, int kind) {
   peer->delays[kind] =
       mbus_later(sample, (7 * peer->delays[kind] + sample) / 8);
   talk->missed[kind] = 0;
+  size_t size = MBUS_FRAME_MAX - MBUS_DATA_MAX + (size_t)reply->frame.size;
+  if (reply->frame.kind == MBUS_FRAME_LONG &&
+      (!peer->shortest_answer || size < peer->shortest_answer))
+    peer->shortest_answer = size;
   if (!missed)
     return MBUS_ANSWERED;
   mbus_outcome outcome = mbus_link_settle(
@@ -121,7 +125,7 @@ static mbus_outcome ask(mbus_talk *talk, mbus_frame request, unsigned expect,
   mbus_query query = {request, peer->options.baud,
                       expect,  timeout_now(talk, kind),
                       peer,    accept,
-                      talk};
+                      talk,    kind == DATA ? peer->shortest_answer : 0};
   mbus_outcome outcome = mbus_link_exchange(talk->link, &query, &talk->reply);
   if (outcome == MBUS_ANSWERED)
     return learn(talk, kind);

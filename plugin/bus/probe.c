@@ -30,7 +30,7 @@ static mbus_outcome ask(mbus_prober *prober, mbus_target target,
   mbus_query query = {request, prober->options.baud,
                       expect,  timeout_of(prober, patient),
                       prober,  accept,
-                      &target};
+                      &target, 0};
   prober->outcome = mbus_link_exchange(prober->link, &query, &prober->reply);
   return prober->outcome;
 }

@@ -1,41 +1,9 @@
 #include "mbus/collectd/dispatch.h"
 
-/* Values are queued in order, so once the cache has the last, a write thread
- * has taken them all. A filter chain may keep it from there. */
-static void wait_until_cached(const value_list_t *last) {
-  char name[6 * DATA_MAX_NAME_LEN];
-  mbus_format(name, sizeof name, "%s/mbus-%s/%s-%s", hostname_g,
-              last->plugin_instance, last->type, last->type_instance);
-  for (int waited_ms = 0; waited_ms < 200; waited_ms++) {
-    value_t *values;
-    size_t count;
-    if (uc_get_value_by_name(name, &values, &count) == 0) {
-      free(values);
-      return;
-    }
-    nanosleep(&(struct timespec){.tv_nsec = 1000000}, NULL);
-  }
-}
-
 static void publish(mbus_sink *sink, const char *instance,
                     const mbus_series_list *list, mbus_time interval) {
-  value_t value;
-  value_list_t values = {.values = &value,
-                         .values_len = 1,
-                         .time = cdtime(),
-                         .interval = DOUBLE_TO_CDTIME_T(mbus_seconds(interval)),
-                         .plugin = "mbus"};
-  mbus_format(values.plugin_instance, sizeof values.plugin_instance, "%s",
-              instance);
-  for (size_t i = 0; i < list->count; i++) {
-    const mbus_series *series = &list->items[i];
-    value.gauge = series->value;
-    memcpy(values.type, series->type, strlen(series->type) + 1);
-    memcpy(values.type_instance, series->name, sizeof series->name);
-    plugin_dispatch_values(&values);
-  }
-  if (((mbus_dispatcher *)sink)->wait_for_writers)
-    wait_until_cached(&values);
+  mbus_courier_take(&((mbus_dispatcher *)sink)->courier, instance, list,
+                    interval);
 }
 
 static void log_line(mbus_sink *sink, mbus_severity severity,
@@ -77,10 +45,9 @@ static bool claim(mbus_sink *sink, const char *instance) {
   return added;
 }
 
-void mbus_dispatcher_init(mbus_dispatcher *dispatcher, mbus_roster *names,
-                          bool wait_for_writers) {
+void mbus_dispatcher_init(mbus_dispatcher *dispatcher, mbus_roster *names) {
   *dispatcher = (mbus_dispatcher){{publish, log_line, notify, claim},
                                   names,
-                                  PTHREAD_MUTEX_INITIALIZER,
-                                  wait_for_writers};
+                                  .names_lock = PTHREAD_MUTEX_INITIALIZER};
+  mbus_courier_init(&dispatcher->courier);
 }

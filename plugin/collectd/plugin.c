@@ -29,8 +29,7 @@ static bool is_test_run(void) {
  * callback that fails. */
 static int read_meters(user_data_t *data) {
   (void)data;
-  return dispatcher.wait_for_writers && !mbus_workers_read_once(&workers) ? -1
-                                                                          : 0;
+  return is_test_run() && !mbus_workers_read_once(&workers) ? -1 : 0;
 }
 
 /* A read callback's free function runs while values can still be dispatched; a
@@ -38,6 +37,7 @@ static int read_meters(user_data_t *data) {
 static void stop(void *data) {
   (void)data;
   mbus_workers_free(&workers);
+  mbus_courier_stop(&dispatcher.courier);
   mbus_config_free(&config);
 }
 
@@ -52,10 +52,11 @@ static int init(void) {
   if (workers.items)
     return 0;
 
-  mbus_dispatcher_init(&dispatcher, &config.names, is_test_run());
+  mbus_dispatcher_init(&dispatcher, &config.names);
   mbus_time interval = (mbus_time)CDTIME_T_TO_US(plugin_get_interval());
   if (!mbus_workers_prepare(&workers, &config, interval, &dispatcher.sink) ||
-      (!is_test_run() && !mbus_workers_start(&workers))) {
+      (!is_test_run() && !(mbus_courier_start(&dispatcher.courier) &&
+                           mbus_workers_start(&workers)))) {
     stop(NULL);
     return -1;
   }

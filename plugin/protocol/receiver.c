@@ -33,8 +33,3 @@ bool mbus_receiver_push(mbus_receiver *receiver, uint8_t byte,
   }
   return false;
 }
-
-size_t mbus_receiver_missing(const mbus_receiver *receiver) {
-  size_t size = receiver->size ? receiver->size : MBUS_SHORT_SIZE;
-  return receiver->count ? size - receiver->count : 0;
-}

@@ -49,6 +49,7 @@ typedef struct {
   /* Data that this refuses is another meter's, and is passed over. Optional. */
   bool (*accept)(void *context, const mbus_frame *frame);
   void *context;
+  size_t likely_size; /* the answer is probably no shorter; may be 0 */
 } mbus_query;
 
 typedef struct {

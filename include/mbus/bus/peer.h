@@ -31,6 +31,8 @@ typedef struct {
   bool ignores_reset;
   mbus_time delays[2]; /* of acknowledgements and of data; 0 if not known */
 
+  size_t shortest_answer; /* in bytes; 0 if not known */
+
   bool seen;
   mbus_header header;   /* of the last answer that told who sent it */
   bool counts_accesses; /* its access number moves with each fresh answer */

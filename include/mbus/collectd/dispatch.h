@@ -6,17 +6,16 @@
 #include "mbus/collectd/api.h"
 
 #include "mbus/bus/sink.h"
+#include "mbus/collectd/courier.h"
 #include "mbus/collectd/roster.h"
 
 typedef struct {
   mbus_sink sink; /* first, so that a sink is its dispatcher */
   mbus_roster *names;
   pthread_mutex_t names_lock;
-  /* For "collectd -T", which exits without writing what is still queued. */
-  bool wait_for_writers;
+  mbus_courier courier;
 } mbus_dispatcher;
 
-void mbus_dispatcher_init(mbus_dispatcher *dispatcher, mbus_roster *names,
-                          bool wait_for_writers);
+void mbus_dispatcher_init(mbus_dispatcher *dispatcher, mbus_roster *names);
 
 #endif

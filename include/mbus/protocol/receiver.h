@@ -17,7 +17,4 @@ typedef struct {
 bool mbus_receiver_push(mbus_receiver *receiver, uint8_t byte,
                         mbus_frame *frame);
 
-/* The least that the frame in progress still needs; 0 if there is none. */
-size_t mbus_receiver_missing(const mbus_receiver *receiver);
-
 #endif
