@@ -77,6 +77,7 @@ start_sim() {
   wait_for test -s "$STAGE/$1.out"
   read -r BUS <"$STAGE/$1.out"
   [[ $BUS != mbus-sim:* ]] || die "$BUS"
+  # shellcheck disable=SC2034 # for the caller
   PORT=${BUS##*:}
 }
 

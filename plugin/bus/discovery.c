@@ -96,7 +96,8 @@ mbus_outcome mbus_discovery_step(mbus_discovery *discovery,
   mbus_watch *watch = discovery->watch;
   if (!discovery->running)
     discovery->scan =
-        (mbus_scan){.prober = {watch->link, discovery->options->defaults.peer}};
+        (mbus_scan){.prober = {.link = watch->link,
+                               .options = discovery->options->defaults.peer}};
   discovery->running = true;
 
   mbus_finding finding;

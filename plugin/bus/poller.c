@@ -224,7 +224,8 @@ static bool read_once(mbus_poller *poller, size_t index) {
       poller->watch.lost ? MBUS_LINE_DOWN : read_station(poller, &job);
   if (outcome != MBUS_ANSWERED)
     report(poller, index);
-  return outcome == MBUS_ANSWERED && mbus_result_has_readings(&poller->result);
+  return outcome == MBUS_ANSWERED &&
+         poller->result.flaw != MBUS_FLAW_NO_RECORDS;
 }
 
 bool mbus_poller_once(mbus_poller *poller) {

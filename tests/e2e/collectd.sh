@@ -26,6 +26,7 @@ test_values_arrive_over_ipv6() { replay_over --ipv6; }
 test_values_arrive_over_a_pty() { replay_over --pty "$STAGE/port"; }
 
 test_values_arrive_through_libserialport() {
+  # shellcheck disable=SC2034 # read by check_collectd
   COLLECTD_ENV=("LD_PRELOAD=$BUILD/pty_as_serial.so" PTY_AS_SERIAL=parity LIBSERIALPORT_DEBUG=1)
   replay_over --pty "$STAGE/port"
   expect_text collectd.out "sp_set_config returning SP_OK"

@@ -77,7 +77,7 @@ TEST(a_chain_beyond_the_default_cap_is_reported_once) {
   rig_bus(2400, "heat,address=5,telegrams=40");
   rig_meter("heat", "5", 60);
   rig_run(150);
-  ck_assert_int_eq(rig_sent("B 05"), 3 * 16);
+  ck_assert_int_eq(rig_sent("B 05"), 48);
   ck_assert_int_eq(rig_logged("raise MaxTelegrams"), 1);
 }
 

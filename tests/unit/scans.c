@@ -13,8 +13,9 @@ static mbus_outcome run_scan(const char *meters, const char *line,
   if (meters)
     rig_bus(2400, meters);
   rig_line(line);
-  scan = (mbus_scan){.prober = {&link, rig.bus.defaults.peer},
-                     .by_primary = by_primary};
+  scan =
+      (mbus_scan){.prober = {.link = &link, .options = rig.bus.defaults.peer},
+                  .by_primary = by_primary};
   while (!scan.done && outcome < MBUS_NOISE) {
     static const char *const marks[] = {"", "", "?", "!"};
     mbus_finding finding;

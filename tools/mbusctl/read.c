@@ -30,7 +30,12 @@ static int read_and_show(ctl_session *session) {
     problem = "this meter has no cutoff telegram; leave out --cutoff";
   ctl_show(&result->readout, result->moment, device, problem,
            session->call->json);
-  return problem[0] ? ctl_meter_fail(session, problem) : EXIT_DONE;
+  if (problem[0])
+    ctl_meter_fail(session, problem);
+  /* Someone may have switched it over on purpose. */
+  return !problem[0] || (result->flaw == MBUS_FLAW_ON_ARCHIVE && !cutoff)
+             ? EXIT_DONE
+             : EXIT_FAILED;
 }
 
 int ctl_read(const ctl_call *call) {

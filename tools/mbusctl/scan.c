@@ -110,8 +110,9 @@ static void take(ctl_session *session, const mbus_finding *finding,
 }
 
 static mbus_outcome scan_at(ctl_session *session, unsigned baud) {
-  mbus_scan scan = {.prober = {&session->link, session->call->peer},
-                    .by_primary = session->call->flags & FLAG_PRIMARY};
+  mbus_scan scan = {
+      .prober = {.link = &session->link, .options = session->call->peer},
+      .by_primary = session->call->flags & FLAG_PRIMARY};
   mbus_outcome outcome = MBUS_SILENT;
   scan.prober.options.baud = baud;
   while (!scan.done && outcome < MBUS_NOISE) {

@@ -21,7 +21,7 @@ void mbus_poller_free(mbus_poller *poller);
 bool mbus_poller_step(mbus_poller *poller);
 
 /* Reads each meter once, those that a search finds too. True if there was one,
- * and all gave readings. */
+ * and all gave records. */
 bool mbus_poller_once(mbus_poller *poller);
 
 #endif
