@@ -68,5 +68,5 @@ bench:
 clean:
 	rm -rf $(B)
 
-include mk/install.mk mk/test.mk mk/lint.mk
+include mk/dashboards.mk mk/install.mk mk/test.mk mk/lint.mk
 -include $(shell find $(B)/obj -name '*.d' 2>/dev/null)

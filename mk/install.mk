@@ -10,7 +10,7 @@ in_tree = $(foreach file,$(1),$(file):$(2)/$(file):644)
 INSTALLED = \
 	$(call in_folder,$(B)/mbus.so,$(PLUGINDIR),644) \
 	$(call in_folder,$(B)/mbusctl $(B)/mbus-sim,$(BINDIR),755) \
-	$(call in_tree,$(shell find conf -type f),$(DATADIR)/collectd-mbus) \
+	$(call in_tree,$(shell find conf grafana/dashboards grafana/provisioning -type f),$(DATADIR)/collectd-mbus) \
 	$(call in_tree,README.md $(wildcard docs/*.md),$(DATADIR)/doc/collectd-mbus)
 
 .PHONY: install uninstall

@@ -3,7 +3,7 @@ HEADERS = $(shell find include tools tests -name '*.h')
 SCRIPTS = $(shell grep -rlE '^(\#!/usr/bin/env bash|\# shellcheck shell=)' .ci scripts tests $(wildcard bench conf tools))
 
 .PHONY: lint format
-lint:
+lint: lint-dashboards
 	@scripts/packages install build lint
 	clang-format --dry-run --Werror $(SOURCES) $(HEADERS)
 	shellcheck --external-sources $(SCRIPTS)
@@ -12,5 +12,6 @@ lint:
 		clang-tidy --quiet {} -- $(filter-out -DMBUS_VERSION%,$(LANGUAGE)) -DMBUS_VERSION='"0"' \
 		$(COLLECTD_FLAGS) $(TEST_FLAGS) $(WARNINGS) -fno-caret-diagnostics
 
-format:
+format: $(NODE_MODULES)
+	cd grafana && node_modules/.bin/biome check --write
 	clang-format -i $(SOURCES) $(HEADERS)

@@ -24,8 +24,9 @@ $(B)/pty_as_serial.so: $(call objects,tests/ports/pty_as_serial.c)
 .PHONY: test test-programs
 test-programs:
 	@scripts/packages install build run test
+	@scripts/fetch-servers $(B)/servers
 	@echo "Building..."
-	@$(SUBMAKE) -s all $(B)/soak $(B)/pty_as_serial.so
+	@$(SUBMAKE) -s all dashboard-programs $(B)/soak $(B)/pty_as_serial.so
 	@$(call sanitized,asan,$(ASAN),unit ports mbus.so mbusctl)
 	@$(call sanitized,tsan,-fsanitize=thread,ports mbus.so)
 

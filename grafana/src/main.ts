@@ -1,0 +1,32 @@
+// main.js FOLDER: writes every dashboard, for every backend.
+import { mkdirSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { electricity } from "./electricity";
+import { health } from "./health";
+import { influxdb } from "./influxdb";
+import { overview } from "./overview";
+import { prometheus } from "./prometheus";
+import { water } from "./water";
+
+const root = process.argv[2];
+if (!root) {
+  throw new Error("Give the folder for the dashboards.");
+}
+
+for (const backend of [prometheus, influxdb]) {
+  mkdirSync(join(root, backend.type), { recursive: true });
+  for (const [name, describe] of Object.entries({ overview, electricity, water, health })) {
+    const dashboard = describe(backend).build();
+    dashboard.panels?.forEach((panel, index) => {
+      panel.id = index + 1;
+    });
+    // The SDK's default would hide these in a menu.
+    for (const control of [...(dashboard.links ?? []), ...(dashboard.annotations?.list ?? [])]) {
+      delete control.placement;
+    }
+    writeFileSync(
+      join(root, backend.type, `${name}.json`),
+      `${JSON.stringify(dashboard, null, 2)}\n`,
+    );
+  }
+}
