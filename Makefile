@@ -1,6 +1,6 @@
 # The targets are listed in docs/development.md. Everything is written to build/.
 
-VERSION := 0.1.0
+VERSION := $(shell sed -n '1s/.*(\(.*\)).*/\1/p' debian/changelog)
 B := build
 
 PREFIX ?= /usr/local
@@ -30,7 +30,7 @@ SIM_MODEL := $(filter-out %/main.o %/serve.o %/outlet.o,$(call objects,tools/mbu
 all: $(B)/mbus.so $(B)/mbusctl $(B)/mbus-sim
 
 $(B)/obj/plugin/collectd/%.o: LANGUAGE += $(COLLECTD_FLAGS)
-$(B)/obj/%.o: %.c Makefile | check-packages
+$(B)/obj/%.o: %.c Makefile debian/changelog | check-packages
 	@mkdir -p $(@D)
 	$(COMPILE) -MMD -MP -c $< -o $@
 
@@ -61,12 +61,13 @@ demo:
 	@scripts/demo
 
 bench:
-	@scripts/packages install build run
+	@scripts/packages install build run bench
 	@$(SUBMAKE) -s all
 	@bench/run $(BENCH)
 
 clean:
 	rm -rf $(B)
 
-include mk/dashboards.mk mk/install.mk mk/test.mk mk/lint.mk
+include mk/dashboards.mk mk/install.mk mk/test.mk mk/lint.mk mk/fuzz.mk \
+	mk/portability.mk mk/package.mk
 -include $(shell find $(B)/obj -name '*.d' 2>/dev/null)

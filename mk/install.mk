@@ -1,6 +1,7 @@
-# collectd loads plugins from one folder only, so the plugin goes there whatever
-# PREFIX is.
-PLUGINDIR ?= $(firstword $(wildcard /usr/lib64/collectd) /usr/lib/collectd)
+# collectd loads plugins from one folder only, so a system-wide install puts the
+# plugin there and not under /usr/local.
+SYSTEM_PLUGINDIR := $(firstword $(wildcard /usr/lib64/collectd) /usr/lib/collectd)
+PLUGINDIR ?= $(if $(filter /usr /usr/local,$(PREFIX)),$(SYSTEM_PLUGINDIR),$(PREFIX)/lib/collectd)
 BINDIR ?= $(PREFIX)/bin
 DATADIR ?= $(PREFIX)/share
 
@@ -10,6 +11,8 @@ in_tree = $(foreach file,$(1),$(file):$(2)/$(file):644)
 INSTALLED = \
 	$(call in_folder,$(B)/mbus.so,$(PLUGINDIR),644) \
 	$(call in_folder,$(B)/mbusctl $(B)/mbus-sim,$(BINDIR),755) \
+	$(call in_folder,$(wildcard tools/*/*.1),$(DATADIR)/man/man1,644) \
+	tools/mbusctl/completion.bash:$(DATADIR)/bash-completion/completions/mbusctl:644 \
 	$(call in_tree,$(shell find conf grafana/dashboards grafana/provisioning -type f),$(DATADIR)/collectd-mbus) \
 	$(call in_tree,README.md $(wildcard docs/*.md),$(DATADIR)/doc/collectd-mbus)
 

@@ -24,7 +24,7 @@ $(B)/pty_as_serial.so: $(call objects,tests/ports/pty_as_serial.c)
 .PHONY: test test-programs
 test-programs:
 	@scripts/packages install build run test
-	@scripts/fetch-servers $(B)/servers
+	@scripts/fetch-debs $(B)/servers native prometheus 'promtool?' influxdb
 	@echo "Building..."
 	@$(SUBMAKE) -s all dashboard-programs $(B)/soak $(B)/pty_as_serial.so
 	@$(call sanitized,asan,$(ASAN),unit ports mbus.so mbusctl)

@@ -17,7 +17,7 @@ test_a_scan_gives_a_configuration_that_collectd_accepts() {
   ctl 0 scan "$BUS" --baud 9600,19200 --config
   expect_text stderr "20410001.GMC.0A.02      GMC    electricity"
   expect_text stderr "1234560 Wh"
-  { printf 'LoadPlugin csv\n<Plugin csv>\nDataDir "stderr"\n</Plugin>\n' && cat "$STAGE/stdout"; } | configure collectd
+  with_csv <"$STAGE/stdout"
   check_collectd 0
   expect_value GMC_20410001/energy_wh-energy 1234560
   expect_value NZR_06000378/bool-up 1

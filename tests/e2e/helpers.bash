@@ -18,18 +18,14 @@ use_sanitizer() {
     "ASAN_OPTIONS=detect_leaks=0" "TSAN_OPTIONS=ignore_noninstrumented_modules=1")
 }
 
-# with_buses < BLOCKS: a collectd that prints each value to collectd.out.
+# with_csv < CONFIGURATION: a collectd that prints each value to collectd.out.
+with_csv() {
+  printf '%s\n' 'LoadPlugin csv' '<Plugin csv>' 'DataDir "stderr"' '</Plugin>' "$(cat)" | configure collectd
+}
+
+# with_buses < BLOCKS
 with_buses() {
-  configure collectd <<END
-LoadPlugin csv
-<Plugin csv>
-  DataDir "stderr"
-</Plugin>
-LoadPlugin mbus
-<Plugin mbus>
-$(cat)
-</Plugin>
-END
+  printf '%s\n' 'LoadPlugin mbus' '<Plugin mbus>' "$(cat)" '</Plugin>' | with_csv
 }
 
 # meter_block NAME OPTION...

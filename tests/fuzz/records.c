@@ -1,0 +1,72 @@
+#include "fuzz.h"
+
+#include "mbus/meters/profile.h"
+#include "mbus/meters/status.h"
+#include "mbus/meters/values.h"
+#include "mbus/protocol/text.h"
+
+#include <math.h>
+#include <string.h>
+
+enum { FRAMES = 3, PROFILES = 4 };
+
+static void check_entries(const mbus_readout *readout) {
+  for (size_t i = 0; i < readout->count; i++) {
+    const mbus_entry *entry = &readout->entries[i];
+    char text[MBUS_TEXT_MAX];
+    HOLDS(mbus_readout_find(readout, entry->name) == entry);
+    if (entry->value.kind == MBUS_VALUE_TEXT) {
+      mbus_value_text(&entry->record, text, sizeof text);
+      HOLDS(mbus_text_is_clean(text));
+    }
+  }
+}
+
+static void check_series(const mbus_series_list *list) {
+  for (size_t i = 0; i < list->count; i++) {
+    const mbus_series *series = &list->items[i];
+    HOLDS(series->name[0] &&
+          !series->name[strspn(series->name, MBUS_NAME_CHARACTERS)]);
+    HOLDS(mbus_series_find(list, series->name) == series);
+    HOLDS(series->type[0] && isfinite(series->value));
+    HOLDS(series->value >= 0 || (strcmp(series->type, "count") != 0 &&
+                                 strcmp(series->type, "timestamp") != 0));
+  }
+}
+
+/* A byte that picks the profile and whether the last frame is an archive, then
+ * frames as size, CI and data. */
+int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size) {
+  mbus_frame frames[FRAMES];
+  mbus_cursor input = {.bytes = bytes, .size = size};
+  uint8_t choice = mbus_cursor_byte(&input);
+  mbus_answers answers = {.frames = frames,
+                          .profile =
+                              mbus_profiles[(choice & 0x7F) % (PROFILES + 1)]};
+  do {
+    mbus_frame *frame = &frames[answers.count++];
+    size_t wanted = mbus_cursor_byte(&input) % (MBUS_DATA_MAX + 1U);
+    *frame =
+        (mbus_frame){.kind = MBUS_FRAME_LONG, .ci = mbus_cursor_byte(&input)};
+    while (frame->size < wanted && mbus_cursor_left(&input))
+      frame->data[frame->size++] = mbus_cursor_byte(&input);
+  } while (answers.count < FRAMES && mbus_cursor_left(&input));
+  if ((choice & 0x80) && answers.count > 1)
+    answers.archive = &frames[--answers.count];
+
+  mbus_readout readout = {0};
+  mbus_series_list list = {0};
+  char text[MBUS_MESSAGE_MAX];
+  mbus_readout_build(&readout, &answers);
+  mbus_value_series(&readout, (mbus_moment){.now = 1797759000}, &list);
+  mbus_status_series(&readout, false, &list);
+  mbus_telegram_explain(&readout.first, text, sizeof text);
+  mbus_profile_describe(&readout, text, sizeof text);
+  HOLDS(mbus_telegram_same_layout(&readout.first, &readout.first) &&
+        mbus_telegram_shape(&readout.first));
+  check_entries(&readout);
+  check_series(&list);
+  mbus_series_free(&list);
+  mbus_readout_free(&readout);
+  return 0;
+}
