@@ -190,7 +190,9 @@ static bool take(listener *ear, const uint8_t *bytes, size_t count) {
 
 static mbus_time next_deadline(const listener *ear) {
   mbus_time last = ear->link->last_heard;
-  if (ear->receiver.count)
+  /* What looks like a start at the end of a damaged frame is none. */
+  if (ear->receiver.size > MBUS_SHORT_SIZE ||
+      (ear->receiver.count && ear->receiver.junk <= ear->request_size))
     return last + mbus_later(PAUSE_IN_FRAME, ear->query->timeout);
   if (ear->receiver.junk == 0)
     return ear->first_byte_deadline;

@@ -4,8 +4,6 @@
 #define RESET_PAUSE (500 * MBUS_MS)
 #define DELAY_LIMIT (5 * MBUS_SECOND)
 
-enum { ACK, DATA };
-
 mbus_talk mbus_talk_begin(mbus_link *link, mbus_peer *peer) {
   return (mbus_talk){.link = link,
                      .peer = peer,
@@ -28,7 +26,7 @@ static mbus_time usual_timeout(const mbus_peer *peer, int kind) {
 
 mbus_time mbus_peer_probe_cost(const mbus_peer *peer) {
   return mbus_wire_time(is_secondary(peer) ? 24 : 7, peer->options.baud) +
-         usual_timeout(peer, ACK);
+         usual_timeout(peer, MBUS_OF_ACK);
 }
 
 /* An unknown meter gets the patience first, before a repeat can collide with
@@ -40,7 +38,7 @@ static mbus_time timeout_now(const mbus_talk *talk, int kind) {
   if (peer->options.timeout || talk->patience_spent ||
       !(unknown || talk->last_attempt))
     return usual;
-  bool is_there = unknown && kind == DATA && peer->delays[ACK];
+  bool is_there = unknown && kind == MBUS_OF_DATA && peer->delays[MBUS_OF_ACK];
   return mbus_later(usual, is_there ? mbus_full_patience(peer->options.baud)
                                     : talk->patience);
 }
@@ -121,11 +119,12 @@ static mbus_outcome learn(mbus_talk *talk, int kind) {
 static mbus_outcome ask(mbus_talk *talk, mbus_frame request, unsigned expect,
                         bool (*accept)(void *, const mbus_frame *)) {
   mbus_peer *peer = talk->peer;
-  int kind = expect == MBUS_EXPECT_ACK ? ACK : DATA;
-  mbus_query query = {request, peer->options.baud,
-                      expect,  timeout_now(talk, kind),
-                      peer,    accept,
-                      talk,    kind == DATA ? peer->shortest_answer : 0};
+  int kind = expect == MBUS_EXPECT_ACK ? MBUS_OF_ACK : MBUS_OF_DATA;
+  mbus_query query = {
+      request, peer->options.baud,
+      expect,  timeout_now(talk, kind),
+      peer,    accept,
+      talk,    kind == MBUS_OF_DATA ? peer->shortest_answer : 0};
   mbus_outcome outcome = mbus_link_exchange(talk->link, &query, &talk->reply);
   if (outcome == MBUS_ANSWERED)
     return learn(talk, kind);
@@ -177,7 +176,7 @@ static mbus_outcome reset_secondary(mbus_talk *talk, bool rewind) {
   mbus_query deselect = {.request = mbus_request_reset(MBUS_ADDRESS_SELECTED),
                          .baud = peer->options.baud,
                          .expect = MBUS_EXPECT_ACK,
-                         .timeout = usual_timeout(peer, ACK),
+                         .timeout = usual_timeout(peer, MBUS_OF_ACK),
                          .speaker = peer};
   /* Not every meter acknowledges this, so silence earns one repeat only. */
   outcome = mbus_link_exchange(talk->link, &deselect, &talk->reply);

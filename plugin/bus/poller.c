@@ -135,6 +135,13 @@ static void note_failure(mbus_poller *poller, const mbus_job *job,
   if (outcome != MBUS_LINE_DOWN)
     mbus_schedule_failed(&poller->schedule, job, mbus_link_now(&poller->link),
                          mbus_peer_probe_cost(talk->peer));
+  /* Acknowledging but giving no data is how a spent battery ration looks, and
+   * such a meter has not told its medium. */
+  mbus_turn *turn = &poller->schedule.turns[job->index];
+  if (!station->has_interval && !talk->peer->seen &&
+      talk->peer->delays[MBUS_OF_ACK] && outcome == MBUS_SILENT &&
+      turn->failures > 3)
+    turn->probe_at = mbus_later(turn->probe_at, job->start + SLOW_INTERVAL);
   mbus_watch_job(&poller->watch, job, outcome, was_up);
 
   char why[MBUS_MESSAGE_MAX];

@@ -134,6 +134,11 @@ static mbus_outcome read_frames(mbus_reader *reader, mbus_talk *talk,
 static mbus_outcome read_trusted_frames(mbus_reader *reader, mbus_talk *talk,
                                         mbus_fcb fcb, mbus_result *result) {
   for (int round = 0; round < SHAPE_ROUNDS; round++) {
+    /* Some meters change their records with every answer. */
+    if (round == SHAPE_ROUNDS - 1 &&
+        mbus_link_settle(talk->link, reader->peer.options.baud,
+                         talk->link->doubt_until) == MBUS_STOPPED)
+      return MBUS_STOPPED;
     mbus_outcome outcome = read_frames(reader, talk, fcb, result);
     if (outcome != MBUS_ANSWERED || result->trusted >= result->count)
       return outcome;

@@ -191,3 +191,18 @@ void rig_forget(void) {
     instances[i].ups = instances[i].downs = instances[i].expiries = 0;
   }
 }
+
+static void require_own_values(const rig_instance *instance) {
+  double energy = rig_value(instance->name, "energy");
+  REQUIRE(isnan(energy) ||
+              energy == (instance->name[0] == 'a' ? 1234560 : 1334563),
+          "%s has %.0f", instance->name, energy);
+}
+
+void rig_two_meters(bool by_secondary, double interval) {
+  rig_bus(2400, by_secondary ? "gmc,count=2,power=0"
+                             : "gmc,address=5,count=2,power=0");
+  rig_meter("a", by_secondary ? "20410001" : "5", interval);
+  rig_meter("b", by_secondary ? "20410002" : "6", interval);
+  rig.on_publish = require_own_values;
+}

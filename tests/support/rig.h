@@ -39,6 +39,10 @@ mbus_meter_options *rig_meter(const char *name, const char *address,
 /* Configures "m<first>" and so on, by primary address. */
 void rig_meters(unsigned first, unsigned count, double interval);
 
+/* A bus with GMC meters "a" (address 5, 1234560 Wh) and "b" (6, 1334563 Wh),
+ * which fails the test if either is published with another energy. */
+void rig_two_meters(bool by_secondary, double interval);
+
 /* Changes the simulator's settings; meters count from 0. */
 void rig_set(size_t meter, const char *settings);
 void rig_line(const char *settings);

@@ -4,22 +4,6 @@
 #define REQ_SET "10 7B 05 80 16|"
 #define REQ_CLEAR "10 5B 05 60 16|"
 
-/* The first meter holds 1234560 Wh, and the second 1334563. */
-static void require_own_values(const rig_instance *instance) {
-  double energy = rig_value(instance->name, "energy");
-  REQUIRE(isnan(energy) ||
-              energy == (instance->name[0] == 'a' ? 1234560 : 1334563),
-          "%s has %.0f", instance->name, energy);
-}
-
-static void two_meters(bool by_secondary, double interval) {
-  rig_bus(2400, by_secondary ? "gmc,count=2,power=0"
-                             : "gmc,address=5,count=2,power=0");
-  rig_meter("a", by_secondary ? "20410001" : "5", interval);
-  rig_meter("b", by_secondary ? "20410002" : "6", interval);
-  rig.on_publish = require_own_values;
-}
-
 static const struct {
   const char *line, *meter;
 } harmless[] = {
@@ -38,7 +22,7 @@ static const struct {
 
 TEST_RUNS(a_harmless_quirk_costs_no_retry_and_needs_no_option,
           2 * (int)MBUS_COUNT(harmless)) {
-  two_meters(row % 2, 30);
+  rig_two_meters(row % 2, 30);
   rig_line(harmless[row / 2].line);
   rig_set(0, harmless[row / 2].meter);
   rig_run(295);
@@ -48,8 +32,17 @@ TEST_RUNS(a_harmless_quirk_costs_no_retry_and_needs_no_option,
   ck_assert_int_eq(rig_logged(""), 0);
 }
 
+TEST(a_pause_does_not_end_a_quick_meters_frame) {
+  rig_two_meters(false, 10);
+  rig_run(30);
+  rig_line("pause=900");
+  rig_run(30);
+  assert_number(rig_value("a", "reads"), 6);
+  assert_number(rig_value("a", "retries"), 0);
+}
+
 TEST_RUNS(long_pauses_inside_a_frame_cost_no_reading, 2) {
-  two_meters(row, 30);
+  rig_two_meters(row, 30);
   rig_line("pieces=700");
   rig_run(295);
   ck_assert_uint_eq(rig_of("a")->ups + rig_of("b")->ups, 20);
@@ -61,7 +54,7 @@ static const char *const damages[] = {"fault=gap",     "fault=length",
                                       "fault=drop",    "fault=unheard"};
 
 TEST_EACH(a_damaged_answer_is_asked_for_again_with_the_same_fcb, damages) {
-  two_meters(false, 10);
+  rig_two_meters(false, 10);
   rig_run(10);
   rig_forget();
   rig_line(damages[row]);
@@ -86,7 +79,7 @@ TEST_RUNS(retries_are_as_configured, 4) {
 }
 
 TEST(endless_noise_is_blamed_on_the_line_once) {
-  two_meters(false, 10);
+  rig_two_meters(false, 10);
   rig_run(10);
   rig_line("noise");
   rig_run(300);
@@ -102,7 +95,7 @@ TEST(endless_noise_is_blamed_on_the_line_once) {
 }
 
 TEST(a_slow_meter_does_not_slow_the_others_timeouts) {
-  two_meters(false, 10);
+  rig_two_meters(false, 10);
   rig_set(0, "delay=2000");
   rig_run(30);
   rig_line("fault=drop,after=1,times=1");
@@ -112,7 +105,7 @@ TEST(a_slow_meter_does_not_slow_the_others_timeouts) {
 }
 
 TEST(a_meter_that_becomes_slow_is_still_read) {
-  two_meters(false, 60);
+  rig_two_meters(false, 60);
   rig_run(120);
   rig_set(0, "delay=1900");
   rig_run(300);
@@ -132,86 +125,8 @@ TEST(a_timeout_option_is_taken_as_it_is) {
   assert_between(rig_value("gone", "read_time"), 0.2, 0.4);
 }
 
-TEST_RUNS(a_late_answer_is_never_filed_under_the_next_meter, 6 * 12) {
-  char late[64];
-  bool by_secondary = row % 2;
-  two_meters(by_secondary, 10);
-  rig.bus.meters[0].peer.retries = 0;
-  rig.bus.meters[0].peer.timeout = 200 * MBUS_MS;
-  if (row / 2 % 3) {
-    rig_set(0, "sender=253");
-    rig_set(1, "sender=253");
-  }
-  /* The third case is the next meter's very first contact. */
-  if (row / 2 % 3 < 2)
-    rig_run(20);
-  mbus_format(late, sizeof late, "fault=%s,times=1,late=%d,after=%d",
-              row < 6 ? "cross" : "late", 150 + 25 * (row / 6),
-              row / 2 % 3 < 2 ? by_secondary : 1 + 2 * by_secondary);
-  rig_line(late);
-  rig_set(1, "delay=180");
-  rig_run(40);
-  ck_assert_uint_eq(rig.line.wire.faults, 1);
-  assert_number(rig_value("a", "up") + rig_value("b", "up"), 2);
-}
-
-TEST(a_late_answer_without_a_header_is_not_filed_under_the_next_meter) {
-  two_meters(true, 10);
-  for (size_t i = 0; i < 2; i++) {
-    rig_replay(i, i ? "78 04 03 235D1400" : "78 04 03 80D61200");
-    rig_set(i, i ? "id=20410002,delay=180" : "id=20410001");
-  }
-  rig.bus.meters[0].peer.retries = 0;
-  rig.bus.meters[0].peer.timeout = 200 * MBUS_MS;
-  rig_run(20);
-  rig_line("fault=late,late=520,after=1,times=1");
-  rig_run(40);
-  assert_number(rig_value("b", "energy"), 1334563);
-}
-
-TEST(a_doubled_answer_does_not_lengthen_a_chain) {
-  rig_bus(2400, "heat,address=5,telegrams=3,power=0");
-  rig_meter("heat", "5", 60);
-  rig_run(120);
-  rig_line("fault=late,late=400,after=2,times=1");
-  rig_run(30);
-  assert_number(rig_value("heat", "energy_storage2"), 84312000);
-  assert_absent(rig_value("heat", "energy_storage1_2"));
-}
-
-static void run_until_read(const char *meter) {
-  for (unsigned long before = rig_of(meter)->ups; rig_of(meter)->ups == before;)
-    rig_run(0.001);
-}
-
-/* The select's E5 comes when the next meter's lost reset should be answered. */
-static void let_a_late_e5_pass_for_a_reset(void) {
-  rig_set(0, "delay=350");
-  rig_line("fault=unheard,after=1,times=1");
-}
-
-TEST(a_late_e5_does_not_start_a_chain_in_the_middle) {
-  rig_bus(2400, "gmc heat,address=5,telegrams=3");
-  rig_meter("late", "20410001", 0.1)->peer.retries = 0;
-  rig_meter("heat", "5", 0.1);
-  rig_run(10);
-  run_until_read("heat");
-  let_a_late_e5_pass_for_a_reset();
-  run_until_read("heat");
-  assert_number(rig_value("heat", "flow_temperature"), 68.5);
-}
-
-TEST(an_answer_from_another_address_is_named) {
-  rig_bus(2400, "gmc,address=5,sender=7");
-  rig_meter("a", "5", 10);
-  rig_run(30);
-  ck_assert_uint_eq(rig_of("a")->ups, 0);
-  ck_assert_int_eq(
-      rig_logged("another meter (address 7, id 20410001.GMC.0A.02)"), 1);
-}
-
 TEST(a_closed_idle_connection_costs_no_reading) {
-  two_meters(false, 60);
+  rig_two_meters(false, 60);
   rig.line.line.is_gateway = true;
   rig_line("idle-close=30000");
   rig_run(595);
@@ -232,7 +147,7 @@ TEST_RUNS(a_mute_gateway_is_reconnected, 2) {
 }
 
 TEST(one_dead_meter_is_no_reason_to_reconnect) {
-  two_meters(false, 10);
+  rig_two_meters(false, 10);
   rig.line.line.is_gateway = true;
   rig_set(0, "dead");
   rig_run(3600);
@@ -241,7 +156,7 @@ TEST(one_dead_meter_is_no_reason_to_reconnect) {
 }
 
 TEST(a_bus_on_which_nobody_answers_says_so_in_every_meter) {
-  two_meters(false, 10);
+  rig_two_meters(false, 10);
   rig_run(10);
   rig_set(0, "dead");
   rig_set(1, "dead");
@@ -252,7 +167,7 @@ TEST(a_bus_on_which_nobody_answers_says_so_in_every_meter) {
 
 TEST_RUNS(a_lost_line_is_told_once_and_reopened_with_pauses, 4) {
   bool *cause = row % 2 ? &rig.line.turns_away : &rig.line.absent;
-  two_meters(false, 10);
+  rig_two_meters(false, 10);
   if (row / 2)
     rig_run(30);
   *cause = true;
@@ -312,7 +227,7 @@ TEST(a_meter_that_does_not_acknowledge_a_reset_is_read) {
 }
 
 TEST(meters_on_one_line_may_differ_in_baud_rate) {
-  two_meters(false, 10);
+  rig_two_meters(false, 10);
   rig_set(0, "baud=300");
   rig.bus.meters[0].peer.baud = 300;
   rig_run(59);

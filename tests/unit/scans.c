@@ -131,6 +131,8 @@ TEST(discovered_meters_are_read_and_configured_ones_keep_their_schedule) {
   ck_assert_int_eq(rig_logged("discovered"), 12);
   ck_assert_int_eq(rig_logged(""), 12);
   ck_assert_uint_eq(rig_of("main")->ups, 30);
+  /* The search has changed its FCB. */
+  ck_assert_int_gt(rig_sent("10 40 05"), 1);
   ck_assert_int_lt(rig_of("main")->longest_gap, 13 * MBUS_SECOND);
 }
 

@@ -150,6 +150,13 @@ TEST(a_meter_that_rations_its_battery_is_not_hammered) {
   assert_between(meter(1)->downs, 95, 97);
 }
 
+TEST(a_meter_whose_ration_is_spent_at_start_is_not_hammered) {
+  rig_bus(2400, "heat,address=1,ration=0");
+  rig_meter("m1", "1", 0);
+  rig_run(86400);
+  assert_between(rig_sent("B 01"), 96, 105);
+}
+
 TEST_RUNS(a_step_of_the_wall_clock_disturbs_nothing, 2) {
   rig_bus(2400, "gmc,address=1");
   rig_meter("m1", "1", 10)->reader.cutoff = true;

@@ -14,6 +14,8 @@ const sim_property sim_wire_properties[] = {
     {"latency", AT(latency), 10, 0, 60000, "the ms that an adapter adds"},
     {"pieces", AT(pieces), 10, 0, 60000,
      "the ms between a gateway's deliveries"},
+    {"pause", AT(pause), 10, 0, 60000,
+     "the ms of a pause in the middle of each answer"},
     {"noise", AT(noise), 10, 0, 1, "1 for endless noise"},
     {"mute", AT(mute), 10, 0, 1,
      "1 if the gateway hangs until the next connection"},
@@ -143,7 +145,10 @@ static void carry_answer(sim_wire *wire, sim_meter *meter, unsigned baud,
     start +=
         (wire->late ? wire->late : 300 + (int64_t)random_below(wire, 3000)) *
         MBUS_MS;
-  transmit(wire, meter, baud, bytes, count, start);
+  size_t first = wire->pause ? (count + 1) / 2 : count;
+  transmit(wire, meter, baud, bytes, first, start);
+  transmit(wire, meter, baud, bytes + first, count - first,
+           start + mbus_wire_time(first, baud) + wire->pause * MBUS_MS);
 }
 
 static void carry_request(sim_wire *wire, unsigned baud,

@@ -33,7 +33,7 @@ typedef struct {
   unsigned baud;
 
   /* Settings: see sim_wire_properties. */
-  int64_t echo, stray, latency, pieces, noise, mute, skewed;
+  int64_t echo, stray, latency, pieces, pause, noise, mute, skewed;
   int64_t fault, times, after, late, damage, seed, idle_close;
 
   mbus_receiver receiver;

@@ -21,6 +21,9 @@ typedef struct {
   mbus_command request; /* in place of REQ_UD2 */
 } mbus_peer_options;
 
+/* Indexes what is kept for each kind of answer. */
+enum { MBUS_OF_ACK, MBUS_OF_DATA };
+
 /* What is known of a meter. Starts as {.options = ...}. */
 typedef struct {
   mbus_peer_options options;
@@ -29,7 +32,7 @@ typedef struct {
   bool fcb;
   bool chained;
   bool ignores_reset;
-  mbus_time delays[2]; /* of acknowledgements and of data; 0 if not known */
+  mbus_time delays[2]; /* 0 if not known */
 
   size_t shortest_answer; /* in bytes; 0 if not known */
 
