@@ -186,6 +186,8 @@ tests:
         values: 0+5x120
       - series: collectd_mbus_count{instance="h", mbus="once", type="bus_overruns"}
         values: 0x4 250x115
+      - series: collectd_mbus_count{instance="h", mbus="twice", type="bus_overruns"}
+        values: 0x1 1x9 2x109
     promql_expr_test:
       - expr: *firing
         eval_time: 60m
@@ -257,6 +259,8 @@ tests:
         values: 9000-1x120
       - series: collectd_mbus_gauge{instance="h", mbus="water", type="volume_m3"}
         values: 9000-1x120
+      - series: collectd_mbus_gauge{instance="h", mbus="drip", type="volume_m3"}
+        values: 9x69 8.999x50
       - series: collectd_mbus_energy_wh{instance="h", mbus="idle", type="energy"}
         values: 9000x120
       - series: collectd_mbus_energy_wh{instance="h", mbus="new", type="energy"}

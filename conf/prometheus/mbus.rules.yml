@@ -93,7 +93,7 @@ groups:
           summary: "Bus {{ $labels.mbus }} on {{ $labels.instance }} is down: check the adapter or gateway, the converter's power and the wiring."
 
       - alert: MbusBusOverloaded
-        expr: max by (instance, mbus) (increase(collectd_mbus_count{type="bus_overruns"}[70m])) > 0
+        expr: max by (instance, mbus) (increase(collectd_mbus_count{type="bus_overruns"}[70m])) > 10
         # Longer than the window, so that one late round raises nothing.
         for: 75m
         labels: { severity: warning }
@@ -132,11 +132,14 @@ groups:
         annotations:
           summary: "The clock of meter {{ $labels.mbus }} on {{ $labels.instance }} is off by {{ $value | humanizeDuration }}: run mbusctl set BUS METER time now, or correct MeterTime."
 
+      # By more than 10 Wh or 10 litres: a little water flows back in any pipe.
       - alert: MbusRegisterBackwards
         expr: |
           group by (instance, mbus) (
-            last_over_time({__name__=~"collectd_mbus_(energy_wh|gauge)", type=~"(energy|volume_m3)(_forward)?(_tariff[0-9]+)?"}[11m])
-            < last_over_time({__name__=~"collectd_mbus_(energy_wh|gauge)", type=~"(energy|volume_m3)(_forward)?(_tariff[0-9]+)?"}[2h] offset 1h)
+            last_over_time(collectd_mbus_energy_wh{type=~"energy(_forward)?(_tariff[0-9]+)?"}[11m])
+            < last_over_time(collectd_mbus_energy_wh{type=~"energy(_forward)?(_tariff[0-9]+)?"}[2h] offset 1h) - 10
+            or last_over_time(collectd_mbus_gauge{type=~"volume_m3(_forward)?"}[11m])
+            < last_over_time(collectd_mbus_gauge{type=~"volume_m3(_forward)?"}[2h] offset 1h) - 0.01
           )
           unless on (instance, mbus) (
             last_over_time(collectd_mbus_gauge{type="meter_id"}[11m])

@@ -3,7 +3,13 @@ import type { Register, Series } from "./backend";
 
 export const ENERGY: Register = {
   type: "energy_wh",
-  forms: ["energy", "energy_forward", "energy(_forward)?_tariff[0-9]+"],
+  forms: ["energy", "energy_forward", "energy_tariff[0-9]+", "energy_forward_tariff[0-9]+"],
+};
+// On a heat meter, tariff 1 or the backward direction is cooling.
+export const HEAT: Register = { type: "energy_wh", forms: ["energy", "energy_forward"] };
+export const COOLING: Register = {
+  type: "energy_wh",
+  forms: ["energy_tariff1", "energy_backward"],
 };
 export const VOLUME: Register = { type: "gauge", forms: ["volume_m3", "volume_m3_forward"] };
 

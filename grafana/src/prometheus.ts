@@ -67,10 +67,11 @@ function over(aggregate: string, series: Series, span: Span): string {
 function endMinusStart(series: Series, span: Span): string {
   const start = `(${last(series, GAP, span.start)} or ${over("min", series, span)})`;
   const replaced = `${over("min", meterId, span)} != ${over("max", meterId, span)} or ${over("last", meterId, span)} != ${last(meterId, GAP, span.start)}`;
-  return `(${over("last", series, span)} - ${start} >= 0 unless on (${METER}) (${replaced}))`;
+  const fell = `resets(${select(series)}[${span.length}]${span.end && ` offset ${span.end}`}) > 0`;
+  return `(${over("last", series, span)} - ${start} >= 0 unless on (${SERIES}) ${fell} unless on (${METER}) (${replaced}))`;
 }
 
-/** For a span with a replacement: the rises on a grid, without that one. */
+/** For a span with a fall or a replacement: the rises on a grid, without that step. */
 function sumOfRises(series: Series, span: Span, grain: Grain): string {
   const before = (which: Series): string =>
     `last_over_time(${last(which, grain)}[${GAP}:${grain}] offset ${grain})`;

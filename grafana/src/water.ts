@@ -2,7 +2,8 @@ import type { DashboardBuilder } from "@grafana/grafana-foundation-sdk/dashboard
 import type { Backend } from "./backend";
 import {
   CONSUMPTION,
-  ENERGY,
+  COOLING,
+  HEAT,
   MONTH_OF_DAYS,
   STANDARD_FAULTS,
   STANDARD_NOTICES,
@@ -71,7 +72,20 @@ export function water(backend: Backend): DashboardBuilder {
       panels
         .bars(
           { title: "Heat energy by day", description: CONSUMPTION, unit: "watth" },
-          backend.consumption(ENERGY, "1", "15m"),
+          backend.consumption(HEAT, "1", "15m"),
+          "1d",
+        )
+        .timeFrom(MONTH_OF_DAYS),
+    )
+    .withPanel(
+      panels
+        .bars(
+          {
+            title: "Cooling energy by day",
+            description: `Tariff 1 or the backward direction, in which most heat meters count cooling. ${CONSUMPTION}`,
+            unit: "watth",
+          },
+          backend.consumption(COOLING, "1", "15m"),
           "1d",
         )
         .timeFrom(MONTH_OF_DAYS),
@@ -79,6 +93,7 @@ export function water(backend: Backend): DashboardBuilder {
     .withPanel(
       panels.lines(
         {
+          width: 24,
           title: "Heat power",
           description: "The mean of the readings in each step.",
           unit: "watt",

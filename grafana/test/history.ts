@@ -18,9 +18,11 @@ interface Meter {
   gap?: [number, number];
   /** From that hour on, another meter, with that reading. */
   swap?: [number, number];
+  /** It runs backwards from noon on, at half the rate. */
+  feedsIn?: boolean;
   /** The units of each day. */
   days: number[];
-  /** What may be lost at a replacement, in its day. */
+  /** What may be lost at a replacement or a turn, in its day. */
   loss?: number;
 }
 
@@ -68,6 +70,7 @@ const METERS: Meter[] = [
     ],
     days: [86100, 86400, 86400, 86400],
   },
+  { name: "solar", interval: 300, feedsIn: true, days: [43200, 43200, 43200, 43200], loss: 900 },
   {
     name: "water",
     interval: 900,
@@ -79,15 +82,25 @@ const METERS: Meter[] = [
   },
 ];
 
+function netCount(time: number): number {
+  const today = time % DAY;
+  return (
+    Math.floor(time / DAY) * (DAY / 4) +
+    (today <= DAY / 2 ? today : DAY / 2 - (today - DAY / 2) / 2)
+  );
+}
+
 function write(format: string): void {
   const lines: string[] = [];
-  for (const { name, interval, registers, gap, swap } of METERS) {
+  for (const { name, interval, registers, gap, swap, feedsIn } of METERS) {
     for (let time = 5; time < 4 * DAY; time += interval) {
       if (gap && time >= gap[0] * HOUR && time < gap[1] * HOUR) {
         continue;
       }
       const swapped = swap && time >= swap[0] * HOUR;
-      const count = swapped ? swap[1] + time - swap[0] * HOUR : 5e6 + time;
+      const count = swapped
+        ? swap[1] + time - swap[0] * HOUR
+        : 5e6 + (feedsIn ? netCount(time - 5) : time);
       const values = (registers ?? [["energy_wh", "energy", 1]]).map(([type, series, rate]) => [
         type,
         series,
@@ -150,7 +163,9 @@ async function check(viewer: Viewer): Promise<void> {
             ["Consumption by day", DAY, 1, 1],
             ["Consumption by month", DAY, 1, 4],
             ["Cost by day", DAY, 0.00025, 1],
-            ["Heat energy by day", DAY, 1, 1],
+            ...(meter.name === "tariffs"
+              ? []
+              : [["Heat energy by day", DAY, 1, 1] as [string, number, number, number]]),
           ];
     for (const [title, step, factor, coarser] of byDay) {
       const rows = await ask(title, meter, { from: START, to: START + 4 * DAY - 1, step });
@@ -158,8 +173,8 @@ async function check(viewer: Viewer): Promise<void> {
         const bars = rows
           .filter((row) => Math.floor((row.time - START) / DAY) === day)
           .map((row) => row.value / factor);
-        const loss =
-          meter.swap && day === Math.floor(meter.swap[0] / 24) ? (meter.loss ?? 0) * coarser : 0;
+        const turns = meter.feedsIn || (meter.swap && day === Math.floor(meter.swap[0] / 24));
+        const loss = turns ? (meter.loss ?? 0) * coarser : 0;
         // InfluxDB's months begin with the end of a new series' first five minutes.
         const first = day === 0 && coarser > 1 && viewer.backend === "influxdb" ? 300 : 0;
         assertClose(sum(bars), expected, loss + first, `${title}, day ${day} of ${meter.name},`);
@@ -177,7 +192,7 @@ async function check(viewer: Viewer): Promise<void> {
     if (!meter.gap) {
       assertClose(
         sum(today.map((row) => row.value)) / factor,
-        DAY,
+        meter.days[1] ?? 0,
         meter.interval + (meter.loss ?? 0),
         `Today of ${meter.name}`,
       );

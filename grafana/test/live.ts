@@ -6,10 +6,10 @@ import { type Dashboard, load, type Panel, type Row, seconds, type View, Viewer 
 const CORE_PANELS = ["timeseries", "barchart", "stat", "table", "state-timeline"];
 
 const METERS: Record<string, string[]> = {
-  overview: ["gone", "heating", "main", "tenant", "water"],
+  overview: ["chiller", "gone", "heating", "main", "tenant", "water"],
   electricity: ["main", "tenant"],
-  water: ["heating", "water"],
-  health: ["gone", "heating", "main", "tenant", "water"],
+  water: ["chiller", "heating", "water"],
+  health: ["chiller", "gone", "heating", "main", "tenant", "water"],
 };
 
 /** By panel and query: the value for a meter, or for "" the only one. */

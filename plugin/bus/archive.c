@@ -37,8 +37,9 @@ static mbus_part look(mbus_reader *reader, mbus_talk *talk, mbus_result *result,
   return result->readout.part;
 }
 
-/* Makes the live telegram the result if the meter gives it. A meter that takes
- * the command and ignores it is written to ever more rarely. */
+/* Makes the live telegram the result, and returns ANSWERED, if the meter gives
+ * it. One that takes the command and ignores it is written to ever more rarely.
+ */
 static mbus_outcome restore(mbus_reader *reader, mbus_talk *talk,
                             mbus_result *result) {
   mbus_memory *memory = &reader->memory;
@@ -61,7 +62,7 @@ static mbus_outcome restore(mbus_reader *reader, mbus_talk *talk,
   memory->restore_pause = mbus_sooner(
       MBUS_DAY, mbus_later(FIRST_RESTORE_PAUSE, 2 * memory->restore_pause));
   memory->restore_after = line->now(line) + memory->restore_pause;
-  return outcome;
+  return MBUS_SILENT;
 }
 
 static mbus_outcome fetch(mbus_reader *reader, mbus_talk *talk,
@@ -94,7 +95,8 @@ static void note_renewal(mbus_memory *memory, const mbus_result *result) {
   memory->renewal = has_passed ? INT64_MAX : mbus_date_seconds(&date);
 }
 
-static void note_flaw(const mbus_reader *reader, mbus_result *result) {
+static void note_flaw(const mbus_reader *reader, bool is_back,
+                      mbus_result *result) {
   if (result->readout.part == MBUS_PART_ARCHIVE) {
     result->flaw = MBUS_FLAW_ON_ARCHIVE;
     mbus_format(result->flaw_text, sizeof result->flaw_text,
@@ -102,6 +104,12 @@ static void note_flaw(const mbus_reader *reader, mbus_result *result) {
                 "%s \"mbusctl set BUS METER frame standard\"",
                 reader->options.cutoff ? "it did not switch back, so try"
                                        : "set \"Cutoff true\", or run");
+  } else if (!is_back) {
+    result->flaw = MBUS_FLAW_LEFT_ON_ARCHIVE;
+    mbus_format(
+        result->flaw_text, sizeof result->flaw_text,
+        "the meter was not seen to switch back from its cutoff telegram; if it "
+        "gives no live values, run \"mbusctl set BUS METER frame standard\"");
   } else if (result->readout.part == MBUS_PART_LIVE && reader->options.cutoff &&
              !reader->memory.has_stored && !result->flaw) {
     result->flaw = MBUS_FLAW_NO_ARCHIVE;
@@ -120,6 +128,7 @@ static mbus_outcome update_by_switch(mbus_reader *reader, mbus_talk *talk,
                               : result->readout.part == MBUS_PART_LIVE &&
                                     now >= memory->fetch_after &&
                                     is_outdated(memory, result);
+  bool is_back = true;
   if (reader->options.cutoff && due) {
     memory->fetch_after = now + MBUS_DAY;
     if (found_on_archive)
@@ -131,10 +140,11 @@ static mbus_outcome update_by_switch(mbus_reader *reader, mbus_talk *talk,
     line->grace = 0;
     if (outcome == MBUS_STOPPED)
       return outcome;
+    is_back = outcome == MBUS_ANSWERED;
     mbus_result_build(result, reader);
     note_renewal(memory, result);
   }
-  note_flaw(reader, result);
+  note_flaw(reader, is_back, result);
   return MBUS_ANSWERED;
 }
 

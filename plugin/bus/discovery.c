@@ -1,6 +1,6 @@
 #include "mbus/bus/discovery.h"
 
-/* After a search that met noise or nobody at all. */
+/* After the first search, and after one that met noise or nobody at all. */
 #define SOON (900 * MBUS_SECOND)
 
 mbus_time mbus_discovery_cost(const mbus_discovery *discovery) {
@@ -77,8 +77,10 @@ static void finish(mbus_discovery *discovery) {
                    "\"Timeout 2.5\" on the bus");
   discovery->told_empty = empty;
   discovery->running = false;
-  discovery->due = mbus_link_now(discovery->watch->link) +
-                   (scan->done && !empty ? MBUS_DAY : SOON);
+  discovery->due =
+      mbus_link_now(discovery->watch->link) +
+      (scan->done && !empty && discovery->has_searched ? MBUS_DAY : SOON);
+  discovery->has_searched |= scan->done && !empty;
 }
 
 /* A meter that was probed has another FCB now, and would repeat its answer. One
@@ -97,7 +99,8 @@ mbus_outcome mbus_discovery_step(mbus_discovery *discovery,
   if (!discovery->running)
     discovery->scan =
         (mbus_scan){.prober = {.link = watch->link,
-                               .options = discovery->options->defaults.peer}};
+                               .options = discovery->options->defaults.peer,
+                               .thorough = discovery->has_searched}};
   discovery->running = true;
 
   mbus_finding finding;

@@ -1,5 +1,7 @@
 #include "mbus/bus/scan.h"
 
+#include "mbus/protocol/value.h"
+
 #include <inttypes.h>
 #include <string.h>
 
@@ -35,7 +37,9 @@ static unsigned candidates(const mbus_scan *scan, unsigned depth) {
   if (depth > 0 && level->expected == 1 && resolved)
     return 0;
   if (depth < DIGITS)
-    return resolved && depth > 0 && !scan->saw_letters ? 10 : 15;
+    return resolved && depth > 0 && !scan->saw_letters && !scan->prober.thorough
+               ? 10
+               : 15;
   if (depth == BY_MAKER)
     return sizeof makers / 4;
   return depth == BY_MEDIUM && resolved ? 0x40 : 0xFF;
@@ -99,6 +103,31 @@ static bool confirm(mbus_scan *scan, mbus_identity *identity) {
          mbus_probe_presence(&scan->prober, &target, false) == MBUS_SAW_SOMEONE;
 }
 
+/* New meters hold next to nothing, so their telegrams are nearly the same. */
+static bool looks_new(const mbus_frame *frame) {
+  mbus_telegram telegram = mbus_telegram_parse(frame);
+  mbus_walk walk = {.telegram = &telegram};
+  mbus_record record;
+  mbus_meaning meaning;
+  while (mbus_walk_next(&walk, &record, &meaning))
+    if (strcmp(meaning.words, "energy") == 0 ||
+        strcmp(meaning.words, "volume_m3") == 0)
+      return mbus_value_of(&record, &meaning).magnitude <= UINT8_MAX;
+  return false;
+}
+
+/* The proof that nobody hides behind a meter takes two more telegrams, so it is
+ * kept for where that is likely. `identity` becomes the meter's address. */
+static bool is_single(mbus_scan *scan, const mbus_target *target,
+                      const mbus_frame *frame, mbus_identity *identity) {
+  if (!confirm(scan, identity))
+    return false;
+  if (scan->depth >= DIGITS || !(scan->prober.thorough || looks_new(frame)))
+    return true;
+  mbus_target meter = by_pattern(*identity);
+  return mbus_probe_alone(&scan->prober, target, frame, &meter) == MBUS_SAW_ONE;
+}
+
 static void try_pattern(mbus_scan *scan, mbus_identity pattern,
                         mbus_finding *finding) {
   mbus_target target = by_pattern(pattern);
@@ -108,7 +137,7 @@ static void try_pattern(mbus_scan *scan, mbus_identity pattern,
   uint32_t number;
 
   if (seen == MBUS_SAW_ONE && header.has_identity) {
-    if (confirm(scan, &header.identity)) {
+    if (is_single(scan, &target, &finding->frame, &header.identity)) {
       scan->saw_letters |= !mbus_digits_value(header.identity.id, &number);
       finding->shares_id = scan->depth > DIGITS;
       report(scan, finding, seen, by_pattern(header.identity));

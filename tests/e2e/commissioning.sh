@@ -126,7 +126,8 @@ test_an_acknowledgement_proves_nothing() {
     ctl 1 set "$BUS" 5 "${words[@]}" --yes --timeout 0.2
     expect_text stderr "$setting did not take"
   done
-  ctl 1 freeze "$BUS" 5
+  ctl 1 freeze "$BUS" 5 --timeout 0.2
+  expect_text stderr "did not give its cutoff telegram"
 }
 
 test_what_must_not_be_written_is_refused() {
@@ -149,6 +150,17 @@ test_what_must_not_be_written_is_refused() {
     "medium 02" "write-protect off" "colour red" "volume 1" "cutoff-volume 1" "write-protect on" "baud 300"; do
     read -ra words <<<"$call"
     ctl 2 set "$BUS" 4 "${words[@]}" <<<y
+  done
+  expect_no_write
+}
+
+test_a_meter_that_hides_behind_another_stops_a_write() {
+  on_pty modularis,id=06000370,volume=0,flow=0 modularis,id=06000371,volume=0,flow=0 \
+    gmc,address=1,id=20417730,energy=0,power=0 gmc,address=1,id=20417731,energy=0,power=0 lbus,address=2 modularis,address=2,delay=2000
+  local address
+  for address in 0 1 2; do
+    ctl 1 set "$BUS" "$address" address 9
+    expect_text stderr collision
   done
   expect_no_write
 }

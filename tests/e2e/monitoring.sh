@@ -27,14 +27,18 @@ start_site() {
   # A Saia-Burgess meter: two tariffs, and one phase's power, voltage and current.
   frame 08 00 72 01 00 00 05 43 4C 12 02 00 00 00 00 8C 10 06 10 00 00 00 8C 20 06 20 00 00 00 \
     02 AC FF 01 4F 00 02 FD C9 FF 01 E7 00 02 FD DB FF 01 20 00 >"$STAGE/tenant.hex"
-  start_sim sim --baud 38400 gmc,address=1 modularis,address=2 heat,address=3 "replay,address=4,file=$STAGE/tenant.hex"
+  # A heat meter with cooling in tariff 1.
+  frame 08 00 72 02 00 00 05 43 04 01 0D 00 00 00 00 01 06 05 81 10 06 09 >"$STAGE/chiller.hex"
+  start_sim sim --baud 38400 gmc,address=1 modularis,address=2 heat,address=3 \
+    "replay,address=4,file=$STAGE/tenant.hex" "replay,address=6,file=$STAGE/chiller.hex"
   configure collectd <<END
 Interval 1
 $more
 LoadPlugin mbus
 <Plugin mbus>
 $(bus_block cellar "$BUS" "Baudrate 38400" "Interval 1" "$(meter_block main 'Address 1' 'Cutoff true')" "$(meter_block water 'Address 2')" \
-    "$(meter_block heating 'Address 3')" "$(meter_block tenant 'Address 4')" "$(meter_block gone 'Address 5' 'Timeout 0.05')")
+    "$(meter_block heating 'Address 3')" "$(meter_block tenant 'Address 4')" "$(meter_block chiller 'Address 6')" \
+    "$(meter_block gone 'Address 5' 'Timeout 0.05')")
 </Plugin>
 END
   start_collectd collectd

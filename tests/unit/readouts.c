@@ -273,6 +273,21 @@ TEST(a_meter_that_stays_on_its_cutoff_telegram_is_not_worn_out) {
   assert_absent(rig_value("main", "energy"));
 }
 
+static void turn_stubborn_on_cutoff(void *meter, const mbus_frame *request,
+                                    mbus_time now) {
+  (void)request;
+  (void)now;
+  ((sim_meter *)meter)->stubborn = ((sim_meter *)meter)->cutoff_frame;
+}
+
+TEST(a_meter_that_does_not_switch_back_is_reported_at_once) {
+  rig.line.wire.context = gmc_with_cutoff("gmc,address=5,power=0", "5");
+  rig.line.wire.on_request = turn_stubborn_on_cutoff;
+  rig_run(10);
+  assert_number(rig_value("main", "energy"), 1234560);
+  ck_assert_int_eq(rig_logged("not seen to switch back"), 1);
+}
+
 TEST(without_the_option_the_log_says_how_to_switch_back) {
   rig_bus(2400, "gmc,address=5,frame=cutoff");
   rig_meter("main", "5", 10);

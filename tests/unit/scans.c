@@ -5,6 +5,8 @@
 static mbus_scan scan;
 static char found[8192]; /* each finding, between "|" */
 static int meters_found;
+static mbus_time timeout;
+static bool thorough;
 
 static mbus_outcome run_scan(const char *meters, const char *line,
                              bool by_primary) {
@@ -16,6 +18,8 @@ static mbus_outcome run_scan(const char *meters, const char *line,
   scan =
       (mbus_scan){.prober = {.link = &link, .options = rig.bus.defaults.peer},
                   .by_primary = by_primary};
+  scan.prober.options.timeout = timeout;
+  scan.prober.thorough = thorough;
   while (!scan.done && outcome < MBUS_NOISE) {
     static const char *const marks[] = {"", "", "?", "!"};
     mbus_finding finding;
@@ -106,6 +110,31 @@ TEST(a_meter_too_slow_for_the_search_is_noticed) {
   ck_assert(scan.prober.heard_late);
 }
 
+TEST(a_long_timeout_finds_a_slow_meter_beside_a_quick_one) {
+  timeout = 2500 * MBUS_MS;
+  run_scan("gmc,id=20417738 modularis,delay=1500", "", false);
+  ck_assert_str_eq(found, "20417738.GMC.0A.02|06000378.NZR.02.07|");
+  ck_assert(!scan.prober.heard_late);
+}
+
+TEST_RUNS(meters_with_like_readings_do_not_hide_behind_each_other, 2) {
+  char meters[2048] = "";
+  thorough = row;
+  for (int id = 20417720; id < 20417760; id++)
+    mbus_append(meters, sizeof meters, "gmc,id=%d,power=0,energy=%d ", id,
+                thorough ? 1234560 : id % 3);
+  run_scan(meters, "", false);
+  ck_assert_int_eq(meters_found, 40);
+}
+
+TEST_RUNS(a_thorough_search_survives_any_lost_frame, 60) {
+  char fault[64];
+  thorough = true;
+  mbus_format(fault, sizeof fault, "fault=unheard,times=1,after=%d", row);
+  run_scan("gmc gmc,id=20410011,energy=5000", fault, false);
+  ck_assert_int_eq(meters_found, 2);
+}
+
 TEST_RUNS(a_faulty_line_ends_the_search, 2) {
   ck_assert_int_eq(run_scan("gmc", "noise", row), MBUS_NOISE);
   ck_assert_str_eq(found, "");
@@ -154,8 +183,9 @@ TEST(a_meter_that_is_added_is_discovered_within_a_day) {
   rig_run(3600);
   rig_set(1, "dead=0");
   rig_run(80000);
-  ck_assert_int_eq(rig_sent("52 FF FF FF FF FF"), 1);
-  rig_run(4000);
+  /* A quick search at start, and a thorough one soon after. */
+  ck_assert_int_eq(rig_sent("52 FF FF FF FF FF"), 2);
+  rig_run(5000);
   assert_number(rig_value("SMM_71003355", "interval_s"), 900);
   ck_assert_int_eq(rig_logged("discovered"), 2);
 }

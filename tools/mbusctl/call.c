@@ -130,6 +130,7 @@ static const struct option flags[] = {
     {"primary", no_argument, NULL, FLAG_PRIMARY},
     {"config", no_argument, NULL, FLAG_CONFIG},
     {"cutoff", no_argument, NULL, FLAG_CUTOFF},
+    {"thorough", no_argument, NULL, FLAG_THOROUGH},
     {0},
 };
 
@@ -157,7 +158,7 @@ bool ctl_parse(int argc, char **argv, ctl_call *call) {
     call->yes |= flag == 'Y';
     call->help |= flag == 'h';
     call->version |= flag == 'V';
-    call->flags |= flag <= FLAG_CUTOFF ? (unsigned)flag : 0;
+    call->flags |= flag <= FLAG_THOROUGH ? (unsigned)flag : 0;
   }
   if (call->baud_count == 0)
     call->bauds[call->baud_count++] = call->peer.baud;

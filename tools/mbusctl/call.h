@@ -8,7 +8,7 @@
 enum { EXIT_DONE = 0, EXIT_FAILED = 1, EXIT_WRONG_CALL = 2 };
 
 /* The flags that only some commands take. */
-enum { FLAG_PRIMARY = 1, FLAG_CONFIG = 2, FLAG_CUTOFF = 4 };
+enum { FLAG_PRIMARY = 1, FLAG_CONFIG = 2, FLAG_CUTOFF = 4, FLAG_THOROUGH = 8 };
 
 enum { BAUDS_MAX = 8 };
 

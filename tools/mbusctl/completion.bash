@@ -20,7 +20,7 @@ _mbusctl() {
   --meter-time:*) choices="standard local UTC" ;;
   --profile:*) choices="auto generic gmc modularis phases" ;;
   --timeout:* | --retries:* | --fabrication:*) ;;
-  *:-*:scan:*) choices="$with_value --primary --config --trace --json --help" ;;
+  *:-*:scan:*) choices="$with_value --primary --config --thorough --trace --json --help" ;;
   *:-*:read:*) choices="$with_value --cutoff --trace --json --help" ;;
   *:-*:*) choices="$with_value --trace --json --yes --help --version" ;;
   *:0) choices="decode ports scan read set reset freeze" ;;

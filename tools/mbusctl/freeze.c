@@ -42,30 +42,43 @@ static bool is_just_frozen(const mbus_result *result, const char *entry_name) {
   return age >= 0 && age <= READ_BACK_SECONDS;
 }
 
+static bool read_frozen(ctl_session *session, const char *entry_name,
+                        mbus_label *shown) {
+  mbus_outcome outcome = ctl_read_back(session, true);
+  if (outcome != MBUS_ANSWERED) {
+    ctl_outcome_fail(session, outcome);
+    return false;
+  }
+  *shown = mbus_setting_show(&(mbus_setting){.entry = entry_name},
+                             &session->result.readout);
+  return ctl_has_archive(session);
+}
+
 static int freeze_one(ctl_session *session) {
   if (!ctl_identify(session))
     return EXIT_FAILED;
-  const mbus_abilities *abilities = ctl_abilities(session);
-  if (!abilities->freezes)
+  const char *entry_name = ctl_abilities(session)->frozen_at;
+  mbus_label old = {""}, new = {""};
+  if (!ctl_abilities(session)->freezes)
     return ctl_meter_fail(session, "this meter cannot freeze its reading");
+  if (entry_name && !read_frozen(session, entry_name, &old))
+    return EXIT_FAILED;
 
-  mbus_setting frozen = {.entry = abilities->frozen_at};
-  mbus_outcome outcome =
-      frozen.entry ? ctl_read_back(session, true) : MBUS_ANSWERED;
-  if (outcome != MBUS_ANSWERED)
+  /* Where it can be read back, a lost acknowledgement does not matter. */
+  mbus_outcome outcome = ctl_send(session, &freeze_command);
+  if (outcome >= MBUS_NOISE || (outcome != MBUS_ANSWERED && !entry_name))
     return ctl_outcome_fail(session, outcome);
-  mbus_label old = mbus_setting_show(&frozen, &session->result.readout);
-  outcome = ctl_send(session, &freeze_command);
-  if (outcome == MBUS_ANSWERED && frozen.entry)
-    outcome = ctl_read_back(session, true);
-  if (outcome != MBUS_ANSWERED)
-    return ctl_outcome_fail(session, outcome);
+  if (entry_name && !read_frozen(session, entry_name, &new))
+    return EXIT_FAILED;
 
-  bool took = frozen.entry && is_just_frozen(&session->result, frozen.entry);
-  ctl_print_change(session, "freeze", old.text,
-                   mbus_setting_show(&frozen, &session->result.readout).text,
-                   took);
-  return took || !frozen.entry
+  bool is_recent = entry_name && is_just_frozen(&session->result, entry_name);
+  bool changed = strcmp(old.text, new.text) != 0;
+  ctl_print_change(session, "freeze", old.text, new.text, is_recent && changed);
+  if (is_recent && !changed)
+    fputs("The meter was frozen in this minute before, so this freeze is not "
+          "verified.\n",
+          stderr);
+  return is_recent || !entry_name
              ? EXIT_DONE
              : ctl_meter_fail(session,
                               "the freeze did not take; a Gossen Metrawatt "

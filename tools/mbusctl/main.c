@@ -28,13 +28,15 @@ static const command commands[] = {
      "the configuration. No port is opened.\n\n"
      "Example:\n"
      "  mbusctl ports\n"},
-    {"scan", "BUS [--primary] [--config]", 1, 1, FLAG_PRIMARY | FLAG_CONFIG,
-     ctl_scan, "find the meters on a bus",
+    {"scan", "BUS [--primary] [--config]", 1, 1,
+     FLAG_PRIMARY | FLAG_CONFIG | FLAG_THOROUGH, ctl_scan,
+     "find the meters on a bus",
      "Searches by secondary address, which also finds meters that share a "
      "primary one.\n"
      "Ctrl-C keeps what was found.\n\n"
      "  --primary          try the addresses 0 to 250 instead\n"
      "  --config           print a <Plugin mbus> block for collectd\n"
+     "  --thorough         take twice as long to miss nothing on a poor line\n"
      "  --baud 2400,300    search at several rates\n\n"
      "Example:\n"
      "  mbusctl scan /dev/ttyUSB0 --config > mbus.conf\n"},

@@ -88,6 +88,7 @@ static void take(ctl_session *session, const mbus_finding *finding,
   if (finding->seen != MBUS_SAW_ONE) {
     mbus_finding_explain(finding, text, sizeof text);
     ctl_fail("%s", text);
+    survey.incomplete = true;
     return;
   }
   if (is_listed(finding))
@@ -111,7 +112,9 @@ static void take(ctl_session *session, const mbus_finding *finding,
 
 static mbus_outcome scan_at(ctl_session *session, unsigned baud) {
   mbus_scan scan = {
-      .prober = {.link = &session->link, .options = session->call->peer},
+      .prober = {.link = &session->link,
+                 .options = session->call->peer,
+                 .thorough = session->call->flags & FLAG_THOROUGH},
       .by_primary = session->call->flags & FLAG_PRIMARY};
   mbus_outcome outcome = MBUS_SILENT;
   scan.prober.options.baud = baud;
@@ -123,6 +126,7 @@ static mbus_outcome scan_at(ctl_session *session, unsigned baud) {
       take(session, &finding, baud);
   }
   clear_progress();
+  survey.incomplete |= scan.prober.heard_late || outcome >= MBUS_NOISE;
   if (scan.prober.heard_late)
     ctl_fail("some meter answered too late to be found; try --timeout 2.5");
   if (outcome >= MBUS_NOISE) {

@@ -234,6 +234,9 @@ static int write_and_verify(job *work) {
     mbus_outcome outcome = sent >= MBUS_NOISE ? sent : find_again(work);
     if (outcome != MBUS_ANSWERED)
       return report_lost(work, outcome);
+    if (work->with_archive && !ctl_has_archive(work->session))
+      return ctl_fail("%s %s was sent", work->setting->key,
+                      change->expected.text);
     took = mbus_setting_took(work->setting, work->old.text,
                              change->expected.text, work->shown.text);
   }
@@ -243,8 +246,7 @@ static int write_and_verify(job *work) {
   if (never_shown || work->shown.text[0])
     ctl_print_change(work->session, work->setting->key, work->old.text,
                      work->shown.text, took);
-  if (took || (never_shown && !work->setting->in_archive &&
-               work->setting != &mbus_setting_address))
+  if (took || (never_shown && work->setting != &mbus_setting_address))
     return EXIT_DONE;
   return ctl_fail(
       "%s %s did not take: the meter is at %s. It may be write-protected",
@@ -262,6 +264,8 @@ static int set(ctl_session *session) {
       work.with_archive ? ctl_read_back(session, true) : MBUS_ANSWERED;
   if (outcome != MBUS_ANSWERED)
     return ctl_outcome_fail(session, outcome);
+  if (work.with_archive && !ctl_has_archive(session))
+    return EXIT_FAILED;
   work.old = present_value(&work);
 
   int status = check_free(&work);

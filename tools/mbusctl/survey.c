@@ -80,6 +80,8 @@ static void print_meter(const ctl_survey *survey, size_t index,
 void ctl_print_config(const ctl_survey *survey, const mbus_endpoint *endpoint,
                       const mbus_peer_options *bus) {
   unsigned baud = survey->meters[0].baud;
+  if (survey->incomplete)
+    puts("# The scan did not reach every meter; its messages say why.");
   puts("LoadPlugin mbus\n<Plugin mbus>");
   print_bus_name(endpoint);
   if (endpoint->tcp_port) {

@@ -13,6 +13,7 @@ typedef struct {
 typedef struct {
   ctl_found meters[MBUS_METERS_MAX];
   size_t count;
+  bool incomplete; /* some meter is known to be missing */
 } ctl_survey;
 
 /* Prints a <Plugin mbus> block. `bus` has the options of the scan. */

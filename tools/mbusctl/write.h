@@ -12,6 +12,10 @@ bool ctl_identify(ctl_session *session);
  * with its archive if asked. Prints nothing. */
 mbus_outcome ctl_read_back(ctl_session *session, bool with_archive);
 
+/* After a read with the archive: whether it came, and the meter is back on its
+ * live telegram. Says why not. */
+bool ctl_has_archive(const ctl_session *session);
+
 /* Sends a command and gives the meter time to store it. */
 mbus_outcome ctl_send(ctl_session *session, const mbus_command *command);
 

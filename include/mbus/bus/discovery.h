@@ -12,6 +12,7 @@ typedef struct {
   mbus_watch *watch;
   mbus_time due;
 
+  bool has_searched; /* quickly; the later searches are thorough */
   bool running;
   mbus_scan scan;
   bool told_empty;

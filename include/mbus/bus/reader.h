@@ -43,6 +43,7 @@ typedef enum {
   MBUS_FLAW_TOO_LONG,
   MBUS_FLAW_ON_ARCHIVE,
   MBUS_FLAW_NO_ARCHIVE,
+  MBUS_FLAW_LEFT_ON_ARCHIVE, /* or not seen to be back */
 } mbus_flaw;
 
 /* Room for a readout, which a bus reuses for every meter. Zero-initialise it,

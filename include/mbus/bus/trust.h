@@ -1,4 +1,4 @@
-/* Whether to believe an answer. A checksum of one byte passes one in 256
+/* Whether to believe an answer. A checksum of one byte passes some
  * collisions, and not every answer says who sent it; where there is reason for
  * doubt, the meter is asked again. */
 #ifndef MBUS_BUS_TRUST_H
