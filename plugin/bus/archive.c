@@ -20,10 +20,13 @@ static void store(mbus_memory *memory, const mbus_frame *frame) {
   memory->renewal = 0;
 }
 
-/* Fetches a telegram to learn which it is; this spoils result->readout. */
+/* Fetches a telegram to learn which it is; this spoils result->readout. Meters
+ * differ in whether reads and writes share an FCB, so it starts with a reset.
+ */
 static mbus_part look(mbus_reader *reader, mbus_talk *talk, mbus_result *result,
                       mbus_outcome *outcome) {
   unsigned long replacements = reader->peer.replacements;
+  reader->peer.in_step = false;
   *outcome = mbus_fetch_trusted(talk, MBUS_FCB_TOGGLE);
   if (reader->peer.replacements != replacements) {
     reader->memory.has_stored = false;
@@ -46,6 +49,7 @@ static mbus_outcome restore(mbus_reader *reader, mbus_talk *talk,
   mbus_line *line = talk->link->line;
   mbus_outcome outcome = MBUS_ANSWERED;
   for (int attempt = 0; attempt < 2; attempt++) {
+    reader->peer.in_step = false;
     if (mbus_talk_send(talk, &memory->archive->to_live) == MBUS_STOPPED ||
         line->stopping)
       return MBUS_STOPPED;
@@ -57,7 +61,6 @@ static mbus_outcome restore(mbus_reader *reader, mbus_talk *talk,
     }
     if (part != MBUS_PART_ARCHIVE)
       return outcome;
-    reader->peer.in_step = false;
   }
   memory->restore_pause = mbus_sooner(
       MBUS_DAY, mbus_later(FIRST_RESTORE_PAUSE, 2 * memory->restore_pause));

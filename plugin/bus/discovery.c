@@ -84,9 +84,10 @@ static void finish(mbus_discovery *discovery) {
 }
 
 /* A meter that was probed has another FCB now, and would repeat its answer. One
- * that is read by secondary address is reset by its select anyway. */
+ * that is read by secondary address is normally reset by its select. */
 static void note_probe(mbus_peer *peer, const mbus_identity *pattern) {
-  if (!mbus_target_is_secondary(&peer->options.target) &&
+  if ((!mbus_target_is_secondary(&peer->options.target) ||
+       peer->select_keeps_fcb) &&
       (!peer->header.has_identity ||
        mbus_digits_match(pattern->id, peer->header.identity.id)))
     peer->in_step = false;

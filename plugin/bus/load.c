@@ -90,8 +90,8 @@ void mbus_load_reckon(mbus_load *load, const mbus_turn *turns, size_t count,
 
 static mbus_time promise(const mbus_load *load, mbus_time interval,
                          mbus_time usual_wait, mbus_time longest_wait) {
-  mbus_time worst =
-      interval + longest_wait + (load->stall_at ? 2 * load->full_patience : 0);
+  mbus_time worst = interval + longest_wait + load->opening +
+                    (load->stall_at ? 2 * load->full_patience : 0);
   mbus_time needed = mbus_later(interval + usual_wait, worst * 21 / 40);
   mbus_time tenth = 100 * MBUS_MS;
   return needed <= interval + interval / 20

@@ -205,12 +205,13 @@ typedef struct {
 
 static mbus_outcome wake(mbus_talk *talk, const step *what) {
   mbus_peer *peer = talk->peer;
+  bool toggles_on = peer->select_keeps_fcb && peer->in_step;
+  bool rewind = what->kind == FIRST &&
+                (peer->chained || peer->needs_resets || !peer->seen ||
+                 (peer->select_keeps_fcb && !peer->in_step));
   mbus_outcome outcome =
-      is_secondary(peer)
-          ? reset_secondary(talk, what->kind == FIRST &&
-                                      (peer->chained || !peer->seen))
-          : reset_primary(talk);
-  peer->fcb = true;
+      is_secondary(peer) ? reset_secondary(talk, rewind) : reset_primary(talk);
+  peer->fcb |= rewind || !toggles_on;
   if (outcome == MBUS_ANSWERED && what->kind == FIRST &&
       peer->options.application_reset.size)
     return reset_application(talk);
@@ -236,6 +237,7 @@ static mbus_outcome perform(mbus_talk *talk, const step *what) {
     if (outcome != MBUS_ANSWERED || talk->reply.frame.kind != MBUS_FRAME_ACK)
       return outcome;
     peer->fcb = !peer->fcb;
+    peer->needs_resets = true;
   }
   return ask(talk, mbus_request_data(address, peer->fcb), MBUS_EXPECT_DATA,
              accept_first);
@@ -271,6 +273,7 @@ mbus_outcome mbus_talk_first(mbus_talk *talk, mbus_fcb fcb) {
   talk->was_reset = false;
   return with_retries(talk, &(step){FIRST, fcb, NULL},
                       is_secondary(peer) || !peer->in_step || peer->chained ||
+                          peer->needs_resets ||
                           peer->options.application_reset.size);
 }
 

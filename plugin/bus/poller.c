@@ -103,7 +103,10 @@ void mbus_poller_free(mbus_poller *poller) {
 
 static void choose_interval(mbus_poller *poller, const mbus_station *station,
                             mbus_turn *turn) {
-  if (station->has_interval)
+  const mbus_telegram *answer = &poller->result.readout.first;
+  if (station->has_interval ||
+      (answer->state == MBUS_TELEGRAM_APPLICATION_ERROR &&
+       answer->code == MBUS_APPLICATION_BUSY))
     return;
   const mbus_header *header = &station->reader.peer.header;
   bool on_mains = header->has_identity &&
@@ -157,7 +160,9 @@ static mbus_outcome read_station(mbus_poller *poller, const mbus_job *job) {
   bool patient = job->patience >= poller->schedule.load.full_patience;
   if (!patient)
     talk.patience = job->patience;
-  if (job->kind == MBUS_JOB_PROBE)
+  /* When meters fail one after the other, retries only hold up the rest. */
+  if (job->kind == MBUS_JOB_PROBE ||
+      (turn->standing == MBUS_LIVE && poller->watch.lost_in_a_row >= 2))
     talk.retries = 0;
   talk.thorough = patient && turn->standing != MBUS_LIVE;
 

@@ -3,6 +3,8 @@
 #include "mbus/bus/archive.h"
 #include "mbus/bus/trust.h"
 
+#include <string.h>
+
 enum { SHAPE_ROUNDS = 3 };
 
 void mbus_result_build(mbus_result *result, const mbus_reader *reader) {
@@ -21,17 +23,28 @@ static void flaw_of_telegram(mbus_result *result,
   mbus_telegram_explain(telegram, result->flaw_text, sizeof result->flaw_text);
 }
 
-/* While a late answer is about, it may overlay a frame or take its place.
- * Either changes the frame's shape, so a new shape then has to come twice. */
-static void add_frame(mbus_reader *reader, const mbus_talk *talk,
-                      mbus_result *result) {
+static void flaw_of_chain(mbus_result *result) {
+  result->flaw = MBUS_FLAW_CHAIN_CUT;
+  mbus_format(result->flaw_text, sizeof result->flaw_text,
+              "the chained readout breaks off; the telegrams before the break "
+              "are kept");
+}
+
+/* A late answer may overlay a frame or take its place, and a chain may skip or
+ * restart. Each changes some frame's shape, so a new shape then has to come
+ * twice. `retried` is for a chain's frame that took more than one request. */
+static void add_frame(const mbus_reader *reader, const mbus_talk *talk,
+                      bool retried, mbus_result *result) {
   mbus_telegram telegram = mbus_telegram_parse(&talk->reply.frame);
   uint32_t shape = mbus_telegram_shape(&telegram);
-  uint32_t *known = &reader->memory.shapes[result->count];
+  uint32_t known = reader->memory.shapes[result->count];
+  bool suspect =
+      known ? known != shape && (talk->reply.doubtful || reader->peer.chained)
+            : retried;
   if (result->trusted == result->count &&
-      (!talk->reply.doubtful || !*known || *known == shape))
+      (!suspect || result->shapes[result->count] == shape))
     result->trusted++;
-  *known = shape;
+  result->shapes[result->count] = shape;
   result->frames[result->count++] = talk->reply.frame;
 }
 
@@ -92,25 +105,24 @@ static mbus_outcome read_chain(mbus_reader *reader, mbus_talk *talk,
         result->count == reader->memory.chain_length)
       return MBUS_ANSWERED;
     if (result->count >= reader->options.max_telegrams) {
-      end_unfinished(reader, result, true);
+      /* A lower cap is the user's way to get only the first telegrams. */
+      if (result->count >= MBUS_TELEGRAMS_DEFAULT)
+        end_unfinished(reader, result, true);
       return MBUS_ANSWERED;
     }
 
+    unsigned long retries = reader->peer.retries;
     mbus_outcome outcome = mbus_talk_next(talk);
     if (outcome == MBUS_STOPPED)
       return outcome;
-    if (outcome != MBUS_ANSWERED && !vendors) {
-      result->flaw = MBUS_FLAW_CHAIN_CUT;
-      mbus_format(result->flaw_text, sizeof result->flaw_text,
-                  "the chained readout breaks off; the telegrams before the "
-                  "break are kept");
-    }
+    if (outcome != MBUS_ANSWERED && !vendors)
+      flaw_of_chain(result);
     mbus_telegram next = mbus_telegram_parse(&talk->reply.frame);
     if (outcome != MBUS_ANSWERED || repeats_earlier(result, &next)) {
       end_unfinished(reader, result, false);
       return MBUS_ANSWERED;
     }
-    add_frame(reader, talk, result);
+    add_frame(reader, talk, reader->peer.retries != retries, result);
   }
 }
 
@@ -127,15 +139,16 @@ static mbus_outcome read_frames(mbus_reader *reader, mbus_talk *talk,
   result->count = result->trusted = 0;
   result->moment = (mbus_moment){reader->options.zone, line->wall(line)};
   result->flaw = MBUS_FLAW_NONE;
-  add_frame(reader, talk, result);
+  add_frame(reader, talk, false, result);
   return read_chain(reader, talk, result);
 }
 
 static mbus_outcome read_trusted_frames(mbus_reader *reader, mbus_talk *talk,
                                         mbus_fcb fcb, mbus_result *result) {
+  memset(result->shapes, 0, sizeof result->shapes);
   for (int round = 0; round < SHAPE_ROUNDS; round++) {
     /* Some meters change their records with every answer. */
-    if (round == SHAPE_ROUNDS - 1 &&
+    if (round == SHAPE_ROUNDS - 1 && !reader->peer.chained &&
         mbus_link_settle(talk->link, reader->peer.options.baud,
                          talk->link->doubt_until) == MBUS_STOPPED)
       return MBUS_STOPPED;
@@ -143,7 +156,9 @@ static mbus_outcome read_trusted_frames(mbus_reader *reader, mbus_talk *talk,
     if (outcome != MBUS_ANSWERED || result->trusted >= result->count)
       return outcome;
   }
-  return MBUS_GARBLED;
+  result->count = result->trusted;
+  flaw_of_chain(result);
+  return result->count ? MBUS_ANSWERED : MBUS_GARBLED;
 }
 
 mbus_outcome mbus_read_meter(mbus_reader *reader, mbus_talk *talk,
@@ -155,7 +170,10 @@ mbus_outcome mbus_read_meter(mbus_reader *reader, mbus_talk *talk,
     return outcome;
   }
 
+  memcpy(reader->memory.shapes, result->shapes,
+         result->trusted * sizeof result->shapes[0]);
   mbus_result_build(result, reader);
+  mbus_readout_guard_twins(&result->readout, &reader->memory.twins);
   if (result->readout.truncated) {
     result->flaw = MBUS_FLAW_TOO_LONG;
     mbus_format(result->flaw_text, sizeof result->flaw_text,

@@ -90,13 +90,16 @@ static bool plan_probe(mbus_schedule *schedule, const survey *found,
   mbus_time full = schedule->load.full_patience;
   mbus_time spare = next_read(found) - job->start - turn->probe_cost;
   bool patience_due = may_be_patient(&schedule->load, found, job->start);
+  /* In spare time, as often as lets every dead meter be tried in its interval.
+   */
+  bool affordable = (turn->hasty_probes + 1) * turn->interval >=
+                    (mbus_time)found->down * full;
 
   job->on_allowance = schedule->allowance >= 0 && (patience_due || spare < 0);
   if (job->on_allowance)
     job->patience = patience_due ? full : 0;
-  else /* every dead meter is to be tried within its interval */
-    job->patience = mbus_sooner(mbus_sooner(full, spare),
-                                turn->interval / 2 / (mbus_time)found->down);
+  else
+    job->patience = affordable ? mbus_sooner(full, spare) : 0;
   return job->on_allowance || spare >= 0;
 }
 

@@ -51,7 +51,7 @@ static void tell_identity(mbus_station *station, mbus_outlet *outlet,
                 mbus_identity_label(&station->header.identity).text);
     announce(station, outlet, MBUS_WARNING, "gauge", "meter_id", text);
     station->power_ups = -1;
-    station->faults.has_flags = false;
+    station->flags_expected = 0;
   }
   station->header = *header;
 }
@@ -68,10 +68,12 @@ static void tell_flaw(mbus_station *station, mbus_outlet *outlet,
 
 static void tell_faults(mbus_station *station, mbus_outlet *outlet,
                         const mbus_result *result) {
-  bool partial =
-      result->flaw != MBUS_FLAW_NONE && result->flaw != MBUS_FLAW_NO_ARCHIVE;
   mbus_faults faults = mbus_status_series(
-      &result->readout, partial && station->faults.has_flags, &outlet->list);
+      &result->readout, station->flags_expected, &outlet->list);
+  /* A complete readout shows that a meter has stopped sending some flags. */
+  if (faults.valid_flags > station->flags_expected ||
+      (!result->flaw && faults.flag_records < station->flags_expected))
+    station->flags_expected = faults.valid_flags;
   if (!mbus_series_find(&outlet->list, mbus_health_name(MBUS_FAULT)))
     return;
   if (strcmp(faults.causes, station->faults.causes) != 0) {
@@ -81,7 +83,7 @@ static void tell_faults(mbus_station *station, mbus_outlet *outlet,
              "bool", "fault",
              faults.causes[0] ? text : "the fault has cleared");
   }
-  faults.has_flags |= partial && station->faults.has_flags;
+
   station->faults = faults;
 }
 

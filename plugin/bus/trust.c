@@ -1,6 +1,6 @@
 #include "mbus/bus/trust.h"
 
-enum { ROUNDS_MAX = 5, COLLISION_RUN = 3 };
+enum { ROUNDS_MAX = 5, COLLISION_RUN = 3, RECHECK_RUN = 64 };
 
 static bool is_replacement(const mbus_peer *peer, const mbus_header *header) {
   return header->has_identity && peer->header.has_identity &&
@@ -60,6 +60,36 @@ static bool may_be_stale(const mbus_talk *talk, const mbus_header *header,
          (peer->seen && !was_in_step && talk->reply.doubtful);
 }
 
+static uint32_t digest_of(const mbus_frame *frame) {
+  return mbus_hash(MBUS_HASH_START, frame->data, frame->size);
+}
+
+/* A select should make a meter forget the FCB. One that does not would repeat
+ * one answer for ever, so an answer that is the same to the byte is tested with
+ * the other FCB. */
+static mbus_outcome test_for_repeat(mbus_talk *talk) {
+  mbus_peer *peer = talk->peer;
+  const mbus_peer_options *options = &peer->options;
+  mbus_reply first = talk->reply;
+  peer->same_run =
+      digest_of(&first.frame) == peer->digest ? peer->same_run + 1 : 0;
+  if (!mbus_target_is_secondary(&options->target) || talk->was_reset ||
+      peer->select_keeps_fcb || options->request.size ||
+      options->application_reset.size || peer->same_run % RECHECK_RUN != 1)
+    return MBUS_ANSWERED;
+
+  mbus_outcome outcome = mbus_talk_next(talk);
+  mbus_telegram before = mbus_telegram_parse(&first.frame),
+                after = mbus_telegram_parse(&talk->reply.frame);
+  peer->select_keeps_fcb =
+      outcome == MBUS_ANSWERED &&
+      digest_of(&talk->reply.frame) != peer->digest &&
+      mbus_telegram_shape(&before) == mbus_telegram_shape(&after);
+  if (!peer->select_keeps_fcb)
+    talk->reply = first;
+  return outcome == MBUS_STOPPED ? outcome : MBUS_ANSWERED;
+}
+
 static void believe(mbus_peer *peer, const mbus_telegram *telegram) {
   if (is_replacement(peer, &telegram->header)) {
     peer->replacements++;
@@ -71,6 +101,7 @@ static void believe(mbus_peer *peer, const mbus_telegram *telegram) {
   if (telegram->header.has_identity)
     peer->header = telegram->header;
   peer->seen = true;
+  peer->digest = digest_of(telegram->frame);
   peer->state = telegram->state;
   peer->garbled_run = 0;
 }
@@ -100,8 +131,10 @@ mbus_outcome mbus_fetch_trusted(mbus_talk *talk, mbus_fcb fcb) {
                agreed >= confirmations(peer, &telegram) &&
                !(round == 0 &&
                  may_be_stale(talk, &telegram.header, was_in_step))) {
+      outcome = fcb == MBUS_FCB_TOGGLE ? test_for_repeat(talk) : outcome;
+      telegram = mbus_telegram_parse(&talk->reply.frame);
       believe(peer, &telegram);
-      return MBUS_ANSWERED;
+      return outcome;
     }
     peer->in_step = false;
   }

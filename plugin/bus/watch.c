@@ -58,7 +58,10 @@ mbus_outcome mbus_watch_open(mbus_watch *watch) {
   mbus_link *link = watch->link;
   if (!link->is_open && mbus_link_now(link) < watch->reopen_at)
     return MBUS_LINE_DOWN;
+  mbus_time began = mbus_link_now(link);
   mbus_outcome outcome = mbus_link_open(link);
+  watch->schedule->load.opening =
+      outcome == MBUS_LINE_DOWN ? mbus_link_now(link) - began : 0;
   if (outcome == MBUS_LINE_DOWN)
     set_lost(watch, true);
   if (outcome == MBUS_ANSWERED && link->line->warning && !watch->told_warning) {
@@ -87,15 +90,22 @@ static void watch_muteness(mbus_watch *watch, const mbus_job *job,
   mbus_link *link = watch->link;
   if (link->bytes_heard != watch->bytes_heard) {
     watch->bytes_heard = link->bytes_heard;
-    watch->mute_since = watch->mute_pause = 0;
+    watch->mute_since = watch->mute_pause = watch->missed_twice_at = 0;
     return;
   }
   mbus_time now = mbus_link_now(link);
   if (!watch->mute_since)
     watch->mute_since = job->start;
+  /* The other meters may not be due for hours. */
+  if (!watch->missed_twice_at && watch->lost_in_a_row &&
+      job->kind == MBUS_JOB_READ)
+    watch->missed_twice_at =
+        job->start + watch->schedule->turns[job->index].interval;
+  bool suspect = nobody_answers ||
+                 (watch->missed_twice_at && now > watch->missed_twice_at);
   mbus_time pause =
       link->line->is_gateway ? watch->mute_pause : MUTE_PAUSE_MOST;
-  if (!nobody_answers || now - watch->mute_since < pause)
+  if (!suspect || now - watch->mute_since < pause)
     return;
   mbus_link_close(link);
   watch->mute_since = now;

@@ -89,6 +89,31 @@ void mbus_readout_free(mbus_readout *readout) {
   *readout = (mbus_readout){0};
 }
 
+static bool follows_its_twin_in_error(const mbus_readout *readout,
+                                      const mbus_entry *entry) {
+  for (const mbus_entry *earlier = readout->entries; earlier < entry; earlier++)
+    if (earlier->record.function == MBUS_ON_ERROR &&
+        mbus_records_alike(&earlier->record, &earlier->meaning, &entry->record,
+                           &entry->meaning))
+      return true;
+  return false;
+}
+
+void mbus_readout_guard_twins(mbus_readout *readout, size_t *most) {
+  size_t twins = 0;
+  for (size_t i = 0; i < readout->count; i++)
+    twins += readout->entries[i].twins;
+  if (twins >= *most) {
+    *most = twins;
+    return;
+  }
+  for (mbus_entry *entry = readout->entries;
+       entry < readout->entries + readout->count; entry++)
+    if (entry->record.function != MBUS_ON_ERROR &&
+        follows_its_twin_in_error(readout, entry))
+      entry->value = mbus_value_none("its name is uncertain");
+}
+
 const mbus_entry *mbus_readout_find(const mbus_readout *readout,
                                     const char *name) {
   for (size_t i = 0; i < readout->count; i++)

@@ -54,10 +54,12 @@ static void add_flags(const mbus_readout *readout, const mbus_entry *entry,
                       mbus_faults *faults, mbus_series_list *list) {
   /* Stored flags are history. Many meters send their present ones with the
    * function "during an error", so the function does not matter. */
-  if (strcmp(entry->meaning.words, "error_flags") != 0 ||
-      entry->record.storage || entry->value.kind != MBUS_VALUE_NUMBER)
+  if (strcmp(entry->meaning.words, "error_flags") != 0 || entry->record.storage)
     return;
-  faults->has_flags = true;
+  faults->flag_records++;
+  if (entry->value.kind != MBUS_VALUE_NUMBER)
+    return;
+  faults->valid_flags++;
   if (readout->profile->flag_bits && strcmp(entry->name, "error_flags") == 0) {
     add_bits(readout->profile->flag_bits, entry->value.magnitude, faults, list);
   } else if (entry->value.number != 0) {
@@ -67,7 +69,8 @@ static void add_flags(const mbus_readout *readout, const mbus_entry *entry,
   }
 }
 
-mbus_faults mbus_status_series(const mbus_readout *readout, bool flags_expected,
+mbus_faults mbus_status_series(const mbus_readout *readout,
+                               unsigned flags_expected,
                                mbus_series_list *list) {
   mbus_faults faults = {0};
   bool has_status = readout->first.header.has_status;
@@ -78,8 +81,8 @@ mbus_faults mbus_status_series(const mbus_readout *readout, bool flags_expected,
   if (readout->first.state == MBUS_TELEGRAM_APPLICATION_ERROR)
     mbus_series_add_health(list, MBUS_STATUS_APPLICATION_ERROR, 1);
 
-  if (faults.causes[0] || faults.has_flags ||
-      (!flags_expected && (has_status || readout->count)))
+  if (faults.causes[0] ||
+      (faults.valid_flags >= flags_expected && (has_status || readout->count)))
     mbus_series_add_health(list, MBUS_FAULT, faults.causes[0] != '\0');
   return faults;
 }

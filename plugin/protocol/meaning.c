@@ -206,3 +206,11 @@ mbus_meaning mbus_meaning_of(const mbus_record *record) {
     meaning.vendor[meaning.vendor_size++] = mbus_cursor_byte(&vifes);
   return meaning;
 }
+
+bool mbus_records_alike(const mbus_record *a, const mbus_meaning *a_means,
+                        const mbus_record *b, const mbus_meaning *b_means) {
+  return a->storage == b->storage && a->tariff == b->tariff &&
+         a->subunit == b->subunit &&
+         strcmp(a_means->words, b_means->words) == 0 &&
+         memcmp(a_means->vendor, b_means->vendor, sizeof a_means->vendor) == 0;
+}

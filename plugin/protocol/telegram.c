@@ -231,11 +231,8 @@ bool mbus_telegram_same_layout(const mbus_telegram *a, const mbus_telegram *b) {
   while (mbus_walk_next(&walk_a, &one, &one_means) &&
          mbus_walk_next(&walk_b, &other, &other_means)) {
 
-    if (one.function != other.function || one.storage != other.storage ||
-        one.tariff != other.tariff || one.subunit != other.subunit ||
-        strcmp(one_means.words, other_means.words) != 0 ||
-        memcmp(one_means.vendor, other_means.vendor, sizeof one_means.vendor) !=
-            0)
+    if (one.function != other.function ||
+        !mbus_records_alike(&one, &one_means, &other, &other_means))
       return false;
   }
   return true;
@@ -246,8 +243,8 @@ uint32_t mbus_telegram_shape(const mbus_telegram *telegram) {
   mbus_walk walk = {.telegram = telegram};
   mbus_record record;
   while (!telegram->header.is_fixed && mbus_walk_next(&walk, &record, NULL))
-    for (size_t i = 0; i < record.whole.size - record.data.size; i++)
-      shape = (shape ^ record.whole.bytes[i]) * 16777619U;
+    shape = mbus_hash(shape, record.whole.bytes,
+                      record.whole.size - record.data.size);
   return shape << 2 | (uint32_t)telegram->more_follows << 1 | 1;
 }
 

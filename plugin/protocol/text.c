@@ -109,11 +109,14 @@ void mbus_text_from_meter(char *out, size_t size, const uint8_t *bytes,
   }
 }
 
+uint32_t mbus_hash(uint32_t so_far, const uint8_t *bytes, size_t count) {
+  for (size_t i = 0; i < count; i++)
+    so_far = (so_far ^ bytes[i]) * 16777619U;
+  return so_far;
+}
+
 uint32_t mbus_text_hash(const char *text) {
-  uint32_t sum = 2166136261U;
-  for (; *text; text++)
-    sum = (sum ^ (unsigned char)*text) * 16777619U;
-  return sum;
+  return mbus_hash(MBUS_HASH_START, (const uint8_t *)text, strlen(text));
 }
 
 int mbus_hex_digit(int character) {

@@ -59,7 +59,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size) {
   char text[MBUS_MESSAGE_MAX];
   mbus_readout_build(&readout, &answers);
   mbus_value_series(&readout, (mbus_moment){.now = 1797759000}, &list);
-  mbus_status_series(&readout, false, &list);
+  mbus_status_series(&readout, 0, &list);
   mbus_telegram_explain(&readout.first, text, sizeof text);
   mbus_profile_describe(&readout, text, sizeof text);
   HOLDS(mbus_telegram_same_layout(&readout.first, &readout.first) &&

@@ -8,7 +8,7 @@ decoded *decode_frame(const mbus_frame *frame) {
                      &(mbus_answers){&result.frame, 1, NULL, NULL});
   mbus_value_series(&result.readout, (mbus_moment){.now = DECODED_AT},
                     &result.series);
-  result.faults = mbus_status_series(&result.readout, false, &result.series);
+  result.faults = mbus_status_series(&result.readout, 0, &result.series);
   return &result;
 }
 

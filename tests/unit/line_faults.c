@@ -146,9 +146,20 @@ TEST_RUNS(a_mute_gateway_is_reconnected, 2) {
   assert_number(rig_value("m1", "up") + rig_value("m20", "up"), 2);
 }
 
+TEST(a_mute_gateway_is_reconnected_before_a_slow_meter_is_due) {
+  rig_two_meters(false, 10);
+  rig.line.line.is_gateway = true;
+  rig.bus.meters[1].interval = MBUS_DAY;
+  rig_run(30);
+  rig_line("mute");
+  rig_run(30);
+  assert_number(rig_value("a", "up"), 1);
+}
+
 TEST(one_dead_meter_is_no_reason_to_reconnect) {
   rig_two_meters(false, 10);
   rig.line.line.is_gateway = true;
+  rig_run(30);
   rig_set(0, "dead");
   rig_run(3600);
   ck_assert_uint_eq(rig.line.opens, 1);

@@ -70,3 +70,13 @@ TEST(a_trace_logs_each_frame) {
                               "0A 02 00 00 00 00 04 03 01 00 00 00 B6 16"),
                    1);
 }
+
+TEST(flags_without_a_value_clear_no_fault) {
+  rig_bus(2400, "heat,address=5");
+  rig_replay(0, HEADER "01 FD17 00 8140 FD17 04");
+  rig_replay(0, HEADER "01 FD17 00 8140 FD9718 00");
+  rig_meter("main", "5", 10);
+  rig_run(15);
+  assert_absent(rig_value("main", "fault"));
+  ck_assert_int_eq(rig_notified("cleared"), 0);
+}

@@ -140,6 +140,34 @@ TEST(a_slow_meter_that_appears_on_a_busy_bus_is_found) {
   assert_number(rig_value("m11", "up"), 1);
 }
 
+TEST(a_slow_meter_that_appears_on_an_idle_bus_is_read_within_two_intervals) {
+  rig_bus(2400, "gmc,address=1,dead,delay=2000");
+  rig_meters(1, 4, 10);
+  rig_run(100);
+  rig_set(0, "dead=0");
+  rig_run(20);
+  ck_assert_uint_ge(meter(1)->ups, 1);
+}
+
+TEST(meters_that_die_together_let_no_series_expire) {
+  rig_bus(2400, "gmc,address=1,count=21");
+  rig_meters(1, 21, 10);
+  rig_run(100);
+  for (size_t i = 0; i < 20; i++)
+    rig_set(i, "dead");
+  rig_run(100);
+  ck_assert_uint_eq(
+      meter(20)->expiries + meter(21)->expiries + meter(21)->downs, 0);
+}
+
+TEST(a_busy_answer_does_not_pass_for_a_meter_on_a_battery) {
+  rig_bus(2400, "gmc,address=1");
+  rig_replay(0, "70 08");
+  rig_meter("m1", "1", 0);
+  rig_run(5);
+  assert_number(rig_value("m1", "interval_s"), 10);
+}
+
 TEST(a_meter_that_rations_its_battery_is_not_hammered) {
   rig_bus(2400, "heat,address=1,ration=4");
   rig_meter("m1", "1", 0);

@@ -174,3 +174,63 @@ TEST(a_late_e5_does_not_bring_back_an_answer_that_was_lost) {
   run_until_read("a");
   assert_number(rig_value("a", "energy"), 42);
 }
+
+TEST_RUNS(a_meter_that_keeps_its_fcb_never_freezes, 2) {
+  rig_bus(2400, "gmc,address=5,power=0,keeps-fcb");
+  mbus_meter_options *meter = rig_meter("a", row ? "5" : "20410001", 10);
+  if (row) /* it only acknowledges this */
+    meter->peer.request = (mbus_command){1, {0xB1}};
+  for (int read = 1; read < 8; read++) {
+    rig.line.wire.meters[0].energy = read;
+    rig_run(10);
+    assert_number(rig_value("a", "energy"), read);
+  }
+}
+
+static void three_alike_telegrams(void) {
+  rig_bus(2400, "heat,address=5");
+  rig_replay(0, HEADER "01 03 01 1F");
+  rig_replay(0, HEADER "01 03 02 1F");
+  rig_replay(0, HEADER "01 03 03");
+  rig_meter("a", "5", 60);
+}
+
+static int requests_until_jump;
+static int64_t jump_to;
+
+static void jump(void *context, const mbus_frame *request, mbus_time now) {
+  (void)context;
+  (void)now;
+  if (request->control != MBUS_C_SND_NKE && requests_until_jump-- == 0)
+    rig.line.wire.meters[0].position = jump_to;
+}
+
+/* It starts at the second or the third, or skips the second. */
+TEST_RUNS(a_chain_that_jumps_shifts_no_names, 3) {
+  three_alike_telegrams();
+  rig_run(60);
+  requests_until_jump = row / 2;
+  jump_to = row ? 2 : 1;
+  rig.line.wire.on_request = jump;
+  rig_run(30);
+  assert_number(rig_value("a", "reads"), 2);
+  assert_number(rig_value("a", "energy"), 1);
+  assert_number(rig_value("a", "energy_2"), 2);
+}
+
+TEST(a_low_cap_keeps_alike_telegrams) {
+  three_alike_telegrams();
+  rig.bus.meters[0].reader.max_telegrams = 2;
+  rig_run(30);
+  assert_number(rig_value("a", "energy_2"), 2);
+}
+
+TEST(a_record_in_its_error_state_does_not_pass_its_name_on) {
+  rig_bus(2400, "heat,address=5");
+  rig_replay(0, HEADER "01 5B 50 01 5B 1E");
+  rig_replay(0, HEADER "31 5B 00 01 5B 1E");
+  rig_meter("a", "5", 10);
+  rig_run(15);
+  assert_number(rig_value("a", "flow_temperature_onerror"), 0);
+  assert_absent(rig_value("a", "flow_temperature"));
+}

@@ -40,6 +40,8 @@ const sim_property sim_meter_properties[] = {
     {"position", AT(position), 10, 0, 99,
      "the next telegram of its chain, from 0"},
     {"sticky", AT(sticky), 10, 0, 1, "1 if a select does not rewind its chain"},
+    {"keeps-fcb", AT(keeps_fcb), 10, 0, 1,
+     "1 if only SND_NKE makes it forget the FCB"},
     {"dead", AT(dead), 10, 0, 1, "1 if it answers nothing"},
     {"stubborn", AT(stubborn), 10, 0, 1,
      "1 if it acknowledges writes and ignores them"},
@@ -202,7 +204,7 @@ static bool write_common(sim_meter *meter, const mbus_frame *request) {
 static void obey(sim_meter *meter, const mbus_frame *request) {
   const sim_model *model = meter->model;
   bool known = true;
-  meter->has_last = false;
+  meter->has_last &= meter->keeps_fcb != 0;
   if (request->ci == MBUS_CI_APPLICATION_RESET) {
     meter->position = 0;
     meter->status &= (meter->status & 3) == 2 ? ~3 : ~0;
@@ -238,7 +240,7 @@ bool sim_meter_hear(sim_meter *meter, const mbus_frame *request, mbus_time now,
   if (is_write && to == MBUS_ADDRESS_SELECTED &&
       request->ci == MBUS_CI_SELECT) {
     meter->selected = is_selected_by(meter, request);
-    if (meter->selected)
+    if (meter->selected && !meter->keeps_fcb)
       reset_link(meter, !meter->sticky);
     return meter->selected;
   }

@@ -36,7 +36,7 @@ struct sim_meter {
   int64_t energy, power, volume, flow, status, flags, power_ups, clock;
   int64_t resolution, reactive, cutoff_frame, phase_failure, telegrams, endless;
   int64_t dead, stubborn, power_cut, ration, control, sender, no_reset_ack;
-  int64_t max_baud, id_vif, subcode, vendor_ci, position, sticky;
+  int64_t max_baud, id_vif, subcode, vendor_ci, position, sticky, keeps_fcb;
 
   /* The link layer. */
   bool selected;

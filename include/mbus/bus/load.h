@@ -38,6 +38,7 @@ typedef struct {
 typedef struct {
   mbus_time full_patience;
   bool searching;
+  mbus_time opening;  /* that a failing attempt to open the line takes */
   mbus_time stall_at; /* when a patient probe may hold up the others, or 0 */
 
   mbus_queue queues[2];      /* by mbus_turn.discovered */

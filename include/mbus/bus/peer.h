@@ -31,6 +31,8 @@ typedef struct {
   bool in_step; /* `fcb` is what the meter expects */
   bool fcb;
   bool chained;
+  bool needs_resets; /* two requests a read would keep each at one FCB */
+  bool select_keeps_fcb;
   bool ignores_reset;
   mbus_time delays[2]; /* 0 if not known */
 
@@ -39,6 +41,8 @@ typedef struct {
   bool seen;
   mbus_header header;   /* of the last answer that told who sent it */
   bool counts_accesses; /* its access number moves with each fresh answer */
+  uint32_t digest;      /* of the last answer */
+  unsigned same_run;    /* of answers that were the same to the byte */
   mbus_telegram_state state;
   unsigned garbled_run; /* since the last trusted answer */
   unsigned long replacements;

@@ -20,6 +20,7 @@ typedef struct {
   const mbus_archive *archive;         /* as of the last readout */
   unsigned chain_length;               /* of a chain that never ends, or 0 */
   uint32_t shapes[MBUS_TELEGRAMS_MAX]; /* of its telegrams, or 0 */
+  size_t twins;                        /* see mbus_readout_guard_twins */
   bool has_stored;
   mbus_frame stored;
   mbus_time fetch_after;
@@ -51,6 +52,7 @@ typedef enum {
 typedef struct {
   mbus_frame frames[MBUS_TELEGRAMS_MAX];
   size_t count;
+  uint32_t shapes[MBUS_TELEGRAMS_MAX]; /* as last seen in this readout */
   size_t trusted; /* frames before the first that needs confirming */
   mbus_readout readout;
   mbus_moment moment;

@@ -19,6 +19,7 @@ typedef struct {
   bool told_clash;
   mbus_flaw flaw;
   mbus_faults faults;
+  unsigned flags_expected;
   double power_ups; /* negative if not known */
   mbus_header header;
   int64_t last_read;

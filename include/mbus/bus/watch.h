@@ -20,6 +20,7 @@ typedef struct {
   unsigned lost_in_a_row; /* meters that answered before */
 
   mbus_time mute_since, mute_pause;
+  mbus_time missed_twice_at; /* for the first meter lost since then, or 0 */
 
   mbus_time report_at, reported_at, busy;
 } mbus_watch;

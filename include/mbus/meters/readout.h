@@ -53,6 +53,12 @@ typedef struct {
 void mbus_readout_build(mbus_readout *readout, const mbus_answers *answers);
 void mbus_readout_free(mbus_readout *readout);
 
+/* Some meters send a record whose sensor has failed with the function "during
+ * an error", which would pass its name on to the next record of its kind. If
+ * the readout has fewer such twins than `most`, the highest number so far, this
+ * takes the value from each record that may have moved up. */
+void mbus_readout_guard_twins(mbus_readout *readout, size_t *most);
+
 /* The entry of that name, or NULL. */
 const mbus_entry *mbus_readout_find(const mbus_readout *readout,
                                     const char *name);

@@ -5,14 +5,15 @@
 #include "mbus/meters/series.h"
 
 typedef struct {
-  bool has_flags;   /* the readout held error flags */
+  unsigned flag_records; /* of error flags, valid or not */
+  unsigned valid_flags;
   char causes[160]; /* the bits that are faults, by name; empty if none */
 } mbus_faults;
 
 /* Appends the status and flag series, and `fault` unless the readout cannot
- * tell: with `flags_expected`, one that lost its error flags does not clear a
- * fault. */
-mbus_faults mbus_status_series(const mbus_readout *readout, bool flags_expected,
-                               mbus_series_list *list);
+ * tell: one with fewer than `flags_expected` valid error flags clears no fault.
+ */
+mbus_faults mbus_status_series(const mbus_readout *readout,
+                               unsigned flags_expected, mbus_series_list *list);
 
 #endif

@@ -23,4 +23,8 @@ mbus_meaning mbus_meaning_of_code(mbus_table table, uint8_t code);
 
 mbus_meaning mbus_meaning_of(const mbus_record *record);
 
+/* Whether two records mean the same, whatever their function and resolution. */
+bool mbus_records_alike(const mbus_record *a, const mbus_meaning *a_means,
+                        const mbus_record *b, const mbus_meaning *b_means);
+
 #endif

@@ -41,6 +41,8 @@ void mbus_text_from_meter(char *out, size_t size, const uint8_t *bytes,
                           size_t count, bool last_first);
 
 /* FNV-1a. Overlong series names end in it, so it must never change. */
+#define MBUS_HASH_START 2166136261U
+uint32_t mbus_hash(uint32_t so_far, const uint8_t *bytes, size_t count);
 uint32_t mbus_text_hash(const char *text);
 
 /* The value of a hex digit, or -1. */
