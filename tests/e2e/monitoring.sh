@@ -142,6 +142,9 @@ test_each_alert_fires_and_stays_quiet() {
   [[ $(grep -c -e '- alert: ' "$rules") == "$(grep -c 'summary: .*{{ .labels.instance }}.*: ' "$rules")" ]] || die "An alert lacks a summary."
 }
 
+# serves URL TEXT
+serves() { fetch "$1" | grep -F "$2"; }
+
 test_a_central_collectd_serves_a_site_and_mails_its_faults_and_silence() {
   free_port
   local mail=$PORT
@@ -162,8 +165,7 @@ END
   start_collectd central
   STAGE_HOST=site1 start_site < <(shipped collectd/site.conf '"central.example.org" "25827"' "\"127.0.0.1\" \"$central\"")
 
-  serves() { fetch "$metrics" | grep -F 'collectd_mbus_energy_wh{mbus="main",type="energy",instance="site1"}'; }
-  wait_for serves
+  wait_for serves "$metrics" 'collectd_mbus_energy_wh{mbus="main",type="energy",instance="site1"}'
   wait_for grep -q 'instance gone) type bool (instance up).*below the failure threshold' "$STAGE/mail.out"
   tell_sim sim "1 flags=1C,phase-failure=1"
   wait_for grep -q 'instance main) type bool (instance fault).*above the failure threshold' "$STAGE/mail.out"
