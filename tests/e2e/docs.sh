@@ -45,13 +45,18 @@ test_the_reference_is_complete() {
   "$TOOLS/mbus-sim" --help | grep -oE -e '--[a-z6]+' | cut -c3- | mentions tools/mbus-sim/mbus-sim.1
 }
 
+# A heading's anchor is in lower case, without punctuation, and has hyphens for spaces.
+anchors() {
+  sed -nE '/^#+ /{s/^#+ //; s/[^[:alnum:]_ -]//g; s/ /-/g; s/.*/\L&/p}' "$1"
+}
+
 test_links_in_the_docs_lead_somewhere() {
   local file link anchor
   for file in "$ROOT"/README.md "$ROOT"/docs/*.md; do
     while IFS='#' read -r link anchor; do
       link=${file%/*}/${link:-${file##*/}}
       [[ -e $link ]] || die "$file links to $link."
-      [[ -z $anchor ]] || grep -qiE "^#+ ${anchor//-/[ -]}\$" "$link" || die "$file links to $link#$anchor."
+      [[ -z $anchor ]] || grep -qxF -- "$anchor" <(anchors "$link") || die "$file links to $link#$anchor."
     done < <(grep -oE '\]\([^)]+\)' "$file" | sed 's/^..//; s/.$//')
   done
 }
