@@ -4,6 +4,7 @@ VERSION := $(shell sed -n '1s/.*(\(.*\)).*/\1/p' debian/changelog)
 B := build
 
 PREFIX ?= /usr/local
+# Debian's headers, or src/ of a configured source tree.
 COLLECTD_INCLUDE ?= /usr/include/collectd
 
 CFLAGS ?= -O2 -g
@@ -11,7 +12,7 @@ WARNINGS := -Wall -Wextra -Wpedantic -Wshadow -Wconversion -Wformat=2 -Wvla \
 	-Wstrict-prototypes -Wmissing-prototypes $(if $(CI),-Werror)
 LANGUAGE := -std=c11 -D_GNU_SOURCE -D_FILE_OFFSET_BITS=64 -Iinclude \
 	-DMBUS_VERSION='"$(VERSION)"'
-COLLECTD_FLAGS := -DHAVE_CONFIG_H $(addprefix -isystem $(COLLECTD_INCLUDE),/ /core /core/daemon)
+COLLECTD_FLAGS := -DHAVE_CONFIG_H $(addprefix -isystem $(COLLECTD_INCLUDE),/ /core /core/daemon /daemon)
 
 # A sanitizer's build, such as build/asan, sets these two instead.
 HARDENING ?= -fstack-protector-strong -fstack-clash-protection \
@@ -57,12 +58,12 @@ SUBMAKE = $(MAKE) --no-print-directory $(if $(findstring -j,$(MAKEFLAGS)),,-j$(s
 demo:
 	@scripts/packages install build run
 	@echo "Building..."
-	@$(SUBMAKE) -s all
+	@$(SUBMAKE) -s all $(B)/pty_as_serial.so
 	@scripts/demo
 
 bench:
 	@scripts/packages install build run bench
-	@$(SUBMAKE) -s all
+	@$(SUBMAKE) -s all $(B)/pty_as_serial.so
 	@bench/run $(BENCH)
 
 clean:

@@ -4,7 +4,7 @@ NODE_MODULES := grafana/node_modules/.package-lock.json
 GENERATE := NODE_PATH=grafana/node_modules node $(B)/grafana/src/main.js
 
 $(NODE_MODULES): grafana/package-lock.json
-	@scripts/packages install node
+	@scripts/packages install npm
 	cd grafana && npm ci --silent --ignore-scripts
 
 .PHONY: dashboards dashboard-programs lint-dashboards

@@ -11,6 +11,6 @@ deb:
 	cp $(B)/deb/collectd-mbus_*.deb $(B)/
 	@ls $(B)/collectd-mbus_$(VERSION)_*.deb
 
-test-install: deb
+test-install: deb $(B)/pty_as_serial.so
 	@scripts/packages install run test
 	tests/e2e/run --folder tests/install

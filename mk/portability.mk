@@ -1,7 +1,7 @@
 ARM := arm-linux-gnueabihf
 ARM_LIBS := $(B)/arm/libraries/usr/lib/$(ARM)
 
-.PHONY: test-arm test-clang
+.PHONY: test-arm test-clang test-musl test-debian13
 test-arm:
 	@scripts/packages install build test arm
 	@scripts/fetch-debs $(B)/arm/libraries armhf check libsubunit-dev
@@ -13,3 +13,19 @@ test-clang:
 	@scripts/packages install build test clang
 	@$(SUBMAKE) -s B=$(B)/clang CC=clang CI=true all $(B)/clang/unit
 	$(B)/clang/unit
+
+# Debian has no libraries for musl, so they are built from its sources.
+MUSL_LIBS := $(B)/musl/libraries
+
+test-musl:
+	@scripts/packages install build test musl
+	@scripts/build-for-musl $(MUSL_LIBS) check
+	@$(SUBMAKE) -s B=$(B)/musl CC=musl-gcc CI=true CPPFLAGS='-I$(MUSL_LIBS)/include -idirafter /usr/include' \
+		LDFLAGS='-static -L$(MUSL_LIBS)/lib' CHECK_LIBS=-lcheck $(B)/musl/unit
+	$(B)/musl/unit
+
+IN_DEBIAN13 ?= demo test
+
+test-debian13: $(NODE_MODULES)
+	@scripts/packages install debian13
+	scripts/in-debian13 $(B)/debian13 $(IN_DEBIAN13)

@@ -21,9 +21,9 @@ $(B)/ports: $(call objects,tests/ports/*.c tools/mbus-sim/outlet.c) $(TEST_SUPPO
 $(B)/pty_as_serial.so: $(call objects,tests/ports/pty_as_serial.c)
 	$(LINK) -shared $^ -ldl -o $@
 
-.PHONY: test test-programs
+.PHONY: test test-programs test-ports
 test-programs:
-	@scripts/packages install build run test
+	@scripts/packages install build run test node
 	@scripts/fetch-debs $(B)/servers native prometheus 'promtool?' influxdb
 	@echo "Building..."
 	@$(SUBMAKE) -s all dashboard-programs $(B)/soak $(B)/pty_as_serial.so
@@ -36,3 +36,8 @@ test: test-programs
 	$(B)/tsan/ports
 	$(B)/soak
 	tests/e2e/run
+
+test-ports:
+	@scripts/packages install build test
+	@$(call sanitized,asan,$(ASAN),ports)
+	$(B)/asan/ports

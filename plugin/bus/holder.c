@@ -36,7 +36,7 @@ static long lock_owner(const struct stat *device) {
   long pid = 0;
   while (locks && !pid && fgets(line, sizeof line, locks)) {
     char *end = strstr(line, key);
-    if (!end)
+    if (!end || !strstr(line, "FLOCK"))
       continue;
     *end = '\0';
     const char *start = strrchr(line, ' ');
@@ -65,14 +65,25 @@ void mbus_explain_lock(const struct stat *device, char *out, size_t size) {
         strcmp(name, "collectd") == 0 ? " (systemctl stop collectd)" : "");
 }
 
-static bool is_kernel_console(const char *path) {
-  char active[TEXT_MAX], *rest;
+/* Virtual consoles, and /dev/tty, /dev/console and /dev/ptmx. */
+static bool is_console_device(const struct stat *device) {
+  return (major(device->st_rdev) == 4 && minor(device->st_rdev) < 64) ||
+         major(device->st_rdev) == 5;
+}
+
+/* By the device's number, since its node may have any name. */
+static bool is_kernel_console(const struct stat *device) {
+  char active[TEXT_MAX], path[TEXT_MAX], number[TEXT_MAX], own[32], *rest;
+  mbus_format(own, sizeof own, "%u:%u", major(device->st_rdev),
+              minor(device->st_rdev));
   if (!read_line("/sys/class/tty/console/active", active))
     return false;
   for (const char *name = strtok_r(active, " ", &rest); name;
-       name = strtok_r(NULL, " ", &rest))
-    if (strcmp(name, strrchr(path, '/') + 1) == 0)
+       name = strtok_r(NULL, " ", &rest)) {
+    mbus_format(path, sizeof path, "/sys/class/tty/%s/dev", name);
+    if (read_line(path, number) && strcmp(number, own) == 0)
       return true;
+  }
   return false;
 }
 
@@ -87,8 +98,8 @@ static bool is_getty_on(long pid, const struct stat *device) {
   return field && (dev_t)strtoul(field, NULL, 10) == device->st_rdev;
 }
 
-bool mbus_has_console(const char *path, const struct stat *device) {
-  bool found = is_kernel_console(path);
+bool mbus_has_console(const struct stat *device) {
+  bool found = is_console_device(device) || is_kernel_console(device);
   DIR *processes = opendir("/proc");
   if (!processes)
     return found;

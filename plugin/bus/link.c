@@ -7,7 +7,7 @@
 /* How late an answer is still expected to turn up. */
 #define LATE_LIMIT (5 * MBUS_SECOND)
 
-enum { CHUNK = 512, NOISE_BYTES = 3 * MBUS_FRAME_MAX };
+enum { CHUNK = MBUS_RECEIVE_MAX, NOISE_BYTES = 3 * MBUS_FRAME_MAX };
 
 mbus_time mbus_answer_window(unsigned baud) {
   return mbus_wire_time(30, baud) + 50 * MBUS_MS;
@@ -51,29 +51,33 @@ void mbus_link_close(mbus_link *link) {
 
 /* Bytes for the trace, gathered so that a frame gets one line. */
 typedef struct {
-  uint8_t bytes[MBUS_FRAME_MAX];
+  mbus_character bytes[MBUS_FRAME_MAX];
   size_t count;
 } transcript;
 
 static void trace(mbus_link *link, const char *direction, transcript *seen) {
   if (link->trace && seen->count) {
     char text[16 + 3 * MBUS_FRAME_MAX];
-    mbus_format(text, sizeof text, "%s ", direction);
-    mbus_append_hex(text, sizeof text, seen->bytes, seen->count, " ");
+    mbus_format(text, sizeof text, "%s", direction);
+    for (size_t i = 0; i < seen->count; i++)
+      if (seen->bytes[i] & MBUS_PARITY_ERROR)
+        mbus_append(text, sizeof text, " ??");
+      else
+        mbus_append(text, sizeof text, " %02X", seen->bytes[i]);
     link->trace(link->trace_context, text);
   }
   seen->count = 0;
 }
 
 static void note(mbus_link *link, const char *direction, transcript *seen,
-                 uint8_t byte) {
-  if (seen->count == sizeof seen->bytes)
+                 mbus_character byte) {
+  if (seen->count == MBUS_COUNT(seen->bytes))
     trace(link, direction, seen);
   seen->bytes[seen->count++] = byte;
 }
 
-static mbus_outcome hear(mbus_link *link, uint8_t bytes[CHUNK], size_t *count,
-                         mbus_time deadline) {
+static mbus_outcome hear(mbus_link *link, mbus_character bytes[CHUNK],
+                         size_t *count, mbus_time deadline) {
   *count = CHUNK;
   mbus_io io = link->line->receive(link->line, bytes, count, deadline);
   if (io == MBUS_IO_OK && *count) {
@@ -89,7 +93,7 @@ static mbus_outcome drain(mbus_link *link, unsigned baud, mbus_time until,
                     mbus_wire_time(MBUS_FRAME_MAX, baud) + PAUSE_IN_FRAME;
   mbus_outcome result = MBUS_SILENT;
   for (;;) {
-    uint8_t bytes[CHUNK];
+    mbus_character bytes[CHUNK];
     size_t count;
     mbus_outcome outcome =
         hear(link, bytes, &count, mbus_later(until, link->last_heard + pause));
@@ -102,7 +106,7 @@ static mbus_outcome drain(mbus_link *link, unsigned baud, mbus_time until,
 
     for (size_t i = 0; i < count; i++) {
       note(link, "discarded", seen, bytes[i]);
-      if (!mbus_byte_is_stray(bytes[i])) {
+      if (!mbus_byte_is_stray((uint8_t)bytes[i])) {
         result = MBUS_GARBLED;
         link->surprises++;
         pause = quiet_time(baud);
@@ -167,14 +171,14 @@ static bool is_the_answer(listener *ear) {
   return false;
 }
 
-static bool take(listener *ear, const uint8_t *bytes, size_t count) {
+static bool take(listener *ear, const mbus_character *bytes, size_t count) {
   mbus_link *link = ear->link;
   mbus_reply *reply = ear->reply;
   bool answered = false;
   for (size_t i = 0; i < count; i++) {
     note(link, "received", &ear->seen, bytes[i]);
     if (answered) {
-      link->surprises += !mbus_byte_is_stray(bytes[i]);
+      link->surprises += !mbus_byte_is_stray((uint8_t)bytes[i]);
       continue;
     }
     if (ear->receiver.count == 0)
@@ -228,7 +232,7 @@ static mbus_outcome listen_for_answer(listener *ear) {
   mbus_time limit = ear->first_byte_deadline +
                     mbus_wire_time(NOISE_BYTES, baud) + 8 * PAUSE_IN_FRAME;
   for (;;) {
-    uint8_t bytes[CHUNK];
+    mbus_character bytes[CHUNK];
     size_t count;
     mbus_outcome outcome = hear(link, bytes, &count, next_deadline(ear));
     if (outcome != MBUS_ANSWERED || take(ear, bytes, count))
@@ -270,10 +274,12 @@ static mbus_outcome exchange_once(mbus_link *link, const mbus_query *query,
     return outcome;
 
   listener ear = {.link = link, .query = query, .reply = reply};
-  ear.request_size = ear.seen.count =
-      mbus_frame_encode(&query->request, ear.seen.bytes);
-  outcome = outcome_of(link, link->line->send(link->line, query->baud,
-                                              ear.seen.bytes, ear.seen.count));
+  uint8_t request[MBUS_FRAME_MAX];
+  ear.request_size = mbus_frame_encode(&query->request, request);
+  for (size_t i = 0; i < ear.request_size; i++)
+    note(link, "sent", &ear.seen, request[i]);
+  outcome = outcome_of(link, link->line->send(link->line, query->baud, request,
+                                              ear.request_size));
   if (outcome != MBUS_ANSWERED)
     return outcome;
   reply->sent =

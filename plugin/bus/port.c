@@ -1,5 +1,6 @@
 #include "mbus/bus/port.h"
 
+#include "mbus/bus/error_text.h"
 #include "mbus/bus/serial.h"
 #include "mbus/bus/tcp.h"
 
@@ -45,11 +46,8 @@ mbus_io mbus_port_fail(mbus_port *port, const char *what, int error_number) {
   if (port->line.is_gateway)
     mbus_append(out, size, " port %u", port->endpoint.tcp_port);
   mbus_append(out, size, ": %s", what);
-  if (error_number) {
-    char buffer[128];
-    mbus_append(out, size, ": %s",
-                strerror_r(error_number, buffer, sizeof buffer));
-  }
+  if (error_number)
+    mbus_append(out, size, ": %s", mbus_error_text_of(error_number).text);
   return MBUS_IO_LOST;
 }
 
@@ -156,8 +154,17 @@ static mbus_io port_send(mbus_line *line, unsigned baud, const uint8_t *bytes,
   }
 }
 
-static mbus_io port_receive(mbus_line *line, uint8_t *bytes, size_t *count,
-                            mbus_time deadline) {
+static size_t to_characters(mbus_port *port, const uint8_t *bytes, size_t count,
+                            mbus_character *characters) {
+  if (!port->line.is_gateway)
+    return mbus_parity_decode(&port->mark, bytes, count, characters);
+  for (size_t i = 0; i < count; i++)
+    characters[i] = bytes[i];
+  return count;
+}
+
+static mbus_io port_receive(mbus_line *line, mbus_character *characters,
+                            size_t *count, mbus_time deadline) {
   mbus_port *port = (mbus_port *)line;
   size_t room = *count;
   *count = 0;
@@ -166,14 +173,13 @@ static mbus_io port_receive(mbus_line *line, uint8_t *bytes, size_t *count,
     mbus_io io = mbus_port_wait(port, port->fd, POLLIN, deadline, &ready);
     if (io != MBUS_IO_OK || !ready)
       return io;
+    uint8_t bytes[MBUS_RECEIVE_MAX];
     ssize_t got = read(port->fd, bytes, room);
-    if (got > 0) {
-      *count = (size_t)got;
-      return MBUS_IO_OK;
-    }
-    if (got == 0 || (errno != EAGAIN && errno != EINTR))
+    if (got > 0)
+      *count = to_characters(port, bytes, (size_t)got, characters);
+    else if (got == 0 || (errno != EAGAIN && errno != EINTR))
       return lost(port, got == 0 ? 0 : errno);
-  } while (port_now(line) < deadline);
+  } while (*count == 0 && port_now(line) < deadline);
   return MBUS_IO_OK;
 }
 

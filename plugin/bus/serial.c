@@ -48,29 +48,26 @@ static mbus_io fail_open(mbus_port *port, const struct stat *device,
   return mbus_port_fail(port, why, 0);
 }
 
-static mbus_io set_pty(mbus_port *port) {
+/* These two return 0 or an errno. */
+static int configure_with_termios(const mbus_port *port, bool with_parity) {
   static const speed_t speeds[] = {B300,  B600,  B1200,  B2400,
                                    B4800, B9600, B19200, B38400};
   struct termios settings;
   if (tcgetattr(port->fd, &settings) != 0)
-    return mbus_port_fail(port, "cannot read its settings", errno);
-  /* A pty has no parity, and fails a second request for it. */
+    return errno;
   cfmakeraw(&settings);
   settings.c_iflag &= ~(tcflag_t)(IXOFF | IXANY);
-  settings.c_cflag |= CLOCAL | CREAD;
+  settings.c_cflag &= ~(tcflag_t)(PARODD | CMSPAR | CSTOPB);
+  settings.c_cflag |= CLOCAL | CREAD | (with_parity ? PARENB : 0);
   cfsetspeed(&settings, speeds[mbus_baud_ci(port->baud) - MBUS_CI_BAUD_300]);
-  if (tcsetattr(port->fd, TCSANOW, &settings) != 0)
-    return mbus_port_fail(port, "cannot configure it", errno);
-  return MBUS_IO_OK;
+  ioctl(port->fd, TIOCMBIS, &(int){TIOCM_RTS | TIOCM_DTR});
+  return tcsetattr(port->fd, TCSANOW, &settings) == 0 ? 0 : errno;
 }
 
-mbus_io mbus_serial_set_baud(mbus_port *port) {
-  if (!port->serial)
-    return set_pty(port);
-
+static int configure_with_library(const mbus_port *port) {
   struct sp_port_config *config;
   if (sp_new_config(&config) != SP_OK)
-    return mbus_port_fail(port, "cannot configure it", ENOMEM);
+    return ENOMEM;
   sp_set_config_baudrate(config, (int)port->baud);
   sp_set_config_bits(config, 8);
   sp_set_config_parity(config, SP_PARITY_EVEN);
@@ -82,65 +79,93 @@ mbus_io mbus_serial_set_baud(mbus_port *port) {
   sp_set_config_rts(config, SP_RTS_ON);
   sp_set_config_dtr(config, SP_DTR_ON);
   enum sp_return result = sp_set_config(port->serial, config);
-  int error_number = errno;
+  int error_number = result == SP_ERR_FAIL ? errno : ENOTSUP;
   sp_free_config(config);
-
-  struct termios settings;
-  bool no_parity =
-      tcgetattr(port->fd, &settings) == 0 && !(settings.c_cflag & PARENB);
-  port->line.warning = no_parity ? NO_PARITY : NULL;
-  if (result == SP_OK)
-    return MBUS_IO_OK;
-  if (no_parity && error_number == EINVAL)
-    return mbus_port_fail(port, NO_PARITY, 0);
-  return mbus_port_fail(port,
-                        "cannot set 8 data bits, even parity and the baud rate",
-                        error_number);
+  return result == SP_OK ? 0 : error_number;
 }
 
-/* libserialport sends parity but leaves it unchecked, and the frame's checksum
- * alone lets one in 256 damaged frames through. */
-static void check_parity(int fd) {
+/* What libserialport leaves as it finds it. Unmarked, a byte with bad parity
+ * arrives as 00, and two of those can keep the frame's checksum. */
+static int finish_settings(int fd, const struct termios *found) {
+  struct termios settings = *found;
+  settings.c_iflag &= ~(tcflag_t)(IGNPAR | IGNBRK | BRKINT | ISTRIP);
+  settings.c_iflag |= INPCK | PARMRK;
+  settings.c_cflag &= ~(tcflag_t)CRTSCTS;
+  if (settings.c_iflag == found->c_iflag && settings.c_cflag == found->c_cflag)
+    return 0;
+  return tcsetattr(fd, TCSANOW, &settings) == 0 ? 0 : errno;
+}
+
+mbus_io mbus_serial_set_baud(mbus_port *port) {
+  struct stat device;
   struct termios settings;
-  if (tcgetattr(fd, &settings) == 0) {
-    settings.c_iflag |= INPCK;
-    tcsetattr(fd, TCSANOW, &settings);
-  }
+  /* A pty has no parity, and fails a second request for it. */
+  bool with_parity = fstat(port->fd, &device) != 0 || !is_pty(&device);
+  int error_number = port->serial ? configure_with_library(port)
+                                  : configure_with_termios(port, with_parity);
+  if (tcgetattr(port->fd, &settings) != 0)
+    return mbus_port_fail(port, "cannot read its settings", errno);
+
+  bool lacks_parity = with_parity && !(settings.c_cflag & PARENB);
+  port->line.warning = lacks_parity ? NO_PARITY : NULL;
+  if (lacks_parity && error_number == EINVAL)
+    return mbus_port_fail(port, NO_PARITY, 0);
+  if (!error_number)
+    error_number = finish_settings(port->fd, &settings);
+  return error_number
+             ? mbus_port_fail(
+                   port,
+                   "cannot set 8 data bits, even parity and the baud rate",
+                   error_number)
+             : MBUS_IO_OK;
 }
 
 /* Replaces the plain descriptor with libserialport's, if it takes the device.
- */
-static bool open_with_library(mbus_port *port, const char *path) {
-  int fd;
-  if (sp_get_port_by_name(path, &port->serial) != SP_OK) {
-    port->serial = NULL;
-    return false;
+ * Returns the descriptor that is no longer needed, or -1. */
+static int open_with_library(mbus_port *port, const char *path) {
+  struct sp_port *serial;
+  if (sp_get_port_by_name(path, &serial) != SP_OK)
+    return -1;
+  if (sp_open(serial, SP_MODE_READ_WRITE) != SP_OK) {
+    /* 0.1.2 keeps its descriptor when it does not get the lock. */
+    sp_close(serial);
+    sp_free_port(serial);
+    return -1;
   }
-  if (sp_open(port->serial, SP_MODE_READ_WRITE) != SP_OK) {
-    sp_free_port(port->serial);
-    port->serial = NULL;
-    return false;
-  }
-  sp_get_port_handle(port->serial, &fd);
-  fcntl(fd, F_SETFD, FD_CLOEXEC);
-  close(port->fd);
-  port->fd = fd;
-  check_parity(fd);
-  return true;
+  int plain = port->fd;
+  port->serial = serial;
+  sp_get_port_handle(serial, &port->fd);
+  fcntl(port->fd, F_SETFD, FD_CLOEXEC);
+  return plain;
 }
 
+/* TIOCEXCL does not keep root out. On a pty it outlives a killed user. */
+static bool is_exclusive(int fd, const struct stat *device) {
+  int exclusive = 0;
+  return !is_pty(device) && ioctl(fd, TIOCGEXCL, &exclusive) == 0 && exclusive;
+}
+
+/* sp_open changes the settings, so a port in use must be found out first. But
+ * libserialport 0.1.2 takes the flock itself, and fails against ours. For that
+ * moment a record lock keeps out other buses and mbusctl. */
 static mbus_io take_over(mbus_port *port, const char *path,
                          const struct stat *device) {
-  /* The lock comes first: sp_open would change the settings of a port in use.
-   */
-  if (flock(port->fd, LOCK_EX | LOCK_NB) != 0)
-    return fail_held(port, device);
-  if (!isatty(port->fd) || (!open_with_library(port, path) && !is_pty(device)))
+  if (!isatty(port->fd))
     return mbus_port_fail(port,
                           "not a usable serial port; try \"mbusctl ports\"", 0);
-  if (flock(port->fd, LOCK_EX | LOCK_NB) != 0)
+  if (fcntl(port->fd, F_OFD_SETLK, &(struct flock){.l_type = F_WRLCK}) != 0 &&
+      errno == EAGAIN)
     return fail_held(port, device);
-  return mbus_serial_set_baud(port);
+  if (flock(port->fd, LOCK_EX | LOCK_NB) != 0 || is_exclusive(port->fd, device))
+    return fail_held(port, device);
+
+  flock(port->fd, LOCK_UN);
+  int plain = open_with_library(port, path);
+  bool is_ours = flock(port->fd, LOCK_EX | LOCK_NB) == 0;
+  fcntl(port->fd, F_OFD_SETLK, &(struct flock){.l_type = F_UNLCK});
+  if (plain >= 0)
+    close(plain);
+  return is_ours ? MBUS_IO_OK : fail_held(port, device);
 }
 
 static void release(mbus_port *port) {
@@ -166,7 +191,7 @@ mbus_io mbus_serial_open(mbus_port *port) {
                            : mbus_port_fail(port, "cannot open it", errno);
   if (!S_ISCHR(device.st_mode))
     return mbus_port_fail(port, "not a serial port; try \"mbusctl ports\"", 0);
-  if (mbus_has_console(path, &device))
+  if (mbus_has_console(&device))
     return mbus_port_fail(
         port,
         "a console runs on it; remove it from console= on the kernel's command "
@@ -180,14 +205,20 @@ mbus_io mbus_serial_open(mbus_port *port) {
     release(port);
     return MBUS_IO_LOST;
   }
+  if (mbus_serial_set_baud(port) != MBUS_IO_OK) {
+    mbus_serial_close(port);
+    return MBUS_IO_LOST;
+  }
+  port->mark = MBUS_MARK_NONE;
   ioctl(port->fd, TIOCEXCL);
   tcflush(port->fd, TCIOFLUSH);
   return MBUS_IO_OK;
 }
 
 void mbus_serial_close(mbus_port *port) {
+  struct stat device;
   /* close() would wait for unsent bytes, which take long at 300 baud. */
-  if (port->serial)
+  if (fstat(port->fd, &device) != 0 || !is_pty(&device))
     tcflush(port->fd, TCOFLUSH);
   ioctl(port->fd, TIOCNXCL);
   release(port);

@@ -8,13 +8,16 @@ static void skip(mbus_receiver *receiver, size_t count) {
   else
     receiver->junk += count;
   receiver->count -= count;
+  receiver->marked -= count < receiver->marked ? count : receiver->marked;
   receiver->size = 0;
   memmove(receiver->bytes, receiver->bytes + count, receiver->count);
 }
 
-bool mbus_receiver_push(mbus_receiver *receiver, uint8_t byte,
+bool mbus_receiver_push(mbus_receiver *receiver, mbus_character character,
                         mbus_frame *frame) {
-  receiver->bytes[receiver->count++] = byte;
+  receiver->bytes[receiver->count++] = (uint8_t)character;
+  if (character & MBUS_PARITY_ERROR)
+    receiver->marked = receiver->count;
   while (receiver->count > 0 && receiver->count >= receiver->size) {
     mbus_frame_check check =
         mbus_frame_parse(receiver->bytes, receiver->count, frame);
@@ -22,7 +25,7 @@ bool mbus_receiver_push(mbus_receiver *receiver, uint8_t byte,
       receiver->size = check.size;
       return false;
     }
-    if (check.status == MBUS_FRAME_OK &&
+    if (check.status == MBUS_FRAME_OK && !receiver->marked &&
         !(frame->kind == MBUS_FRAME_ACK && receiver->junk)) {
       receiver->count = receiver->size = receiver->junk = 0;
       return true;

@@ -23,13 +23,21 @@ replay_over() {
 
 test_values_arrive_over_tcp() { replay_over; }
 test_values_arrive_over_ipv6() { replay_over --ipv6; }
-test_values_arrive_over_a_pty() { replay_over --pty "$STAGE/port"; }
 
 test_values_arrive_through_libserialport() {
-  # shellcheck disable=SC2034 # read by check_collectd
-  COLLECTD_ENV=("LD_PRELOAD=$BUILD/pty_as_serial.so" PTY_AS_SERIAL=parity LIBSERIALPORT_DEBUG=1)
+  COLLECTD_ENV+=(LIBSERIALPORT_DEBUG=1)
   replay_over --pty "$STAGE/port"
   expect_text collectd.out "sp_set_config returning SP_OK"
+}
+
+test_values_arrive_from_a_node_that_libserialport_refuses() {
+  COLLECTD_ENV+=(PTY_AS_SERIAL=renamed)
+  replay_over --pty "$STAGE/port"
+}
+
+test_values_arrive_over_a_plain_pty() {
+  COLLECTD_ENV=()
+  replay_over --pty "$STAGE/port"
 }
 
 test_a_check_fails_for_a_silent_meter_or_a_missing_adapter_and_reads_the_rest() {

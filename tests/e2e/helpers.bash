@@ -13,7 +13,7 @@ frame() {
 # The plugin and the tools as built with a sanitizer, "asan" or "tsan".
 use_sanitizer() {
   PLUGIN=$BUILD/$1/mbus.so
-  COLLECTD_ENV=("LD_PRELOAD=$(ldd "$PLUGIN" | awk '/lib.san/ { print $3 }')"
+  COLLECTD_ENV=("LD_PRELOAD=$(ldd "$PLUGIN" | awk '/lib.san/ { print $3 }') $BUILD/pty_as_serial.so" PTY_AS_SERIAL=library
     # collectd itself leaks at exit, and is not built for the sanitizers.
     "ASAN_OPTIONS=detect_leaks=0" "TSAN_OPTIONS=ignore_noninstrumented_modules=1")
 }
@@ -62,7 +62,7 @@ check_collectd() {
 }
 
 ctl() {
-  expect_status "$1" "$BUILD/asan/mbusctl" "${@:2}"
+  expect_status "$1" env "${AS_SERIAL[@]}" ASAN_OPTIONS=verify_asan_link_order=0 "$BUILD/asan/mbusctl" "${@:2}"
   ! grep -E 'Sanitizer|runtime error' "$STAGE/stderr" || die "A sanitizer objects."
 }
 

@@ -1,28 +1,68 @@
-/* Lets the real libserialport take a pty for a serial port, when linked into a
- * test or preloaded. PTY_AS_SERIAL turns it on: "parity" for a port that keeps
- * its parity bit, anything else for one that has none. */
+/* Makes a pty look like a USB adapter, when linked into a test or preloaded.
+ * PTY_AS_SERIAL holds some of these words, and is unset for a plain pty:
+ *
+ *   library    only the real libserialport can set it up, so no fallback can
+ *              stand in for it
+ *   renamed    it has no entry in /sys, so libserialport refuses it
+ *   no-parity  it drops the parity bit
+ *   raw-marks  the far end writes PARMRK's marks itself */
 #undef _FILE_OFFSET_BITS
 #undef _FORTIFY_SOURCE
 
 #include <dlfcn.h>
+#include <errno.h>
 #include <stdarg.h>
 #include <stdbool.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/ioctl.h>
 #include <sys/stat.h>
+#include <sys/sysmacros.h>
 #include <termios.h>
 #include <unistd.h>
 
 #define EXPORTED __attribute__((visibility("default")))
 #define NEXT(name) (__extension__(__typeof__(&(name))) dlsym(RTLD_NEXT, #name))
 
-static _Thread_local bool parity_was_set;
+static _Thread_local struct termios last_set;
+static _Thread_local int librarys_fd = -1;
 
-static bool is_on(void) { return getenv("PTY_AS_SERIAL") != NULL; }
+static bool is(const char *word) {
+  const char *words = getenv("PTY_AS_SERIAL");
+  return words && strstr(words, word);
+}
+
+static bool is_on(void) { return is(""); }
 
 static bool is_faked(const char *path) {
-  return is_on() && strncmp(path, "/sys/class/tty/pts/", 19) == 0;
+  return is("library") && strncmp(path, "/sys/class/tty/pts/", 19) == 0;
+}
+
+static void hide_pty(dev_t *device) {
+  if (is_on() && major(*device) >= 136 && major(*device) <= 143)
+    *device = makedev(188, minor(*device));
+}
+
+EXPORTED int stat64(const char *restrict path, struct stat64 *restrict status) {
+  int result = NEXT(stat64)(path, status);
+  if (result == 0)
+    hide_pty(&status->st_rdev);
+  return result;
+}
+
+EXPORTED int fstat64(int fd, struct stat64 *status) {
+  int result = NEXT(fstat64)(fd, status);
+  if (result == 0)
+    hide_pty(&status->st_rdev);
+  return result;
+}
+
+EXPORTED int lstat64(const char *restrict path,
+                     struct stat64 *restrict status) {
+  if (!is_faked(path))
+    return NEXT(lstat64)(path, status);
+  *status = (struct stat64){.st_mode = S_IFLNK};
+  return 0;
 }
 
 EXPORTED int lstat(const char *restrict path, struct stat *restrict status) {
@@ -62,19 +102,31 @@ EXPORTED int ioctl(int fd, unsigned long request, ...) {
   return NEXT(ioctl)(fd, request, argument);
 }
 
+static bool is_in_libserialport(const void *code) {
+  Dl_info place;
+  return dladdr(code, &place) && strstr(place.dli_fname, "libserialport");
+}
+
 EXPORTED int tcsetattr(int fd, int when, const struct termios *wanted) {
-  struct termios settings = *wanted;
-  if (is_on()) {
-    parity_was_set = settings.c_cflag & PARENB;
-    settings.c_cflag &= ~(tcflag_t)PARENB;
+  struct termios settings = last_set = *wanted;
+  if (is_in_libserialport(__builtin_return_address(0)))
+    librarys_fd = fd;
+  if (is("library") && fd != librarys_fd) {
+    errno = EPERM;
+    return -1;
   }
+  if (is_on())
+    settings.c_cflag &= ~(tcflag_t)PARENB;
+  if (is("raw-marks"))
+    settings.c_iflag &= ~(tcflag_t)PARMRK;
   return NEXT(tcsetattr)(fd, when, &settings);
 }
 
 EXPORTED int tcgetattr(int fd, struct termios *settings) {
-  const char *mode = getenv("PTY_AS_SERIAL");
   int result = NEXT(tcgetattr)(fd, settings);
-  if (result == 0 && parity_was_set && mode && strcmp(mode, "parity") == 0)
-    settings->c_cflag |= PARENB;
+  if (result == 0 && is_on() && !is("no-parity"))
+    settings->c_cflag |= last_set.c_cflag & PARENB;
+  if (result == 0 && is("raw-marks"))
+    settings->c_iflag |= last_set.c_iflag & PARMRK;
   return result;
 }

@@ -52,16 +52,19 @@ static mbus_io virtual_send(mbus_line *base, unsigned baud,
   return MBUS_IO_OK;
 }
 
-static mbus_io virtual_receive(mbus_line *base, uint8_t *bytes, size_t *count,
-                               mbus_time deadline) {
+static mbus_io virtual_receive(mbus_line *base, mbus_character *characters,
+                               size_t *count, mbus_time deadline) {
   virtual_line *line = (virtual_line *)base;
   if (is_lost(line))
     return gone(line);
   mbus_io io =
       pass_time(line, mbus_sooner(deadline, sim_wire_next(&line->wire)));
+  uint8_t bytes[MBUS_RECEIVE_MAX];
   *count = io == MBUS_IO_OK
                ? sim_wire_take(&line->wire, line->now, bytes, *count)
                : 0;
+  for (size_t i = 0; i < *count; i++)
+    characters[i] = bytes[i];
   if (*count)
     line->last_active = line->now;
   return io;

@@ -10,6 +10,6 @@
 void mbus_explain_lock(const struct stat *device, char *out, size_t size);
 
 /* Whether the kernel's console or a login prompt runs on it. */
-bool mbus_has_console(const char *path, const struct stat *device);
+bool mbus_has_console(const struct stat *device);
 
 #endif

@@ -4,6 +4,7 @@
 #ifndef MBUS_BUS_LINE_H
 #define MBUS_BUS_LINE_H
 
+#include "mbus/protocol/receiver.h"
 #include "mbus/protocol/text.h"
 
 /* Microseconds on a clock that never steps. */
@@ -33,6 +34,9 @@ typedef enum {
   MBUS_IO_STOPPED,
 } mbus_io;
 
+/* The most characters that one `receive` is asked for. */
+enum { MBUS_RECEIVE_MAX = 512 };
+
 typedef struct mbus_line mbus_line;
 struct mbus_line {
   mbus_io (*open)(mbus_line *line);
@@ -41,7 +45,7 @@ struct mbus_line {
   mbus_io (*send)(mbus_line *line, unsigned baud, const uint8_t *bytes,
                   size_t count);
   /* `count` is the room, and then what came: 0 once the deadline has passed. */
-  mbus_io (*receive)(mbus_line *line, uint8_t *bytes, size_t *count,
+  mbus_io (*receive)(mbus_line *line, mbus_character *characters, size_t *count,
                      mbus_time deadline);
   mbus_io (*sleep)(mbus_line *line, mbus_time until);
   mbus_time (*now)(mbus_line *line);

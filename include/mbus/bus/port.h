@@ -3,6 +3,7 @@
 #define MBUS_BUS_PORT_H
 
 #include "mbus/bus/line.h"
+#include "mbus/bus/parity.h"
 
 enum { MBUS_PLACE_MAX = 256 };
 
@@ -16,7 +17,8 @@ typedef struct {
   mbus_endpoint endpoint;
   unsigned baud;
   int fd;
-  struct sp_port *serial; /* NULL for a plain pty or a socket */
+  struct sp_port *serial; /* NULL unless libserialport took it */
+  mbus_parity_mark mark;
   int stop_fd;
   mbus_time stopped_at;
 } mbus_port;

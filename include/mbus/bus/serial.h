@@ -1,6 +1,7 @@
-/* The serial half of bus/port.h. libserialport opens and configures; the port
- * waits and reads by itself, because the library's blocking read spins after a
- * hang-up and follows the wall clock. */
+/* The serial half of bus/port.h. libserialport opens and configures, and
+ * termios any tty that the library refuses. The port waits and reads by itself,
+ * because the library's blocking read spins after a hang-up and follows the
+ * wall clock. */
 #ifndef MBUS_BUS_SERIAL_H
 #define MBUS_BUS_SERIAL_H
 

@@ -4,17 +4,22 @@
 
 #include "mbus/protocol/frame.h"
 
+/* A received byte, with this bit if its parity or its framing was wrong. */
+typedef uint16_t mbus_character;
+enum { MBUS_PARITY_ERROR = 0x100 };
+
 typedef struct {
   uint8_t bytes[MBUS_FRAME_MAX];
   size_t count;  /* of the frame in progress */
   size_t size;   /* that frame's announced size, or 0 */
   size_t strays; /* skipped bytes that converters are known to add */
   size_t junk;   /* other bytes since the last good frame */
+  size_t marked; /* bytes of that frame, up to its last with a parity error */
 } mbus_receiver;
 
-/* Takes one byte. True when it completes a good frame. An E5h after junk is
- * junk too: it may be a data byte of a frame whose start was lost. */
-bool mbus_receiver_push(mbus_receiver *receiver, uint8_t byte,
+/* Takes one character. True when it completes a good frame. An E5h after junk
+ * is junk too: it may be a data byte of a frame whose start was lost. */
+bool mbus_receiver_push(mbus_receiver *receiver, mbus_character character,
                         mbus_frame *frame);
 
 #endif
