@@ -142,7 +142,11 @@ static int open_with_library(mbus_port *port, const char *path) {
 /* TIOCEXCL does not keep root out. On a pty it outlives a killed user. */
 static bool is_exclusive(int fd, const struct stat *device) {
   int exclusive = 0;
+  /* musl's ioctl takes its request as an int. */
+#pragma GCC diagnostic push
+#pragma GCC diagnostic ignored "-Wsign-conversion"
   return !is_pty(device) && ioctl(fd, TIOCGEXCL, &exclusive) == 0 && exclusive;
+#pragma GCC diagnostic pop
 }
 
 /* sp_open changes the settings, so a port in use must be found out first. But

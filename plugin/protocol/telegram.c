@@ -97,10 +97,19 @@ static void read_records(mbus_telegram *telegram) {
     telegram->record_count = count_unambiguous(telegram);
 }
 
-/* Many meters leave junk in this field, so only the modes that EN 13757-7
- * gives a cipher count. */
-static bool is_security_mode(unsigned mode) {
-  return (mode >= 2 && mode <= 10 && mode != 6) || mode == 13;
+static uint8_t security_mode(unsigned configuration) {
+  return configuration >> 8 & 0x1F;
+}
+
+/* Many meters leave junk in this field, such as FF FF, so the modes that
+ * EN 13757-7 reserves do not count: 6, 11, 12, 14, and 16 and up. Mode 5 says
+ * how many blocks are encrypted, which may be none. */
+static bool is_encrypted(unsigned configuration) {
+  static const bool is_cipher[32] = {
+      [1] = true, [2] = true, [3] = true,  [4] = true,  [5] = true, [7] = true,
+      [8] = true, [9] = true, [10] = true, [13] = true, [15] = true};
+  uint8_t mode = security_mode(configuration);
+  return is_cipher[mode] && (mode != 5 || (configuration & 0xF0));
 }
 
 static void read_variable(mbus_telegram *telegram, bool has_identity,
@@ -109,7 +118,7 @@ static void read_variable(mbus_telegram *telegram, bool has_identity,
   mbus_header header = {.has_identity = has_identity,
                         .identity = MBUS_ANYONE,
                         .has_status = has_status};
-  unsigned mode = 0;
+  unsigned configuration = 0;
   if (has_identity) {
     header.identity.id = (uint32_t)mbus_cursor_number(cursor, 4);
     header.identity.maker = (uint16_t)mbus_cursor_number(cursor, 2);
@@ -119,16 +128,16 @@ static void read_variable(mbus_telegram *telegram, bool has_identity,
   if (has_status) {
     header.access_number = mbus_cursor_byte(cursor);
     header.status = mbus_cursor_byte(cursor);
-    mode = mbus_cursor_number(cursor, 2) >> 8 & 0x1F;
+    configuration = (unsigned)mbus_cursor_number(cursor, 2);
   }
   if (cursor->overrun) {
     mark_broken(telegram, "the header is cut short", cursor->size);
     return;
   }
   telegram->header = header;
-  if (is_security_mode(mode)) {
+  if (is_encrypted(configuration)) {
     telegram->state = MBUS_TELEGRAM_ENCRYPTED;
-    telegram->code = (uint8_t)mode;
+    telegram->code = security_mode(configuration);
     return;
   }
   read_records(telegram);

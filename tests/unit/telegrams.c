@@ -201,3 +201,26 @@ TEST(a_rename_never_fills_another_records_series) {
       1));
   assert_absent(series_of(telegram, "energy_wh-energy"));
 }
+
+static const unsigned cipher_modes[] = {1, 2, 3, 4, 5, 7, 8, 9, 10, 13, 15};
+
+TEST_EACH(no_record_comes_from_ciphertext, cipher_modes) {
+  uint64_t seed = 1;
+  for (int round = 0; round < 300; round++) {
+    char hex[256];
+    mbus_format(hex, sizeof hex, "72 78563412 9315 33 07 2A 00 20%02X",
+                cipher_modes[row]);
+    for (int i = 0; i < 32; i++)
+      mbus_append(hex, sizeof hex, "%02X", test_random(&seed, 256));
+    REQUIRE(decode(hex)->readout.count == 0, "%s gives records", hex);
+  }
+}
+
+static const char *const clear_signatures[] = {"FFFF", "27B6", "0005"};
+
+TEST_EACH(a_signature_that_encrypts_nothing_is_read, clear_signatures) {
+  char hex[64];
+  mbus_format(hex, sizeof hex, "72 78563412 9315 33 07 2A 00 %s 0413 39300000",
+              clear_signatures[row]);
+  assert_number(series_of(decode(hex), "gauge-volume_m3"), 12.345);
+}
