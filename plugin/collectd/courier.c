@@ -1,5 +1,7 @@
 #include "mbus/collectd/courier.h"
 
+#include "mbus/collectd/log.h"
+
 #define PAUSE_NS 200000000L
 #define SECOND_NS 1000000000L
 
@@ -70,7 +72,7 @@ bool mbus_courier_start(mbus_courier *courier) {
   courier->running = true;
   if (plugin_thread_create(&courier->thread, run, courier, "mbus courier") == 0)
     return true;
-  ERROR("mbus plugin: cannot start a thread");
+  mbus_log(LOG_ERR, "cannot start a thread");
   courier->running = false;
   return false;
 }

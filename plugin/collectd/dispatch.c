@@ -1,5 +1,7 @@
 #include "mbus/collectd/dispatch.h"
 
+#include "mbus/collectd/log.h"
+
 static void publish(mbus_sink *sink, const char *instance,
                     const mbus_series_list *list, mbus_time interval) {
   mbus_courier_take(&((mbus_dispatcher *)sink)->courier, instance, list,
@@ -13,7 +15,7 @@ static void log_line(mbus_sink *sink, mbus_severity severity,
                                [MBUS_WARNING] = LOG_WARNING,
                                [MBUS_FAILURE] = LOG_ERR};
   (void)sink;
-  plugin_log(levels[severity], "mbus plugin: %s", text);
+  mbus_log(levels[severity], "%s", text);
 }
 
 static void notify(mbus_sink *sink, mbus_severity severity,

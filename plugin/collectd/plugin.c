@@ -1,8 +1,7 @@
 /* What collectd calls. */
 #include "mbus/collectd/dispatch.h"
+#include "mbus/collectd/log.h"
 #include "mbus/collectd/workers.h"
-
-#include <configfile.h>
 
 static mbus_config config;
 static bool config_failed;
@@ -15,13 +14,8 @@ static int configure(oconfig_item_t *block) {
     return -1;
   config_failed = !mbus_config_read(&config, block, error, sizeof error);
   if (config_failed)
-    ERROR("mbus plugin: %s", error);
+    mbus_log(LOG_ERR, "%s", error);
   return config_failed ? -1 : 0;
-}
-
-static bool is_test_run(void) {
-  const char *threads = global_option_get("ReadThreads");
-  return threads && strcmp(threads, "-1") == 0;
 }
 
 /* In the daemon the workers keep their own time: collectd's schedule follows
@@ -29,7 +23,7 @@ static bool is_test_run(void) {
  * callback that fails. */
 static int read_meters(user_data_t *data) {
   (void)data;
-  return is_test_run() && !mbus_workers_read_once(&workers) ? -1 : 0;
+  return mbus_is_test_run() && !mbus_workers_read_once(&workers) ? -1 : 0;
 }
 
 /* A read callback's free function runs while values can still be dispatched; a
@@ -46,7 +40,7 @@ static int init(void) {
   if (config_failed)
     return -1;
   if (config.count == 0) {
-    WARNING("mbus plugin: no bus is configured; add a <Bus> to <Plugin mbus>");
+    mbus_log(LOG_WARNING, "no bus is configured; add a <Bus> to <Plugin mbus>");
     return 0;
   }
   if (workers.items)
@@ -55,8 +49,8 @@ static int init(void) {
   mbus_dispatcher_init(&dispatcher, &config.names);
   mbus_time interval = (mbus_time)CDTIME_T_TO_US(plugin_get_interval());
   if (!mbus_workers_prepare(&workers, &config, interval, &dispatcher.sink) ||
-      (!is_test_run() && !(mbus_courier_start(&dispatcher.courier) &&
-                           mbus_workers_start(&workers)))) {
+      (!mbus_is_test_run() && !(mbus_courier_start(&dispatcher.courier) &&
+                                mbus_workers_start(&workers)))) {
     stop(NULL);
     return -1;
   }

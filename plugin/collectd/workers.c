@@ -1,5 +1,7 @@
 #include "mbus/collectd/workers.h"
 
+#include "mbus/collectd/log.h"
+
 #include "mbus/bus/poller.h"
 
 struct mbus_worker {
@@ -19,7 +21,7 @@ bool mbus_workers_prepare(mbus_workers *workers, const mbus_config *config,
     worker->name = bus->name;
     if (!mbus_port_init(&worker->port, &bus->endpoint,
                         bus->defaults.peer.baud)) {
-      ERROR("mbus plugin: bus \"%s\": %s", bus->name, worker->port.line.error);
+      mbus_log(LOG_ERR, "bus \"%s\": %s", bus->name, worker->port.line.error);
       return false;
     }
     worker->poller = mbus_poller_new(bus, interval, &worker->port.line, sink);
@@ -28,7 +30,7 @@ bool mbus_workers_prepare(mbus_workers *workers, const mbus_config *config,
     if (workers->count == config->count)
       return true;
   }
-  ERROR("mbus plugin: out of memory");
+  mbus_log(LOG_ERR, "out of memory");
   return false;
 }
 
@@ -46,7 +48,7 @@ bool mbus_workers_start(mbus_workers *workers) {
     worker->running =
         plugin_thread_create(&worker->thread, work, worker->poller, name) == 0;
     if (!worker->running) {
-      ERROR("mbus plugin: bus \"%s\": cannot start its thread", worker->name);
+      mbus_log(LOG_ERR, "bus \"%s\": cannot start its thread", worker->name);
       return false;
     }
   }
