@@ -6,6 +6,13 @@
 #define STOP_GRACE (700 * MBUS_MS)
 #define FIRST_RESTORE_PAUSE (60 * MBUS_SECOND)
 
+/* A freeze, or a rule changed on the keypad, does not show in the live values.
+ */
+#define LONGEST_KEPT (7 * MBUS_DAY)
+/* Each fetch is two EEPROM writes: two fetches a day, and three saved up. */
+#define FETCH_SPACING (MBUS_DAY / 2)
+#define FETCHES_SAVED_UP 3
+
 mbus_fcb mbus_archive_fcb(const mbus_memory *memory, mbus_time now) {
   if (!memory->archive || !memory->archive->by_fcb)
     return MBUS_FCB_TOGGLE;
@@ -17,7 +24,6 @@ static void store(mbus_memory *memory, const mbus_frame *frame) {
     return;
   memory->stored = *frame;
   memory->has_stored = true;
-  memory->renewal = 0;
 }
 
 /* Fetches a telegram to learn which it is; this spoils result->readout. Meters
@@ -79,26 +85,44 @@ static mbus_outcome fetch(mbus_reader *reader, mbus_talk *talk,
   return restore(reader, talk, result);
 }
 
-static bool is_outdated(const mbus_memory *memory, const mbus_result *result) {
-  mbus_date clock;
-  return !memory->has_stored ||
-         !mbus_readout_clock(&result->readout, result->moment, &clock) ||
-         mbus_date_seconds(&clock) > memory->renewal;
+static double power_ups_of(const mbus_result *result) {
+  const mbus_entry *entry = mbus_readout_find(&result->readout, "power_ups");
+  return entry ? entry->value.number : 0;
 }
 
-static void note_renewal(mbus_memory *memory, const mbus_result *result) {
+static bool is_outdated(const mbus_memory *memory, const mbus_result *result,
+                        mbus_time now) {
+  mbus_date clock;
+  bool has_clock = mbus_readout_clock(&result->readout, result->moment, &clock);
+  return now - memory->stored_at >= (has_clock ? LONGEST_KEPT : MBUS_DAY) ||
+         (has_clock && mbus_date_seconds(&clock) > memory->renewal) ||
+         power_ups_of(result) != memory->power_ups;
+}
+
+/* A cutoff in the minute that the clock shows may be still to come. */
+static int64_t next_renewal(const mbus_memory *memory,
+                            const mbus_result *result) {
   const mbus_entry *entry =
       mbus_readout_find(&result->readout, memory->archive->renewal);
-  mbus_date clock, date;
-  if (memory->renewal || !entry ||
-      !mbus_readout_clock(&result->readout, result->moment, &clock) ||
-      !mbus_entry_date(&result->readout, entry, result->moment, &date))
-    return;
-  bool has_passed = mbus_date_seconds(&date) < mbus_date_seconds(&clock);
-  memory->renewal = has_passed ? INT64_MAX : mbus_date_seconds(&date);
+  mbus_date clock;
+  if (!entry || !mbus_readout_clock(&result->readout, result->moment, &clock))
+    return INT64_MAX;
+  mbus_date before = mbus_date_from_seconds(mbus_date_seconds(&clock) - 60);
+  mbus_date next = entry->value.date;
+  bool is_ahead =
+      entry->value.kind == MBUS_VALUE_RULE
+          ? mbus_rule_next(&entry->value.date, &before, &next)
+          : entry->value.kind == MBUS_VALUE_DATE &&
+                mbus_date_seconds(&next) > mbus_date_seconds(&before);
+  return is_ahead ? mbus_date_seconds(&next) : INT64_MAX;
 }
 
-static void note_flaw(const mbus_reader *reader, bool is_back,
+static bool may_fetch(const mbus_memory *memory, mbus_time now) {
+  return now >= memory->fetch_after &&
+         memory->writes_paid_until - now <= FETCHES_SAVED_UP * FETCH_SPACING;
+}
+
+static void note_flaw(const mbus_reader *reader, bool is_back, bool is_deferred,
                       mbus_result *result) {
   if (result->readout.part == MBUS_PART_ARCHIVE) {
     result->flaw = MBUS_FLAW_ON_ARCHIVE;
@@ -116,8 +140,12 @@ static void note_flaw(const mbus_reader *reader, bool is_back,
   } else if (result->readout.part == MBUS_PART_LIVE && reader->options.cutoff &&
              !reader->memory.has_stored && !result->flaw) {
     result->flaw = MBUS_FLAW_NO_ARCHIVE;
-    mbus_format(result->flaw_text, sizeof result->flaw_text,
-                "the meter did not give its cutoff telegram");
+    mbus_format(
+        result->flaw_text, sizeof result->flaw_text,
+        is_deferred
+            ? "the cutoff values are left out until they can be fetched "
+              "again, which is limited to spare the meter's EEPROM"
+            : "the meter did not give its cutoff telegram");
   }
 }
 
@@ -127,13 +155,18 @@ static mbus_outcome update_by_switch(mbus_reader *reader, mbus_talk *talk,
   mbus_line *line = talk->link->line;
   mbus_time now = line->now(line);
   bool found_on_archive = result->readout.part == MBUS_PART_ARCHIVE;
-  bool due = found_on_archive ? now >= memory->restore_after
-                              : result->readout.part == MBUS_PART_LIVE &&
-                                    now >= memory->fetch_after &&
-                                    is_outdated(memory, result);
+  bool is_live = result->readout.part == MBUS_PART_LIVE;
+  if (is_live && memory->has_stored && is_outdated(memory, result, now)) {
+    memory->has_stored = false;
+    mbus_result_build(result, reader);
+  }
+  bool due = found_on_archive
+                 ? now >= memory->restore_after
+                 : is_live && !memory->has_stored && may_fetch(memory, now);
   bool is_back = true;
   if (reader->options.cutoff && due) {
-    memory->fetch_after = now + MBUS_DAY;
+    memory->writes_paid_until = mbus_later(memory->writes_paid_until, now) +
+                                (found_on_archive ? 0 : FETCH_SPACING);
     if (found_on_archive)
       store(memory, &result->frames[0]);
     talk->retries = reader->peer.options.retries;
@@ -145,9 +178,12 @@ static mbus_outcome update_by_switch(mbus_reader *reader, mbus_talk *talk,
       return outcome;
     is_back = outcome == MBUS_ANSWERED;
     mbus_result_build(result, reader);
-    note_renewal(memory, result);
+    memory->stored_at = now;
+    memory->renewal = next_renewal(memory, result);
+    memory->power_ups = power_ups_of(result);
+    memory->fetch_after = memory->has_stored ? now : now + MBUS_DAY;
   }
-  note_flaw(reader, is_back, result);
+  note_flaw(reader, is_back, now >= memory->fetch_after, result);
   return MBUS_ANSWERED;
 }
 

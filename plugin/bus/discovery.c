@@ -114,6 +114,8 @@ mbus_outcome mbus_discovery_step(mbus_discovery *discovery,
   if (finding.seen == MBUS_SAW_ONE &&
       !is_known(watch->schedule, stations, &finding)) {
     adopt(discovery, &finding, found);
+    if (mbus_finding_warning(&finding))
+      mbus_watch_log(watch, MBUS_WARNING, mbus_finding_warning(&finding));
   } else if (finding.seen > MBUS_SAW_ONE) {
     char text[MBUS_MESSAGE_MAX];
     mbus_finding_explain(&finding, text, sizeof text);

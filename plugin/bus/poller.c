@@ -178,6 +178,8 @@ static mbus_outcome read_station(mbus_poller *poller, const mbus_job *job) {
     mbus_station_answered(
         station, &poller->outlet, &poller->result,
         mbus_load_read_interval(&poller->schedule.load, turn));
+    mbus_station_tell_duplicate(station, &poller->outlet, poller->stations,
+                                turn->discovered ? 0 : poller->options->count);
   } else if (outcome != MBUS_STOPPED) {
     note_failure(poller, job, &talk, outcome);
   }

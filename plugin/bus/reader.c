@@ -181,5 +181,10 @@ mbus_outcome mbus_read_meter(mbus_reader *reader, mbus_talk *talk,
                 "is left out, so lower MaxTelegrams",
                 MBUS_RECORDS_MAX);
   }
+  if (!mbus_readout_main(&result->readout)) {
+    if (!result->flaw)
+      mbus_format(result->flaw_text, sizeof result->flaw_text, MBUS_NO_READING);
+    result->flaw = MBUS_FLAW_NO_RECORDS;
+  }
   return mbus_archive_update(reader, talk, fcb, result);
 }

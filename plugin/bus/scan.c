@@ -244,6 +244,19 @@ void mbus_finding_explain(const mbus_finding *finding, char *out, size_t size) {
                 "them by secondary address");
 }
 
+const char *mbus_finding_warning(const mbus_finding *finding) {
+  uint32_t id = mbus_target_is_secondary(&finding->target)
+                    ? finding->target.pattern.id
+                : finding->seen == MBUS_SAW_ONE
+                    ? mbus_telegram_parse(&finding->frame).header.identity.id
+                    : MBUS_ANYONE.id;
+  return id ? NULL
+            : "00000000 is the factory's id, and several new meters may hide "
+              "behind it. Give each its own: \"mbusctl set BUS 00000000 id "
+              "NEW_ID --fabrication N\", with the fabrication number on the "
+              "module, or connect them one at a time";
+}
+
 mbus_label mbus_finding_name(const mbus_finding *finding) {
   mbus_header header = mbus_telegram_parse(&finding->frame).header;
   const mbus_identity *identity =

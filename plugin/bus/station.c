@@ -40,11 +40,20 @@ static void announce(const mbus_station *station, mbus_outlet *outlet,
 }
 
 static void tell_identity(mbus_station *station, mbus_outlet *outlet,
-                          const mbus_header *header) {
+                          const mbus_telegram *telegram) {
+  const mbus_header *header = &telegram->header;
   if (!header->has_identity)
     return;
-  if (station->header.has_identity &&
-      !mbus_identity_equal(&station->header.identity, &header->identity)) {
+  station->is_new_identity =
+      !station->header.has_identity ||
+      !mbus_identity_equal(&station->header.identity, &header->identity);
+  if (station->is_new_identity) {
+    uint8_t asked = station->reader.peer.options.target.address;
+    station->own_address =
+        asked <= MBUS_ADDRESS_LAST ? asked : telegram->frame->address;
+    mbus_telegram_fabrication(telegram, &station->fabrication);
+  }
+  if (station->header.has_identity && station->is_new_identity) {
     char text[MBUS_MESSAGE_MAX];
     mbus_format(text, sizeof text, "another meter answers: %s in place of %s",
                 mbus_identity_label(&header->identity).text,
@@ -52,6 +61,7 @@ static void tell_identity(mbus_station *station, mbus_outlet *outlet,
     announce(station, outlet, MBUS_WARNING, "gauge", "meter_id", text);
     station->power_ups = -1;
     station->flags_expected = 0;
+    station->rules_checked = false;
   }
   station->header = *header;
 }
@@ -100,6 +110,21 @@ static void tell_power_ups(mbus_station *station, mbus_outlet *outlet) {
   station->power_ups = count->value;
 }
 
+static void tell_unmatched_rules(mbus_station *station, mbus_outlet *outlet,
+                                 const mbus_result *result) {
+  const mbus_selection *selection = station->selection;
+  if (station->rules_checked || result->flaw)
+    return;
+  station->rules_checked = true;
+  for (size_t i = 0; i < selection->count; i++) {
+    char text[MBUS_MESSAGE_MAX];
+    if (mbus_rule_is_unmatched(selection, &selection->rules[i],
+                               &result->readout, &outlet->list, text,
+                               sizeof text))
+      mbus_station_log(station, outlet, MBUS_WARNING, text);
+  }
+}
+
 static void apply_selection(mbus_station *station, mbus_outlet *outlet,
                             const mbus_result *result) {
   const mbus_rule *clash =
@@ -143,13 +168,14 @@ void mbus_station_answered(mbus_station *station, mbus_outlet *outlet,
     station->reads++;
     station->last_read = result->moment.now;
   }
-  tell_identity(station, outlet, &result->readout.first.header);
+  tell_identity(station, outlet, &result->readout.first);
   tell_flaw(station, outlet, result);
 
   outlet->list.count = 0;
   mbus_value_series(&result->readout, result->moment, &outlet->list);
   tell_faults(station, outlet, result);
   tell_power_ups(station, outlet);
+  tell_unmatched_rules(station, outlet, result);
   apply_selection(station, outlet, result);
   publish(station, outlet, interval);
 }
@@ -167,4 +193,31 @@ void mbus_station_report(const mbus_station *station, mbus_outlet *outlet,
                          mbus_time interval) {
   outlet->list.count = 0;
   publish(station, outlet, interval);
+}
+
+/* New meters share an id, so all that their answers tell must agree. */
+static bool is_same_meter(const mbus_station *a, const mbus_station *b) {
+  bool addresses_differ = a->own_address != b->own_address &&
+                          a->own_address <= MBUS_ADDRESS_LAST &&
+                          b->own_address <= MBUS_ADDRESS_LAST;
+  return a->header.has_identity && b->header.has_identity &&
+         mbus_identity_equal(&a->header.identity, &b->header.identity) &&
+         a->fabrication == b->fabrication && !addresses_differ;
+}
+
+void mbus_station_tell_duplicate(mbus_station *station, mbus_outlet *outlet,
+                                 const mbus_station *others, size_t count) {
+  for (size_t i = 0; i < count && station->is_new_identity; i++) {
+    if (&others[i] == station || !is_same_meter(station, &others[i]))
+      continue;
+    char text[MBUS_MESSAGE_MAX];
+    mbus_format(text, sizeof text,
+                "this is the same meter as \"%s\", with id %s, so a sum would "
+                "count it twice; remove one of the two <Meter> blocks",
+                others[i].name,
+                mbus_identity_label(&station->header.identity).text);
+    mbus_station_log(station, outlet, MBUS_WARNING, text);
+    break;
+  }
+  station->is_new_identity = false;
 }

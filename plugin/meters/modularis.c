@@ -126,6 +126,12 @@ static bool encode_pulse(const mbus_wish *wish, mbus_change *change) {
   if (!mbus_parse_decimal(wish->text, 1000, &litres) || litres == 0)
     return false;
   mbus_command_add(&change->command, litres, 3);
+  if ((litres & 0xFF) == 0x55)
+    change->warning =
+        "This value is sent as 0F 55, which is how the write protection "
+        "begins. "
+        "A module that does not check the length would lock its readings and "
+        "dates, which cannot be undone over the bus.";
   return mbus_format(change->expected.text, sizeof change->expected.text, "%u",
                      litres);
 }

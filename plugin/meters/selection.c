@@ -45,17 +45,23 @@ static const char *final_name(const mbus_selection *selection,
 }
 
 /* A pattern may name a series as the meter gives it or as it is renamed. */
+static bool concerns(const mbus_selection *selection, const mbus_rule *rule,
+                     const char *name) {
+  if (rule->kind == MBUS_RULE_CHANGE)
+    return strcmp(rule->subject, name) == 0;
+  return fnmatch(rule->subject, name, 0) == 0 ||
+         fnmatch(rule->subject, final_name(selection, name), 0) == 0;
+}
+
 static bool is_wanted(const mbus_selection *selection, const char *name) {
   if (mbus_name_is_health(name))
     return true;
-  const char *renamed = final_name(selection, name);
   bool has_select = false, selected = false;
   for (size_t i = 0; i < selection->count; i++) {
     const mbus_rule *rule = &selection->rules[i];
     if (rule->kind == MBUS_RULE_CHANGE)
       continue;
-    bool matches = fnmatch(rule->subject, name, 0) == 0 ||
-                   fnmatch(rule->subject, renamed, 0) == 0;
+    bool matches = concerns(selection, rule, name);
     if (rule->kind == MBUS_RULE_IGNORE && matches)
       return false;
     has_select |= rule->kind == MBUS_RULE_SELECT;
@@ -104,4 +110,46 @@ const mbus_rule *mbus_selection_apply(const mbus_selection *selection,
   }
   list->count = kept;
   return clash;
+}
+
+/* The series, then the records that have no value just now, then the health
+ * series; NULL after the last. */
+static const char *known_name(const mbus_readout *readout,
+                              const mbus_series_list *list, size_t index) {
+  if (index < list->count)
+    return list->items[index].name;
+  index -= list->count;
+  if (index < readout->count)
+    return readout->entries[index].meaning.measure.type[0]
+               ? readout->entries[index].name
+               : "";
+  index -= readout->count;
+  return mbus_health_name((mbus_health)index);
+}
+
+bool mbus_rule_is_unmatched(const mbus_selection *selection,
+                            const mbus_rule *rule, const mbus_readout *readout,
+                            const mbus_series_list *list, char *out,
+                            size_t size) {
+  const char *name, *nearest = "";
+  size_t shortest = SIZE_MAX;
+  if (rule->kind == MBUS_RULE_IGNORE)
+    return false;
+  for (size_t i = 0; (name = known_name(readout, list, i)); i++)
+    if (*name && concerns(selection, rule, name))
+      return false;
+  for (size_t i = 0; (name = known_name(readout, list, i)); i++) {
+    size_t distance = mbus_text_distance(rule->subject, name);
+    if (*name && !mbus_name_is_health(name) && distance < shortest) {
+      shortest = distance;
+      nearest = name;
+    }
+  }
+  mbus_format(out, size,
+              rule->kind == MBUS_RULE_CHANGE
+                  ? "<Series \"%s\"> matches no series, so it changes nothing"
+                  : "Select \"%s\" matches no series",
+              mbus_show(rule->subject).text);
+  mbus_append(out, size, "; the nearest is \"%s\"", nearest);
+  return true;
 }

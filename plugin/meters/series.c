@@ -33,7 +33,9 @@ static const struct {
     [MBUS_BUS_OVERRUNS] = {"count", "bus_overruns"},
 };
 
-const char *mbus_health_name(mbus_health which) { return health[which].name; }
+const char *mbus_health_name(mbus_health which) {
+  return which < sizeof health / sizeof health[0] ? health[which].name : NULL;
+}
 
 bool mbus_name_is_health(const char *name) {
   for (size_t i = 0; i < sizeof health / sizeof health[0]; i++)

@@ -124,6 +124,7 @@ const mbus_setting *mbus_setting_find(const mbus_abilities *abilities,
 bool mbus_setting_encode(const mbus_setting *setting, const mbus_wish *wish,
                          mbus_change *change) {
   change->command = setting->start;
+  change->warning = setting->warning;
   return setting->encode(wish, change);
 }
 

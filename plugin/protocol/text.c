@@ -109,6 +109,24 @@ void mbus_text_from_meter(char *out, size_t size, const uint8_t *bytes,
   }
 }
 
+static size_t least(size_t a, size_t b) { return a < b ? a : b; }
+
+size_t mbus_text_distance(const char *a, const char *b) {
+  size_t row[256];
+  size_t length = strnlen(b, MBUS_COUNT(row) - 1);
+  for (size_t j = 0; j <= length; j++)
+    row[j] = j;
+  for (; *a; a++) {
+    size_t diagonal = row[0]++;
+    for (size_t j = 1; j <= length; j++) {
+      size_t changed = diagonal + (*a != b[j - 1]);
+      diagonal = row[j];
+      row[j] = least(changed, least(row[j], row[j - 1]) + 1);
+    }
+  }
+  return row[length];
+}
+
 uint32_t mbus_hash(uint32_t so_far, const uint8_t *bytes, size_t count) {
   for (size_t i = 0; i < count; i++)
     so_far = (so_far ^ bytes[i]) * 16777619U;

@@ -41,6 +41,15 @@ test_a_scan_that_finds_nothing_says_what_to_try() {
   expect_text stderr "--timeout"
 }
 
+test_a_scan_warns_of_the_factorys_id_and_its_cure_works() {
+  on_pty modularis,id=0,volume=0,flow=0,fabrication=05000288 modularis,id=0,volume=0,flow=0,fabrication=05000289
+  ctl 0 scan "$BUS"
+  expect_text stderr "00000000 is the factory's id, and several new meters may hide behind it"
+  ctl 0 set "$BUS" 00000000 id 11112222 --fabrication 05000289 --timeout 0.2
+  ctl 0 scan "$BUS"
+  expect_text stderr "2 meters found"
+}
+
 test_an_interrupted_scan_keeps_what_it_found() {
   start_sim sim gmc,address=1
   spawn scan "$BUILD/asan/mbusctl" scan "$BUS" --primary --config
@@ -147,10 +156,12 @@ test_what_must_not_be_written_is_refused() {
   ctl 1 freeze "$BUS" 4
   local call words
   for call in "address 251" "id 1234567A" "baud 115200" "time 2026-02-30T00:00" "pulse 0" "volume 1.0001" "volume 1,5" "volume 100000" \
-    "medium 02" "write-protect off" "colour red" "volume 1" "cutoff-volume 1" "write-protect on" "baud 300"; do
+    "medium 02" "write-protect off" "colour red" "volume 1" "cutoff-volume 1" "write-protect on" "baud 300" \
+    "pulse 85" "pulse 341" "pulse 597" "pulse 853"; do
     read -ra words <<<"$call"
     ctl 2 set "$BUS" 4 "${words[@]}" <<<y
   done
+  expect_text stderr "how the write protection begins"
   expect_no_write
 }
 
@@ -199,6 +210,10 @@ test_meters_are_frozen_singly_or_all() {
   on_pty gmc,address=5,count=2,power=0
   ctl 0 freeze "$BUS" 5
   expect_sent "68 03 03 68 53 05 54 AC 16"
+  expect_text stderr "warning: this meter has a cutoff still to come"
+  ctl 0 set "$BUS" 5 next-cutoff 2001-01-01 --timeout 0.2
+  ctl 0 freeze "$BUS" 5 --timeout 0.2
+  expect_count 0 stderr warning
   ctl 0 freeze "$BUS" all
   expect_sent "68 03 03 68 53 FF 54 A6 16"
   ctl 0 read "$BUS" 6 --cutoff --json

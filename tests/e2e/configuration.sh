@@ -76,3 +76,22 @@ test_wrong_buses_are_refused() {
   in_bus "$(for i in {1..1001}; do meter_block "m$i" "SecondaryAddress \"$((10000000 + i))\""; done)" | refused 'the limit is 1000 on one bus'
   for i in {1..257}; do bus_block "b$i" "$STAGE/none$i" 'Discover true'; done | refused 'the limit is 256'
 }
+
+# The first log is a file, as silent on the terminal as Debian's syslog.
+test_a_check_speaks_on_stderr_once_wherever_the_log_goes() {
+  local log
+  start_sim sim gmc,address=5
+  for log in '' 's|File ".*log"|File stderr|' 's|File ".*log"|File stderr|; s/LogLevel info/LogLevel err/' '/^LoadPlugin logfile/,/^<.Plugin>/d'; do
+    in_meter 'Adress 1' | with_buses
+    sed -i "$log" "$STAGE/collectd.conf"
+    check_collectd 1
+    expect_count 1 stderr 'mbus plugin: bus "b", meter "m": unknown option "Adress"'
+
+    bus_block b "$BUS" "$(meter_block gone 'Address 4' 'Timeout 0.05')" \
+      "$(meter_block main 'Address 5' '<Series "enregy">' 'Scale 40' '</Series>')" | with_buses
+    sed -i "$log" "$STAGE/collectd.conf"
+    check_collectd 1
+    expect_count 1 stderr 'mbus plugin: meter "gone" (address 4 on bus "b"): no answer'
+    expect_count 1 stderr '<Series "enregy"> matches no series, so it changes nothing; the nearest is "energy"'
+  done
+}

@@ -80,3 +80,54 @@ TEST(flags_without_a_value_clear_no_fault) {
   assert_absent(rig_value("main", "fault"));
   ck_assert_int_eq(rig_notified("cleared"), 0);
 }
+
+TEST(a_rule_that_matches_nothing_is_told_once_with_the_nearest_series) {
+  static const mbus_rule rules[] = {
+      {MBUS_RULE_CHANGE, "enrgy", NULL, 40},
+      {MBUS_RULE_CHANGE, "power", "watts", 1},
+      {MBUS_RULE_SELECT, "reactiv_power*", NULL, 0},
+      {MBUS_RULE_SELECT, "watt?", NULL, 0},
+      {MBUS_RULE_SELECT, "up", NULL, 0},
+      {MBUS_RULE_IGNORE, "nothing", NULL, 0}};
+  rig_bus(2400, "gmc,address=5,power=0");
+  mbus_selection *selection = &rig_meter("main", "5", 10)->selection;
+  for (size_t i = 0; i < MBUS_COUNT(rules); i++)
+    mbus_selection_add(selection, &rules[i]);
+  rig_run(60);
+  ck_assert_int_eq(rig_logged("<Series \"enrgy\"> matches no series, so it "
+                              "changes nothing; the nearest is \"energy\""),
+                   1);
+  ck_assert_int_eq(
+      rig_logged("Select \"reactiv_power*\" matches no series; the "
+                 "nearest is \"reactive_power\""),
+      1);
+  ck_assert_int_eq(rig_logged(""), 2);
+  assert_number(rig_value("main", "watts"), 0);
+}
+
+TEST(a_rule_is_not_judged_by_half_a_readout) {
+  rig_bus(2400, "heat,address=5,telegrams=2");
+  mbus_selection_add(&rig_meter("heat", "5", 60)->selection,
+                     &(mbus_rule){MBUS_RULE_SELECT, "*_storage1", NULL, 0});
+  rig_line("fault=drop,after=2,times=3");
+  rig_run(200);
+  ck_assert_int_eq(rig_logged("breaks off"), 1);
+  ck_assert_int_eq(rig_logged("matches no series"), 0);
+}
+
+TEST(one_meter_under_two_names_is_told_once) {
+  start();
+  rig_restart();
+  rig_meter("again", "20410001", 10);
+  rig_run(100);
+  ck_assert_int_eq(
+      rig_logged("the same meter as \"main\", with id 20410001.GMC.0A.02"), 1);
+  ck_assert_int_eq(rig_logged(""), 1);
+}
+
+TEST(two_meters_with_the_factorys_id_are_not_taken_for_one) {
+  rig_bus(2400, "modularis,id=0,address=1 modularis,id=0,address=2");
+  rig_meters(1, 2, 10);
+  rig_run(100);
+  ck_assert_int_eq(rig_logged(""), 0);
+}

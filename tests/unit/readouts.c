@@ -185,7 +185,9 @@ static const struct {
   const char *telegram, *message;
 } empty_answers[] = {
     {"72 78563412 4304 01 07 2A 00 1005 01 03 05", "encrypted"},
-    {"70 09", "too many readouts"}};
+    {"70 09", "too many readouts"},
+    {HEADER "0F CC 00 89 75", "ApplicationReset"},
+    {HEADER "0C 78 89020005 0F CC 00", "ApplicationReset"}};
 
 TEST_EACH(an_answer_without_readings_is_no_read, empty_answers) {
   rig_bus(2400, "heat,address=5");
@@ -217,21 +219,69 @@ TEST_EACH(the_cutoff_is_fetched_at_start_and_after_the_next_one,
           gmc_addresses) {
   sim_meter *meter =
       gmc_with_cutoff("gmc,address=5,power=0", gmc_addresses[row]);
-  rig_run(11 * DAY);
+  rig_run(6 * DAY);
   ck_assert_uint_eq(meter->writes, 2);
+  rig_run(5 * DAY);
+  ck_assert_uint_eq(meter->writes, 4);
   assert_number(rig_value("main", "energy"), 1234560);
   assert_number(rig_value("main", "cutoff_energy"), 1111104);
   assert_number(rig_value("main", "cutoff_time"), 1796083200);
   assert_number(rig_value("main", "next_cutoff_time"), 1798761600);
   rig_run(DAY);
-  ck_assert_uint_eq(meter->writes, 4);
+  ck_assert_uint_eq(meter->writes, 6);
   assert_number(rig_value("main", "cutoff_energy"), 1234560);
   assert_number(rig_value("main", "cutoff_time"), 1798761600);
   assert_number(rig_value("main", "next_cutoff_time"), 1801440000);
   ck_assert_int_eq(meter->cutoff_frame, 0);
 }
 
-TEST(the_cutoff_is_fetched_at_most_once_a_day) {
+TEST(the_cutoff_is_fetched_again_after_a_power_up) {
+  sim_meter *meter = gmc_with_cutoff("gmc,address=5", "5");
+  rig_run(300);
+  meter->cutoff_value = 4200;
+  rig_set(0, "power-ups=8");
+  rig_run(600);
+  assert_number(rig_value("main", "cutoff_energy"), 4200);
+}
+
+TEST(a_cutoff_whose_date_has_passed_is_fetched_weekly) {
+  sim_meter *meter = gmc_with_cutoff("gmc,address=5", "5");
+  meter->cutoff_date = meter->next_cutoff = 0x31410000; /* 2026-01-01 */
+  meter->cutoff_due = INT64_MAX;
+  rig_run(300);
+  meter->cutoff_value = 4200;
+  rig_run(7 * DAY + 600);
+  assert_number(rig_value("main", "cutoff_energy"), 4200);
+  ck_assert_uint_eq(meter->writes, 4);
+}
+
+/* The run begins at 09:30, and its reads fall on each ten minutes. */
+TEST(a_daily_cutoff_is_fetched_soon_after_midnight) {
+  sim_meter *meter = gmc_with_cutoff("gmc,address=5", "5");
+  meter->cutoff_date = 0x3C540000; /* 2026-12-20 */
+  meter->cutoff_due = 1797811200;
+  rig_run(14.5 * 3600 + 900);
+  for (int day = 0; day < 30; day++) {
+    assert_number(rig_value("main", "cutoff_time"), 1797811200 + day * DAY);
+    rig_run(DAY);
+  }
+  ck_assert_uint_eq(meter->writes, 2 * 32);
+}
+
+TEST(endless_power_ups_neither_wear_the_meter_nor_leave_old_values) {
+  sim_meter *meter = gmc_with_cutoff("gmc,address=5", "5");
+  rig_run(300);
+  for (int read = 0; read < 10 * DAY / 600; read++) {
+    meter->cutoff_value = ++meter->power_ups;
+    rig_run(600);
+    double published = rig_value("main", "cutoff_energy");
+    REQUIRE(isnan(published) || published == (double)meter->cutoff_value,
+            "an old value is published");
+  }
+  assert_between(meter->writes, 2 * 20, 2 * (20 + 4));
+}
+
+TEST(a_cutoff_that_is_not_given_is_asked_for_once_a_day) {
   gmc_with_cutoff("gmc,address=5,stubborn", "5");
   rig_run(3 * DAY - 3600);
   ck_assert_int_eq(rig_sent(TO_CUTOFF), 3);

@@ -44,6 +44,8 @@ int ctl_fail(const char *format, ...) {
   return EXIT_FAILED;
 }
 
+void ctl_warn(const char *text) { ctl_fail("warning: %s", text); }
+
 int ctl_wrong_call(const ctl_call *call, const char *format, ...) {
   va_list arguments;
   va_start(arguments, format);

@@ -29,6 +29,9 @@ bool ctl_parse(int argc, char **argv, ctl_call *call);
 
 extern const char ctl_common_flags[];
 
+/* Prints "mbusctl: warning: <text>" to stderr. */
+void ctl_warn(const char *text);
+
 /* These print "mbusctl: <text>" to stderr and return their exit status. */
 int ctl_fail(const char *format, ...) MBUS_PRINTF(1, 2);
 int ctl_wrong_call(const ctl_call *call, const char *format, ...)

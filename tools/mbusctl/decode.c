@@ -66,6 +66,9 @@ static void on_frame(void *context, const mbus_frame *frame, size_t line) {
            device, problem, call->json);
   if (problem[0])
     complain(state, line, problem);
+  else if (!mbus_readout_main(&state->readout) &&
+           !state->readout.first.more_follows && state->telegrams == 1)
+    ctl_warn(MBUS_NO_READING);
 }
 
 static void on_damage(void *context, const mbus_frame_check *check,

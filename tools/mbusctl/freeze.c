@@ -10,6 +10,11 @@ enum { READ_BACK_SECONDS = 120 };
 
 static const mbus_command freeze_command = {1, {MBUS_CI_FREEZE}};
 
+#define CUTOFF_ADVICE                                                          \
+  "a freeze hides the stored cutoff values, and the maker wants the next "     \
+  "cutoff set to a past date first: \"mbusctl set BUS METER next-cutoff "      \
+  "2001-01-01\""
+
 static int freeze_all(ctl_session *session) {
   unsigned baud = session->call->peer.baud;
   mbus_reply reply;
@@ -23,6 +28,7 @@ static int freeze_all(ctl_session *session) {
     mbus_link_explain(&session->link, outcome, why, sizeof why);
     return ctl_fail("%s", why);
   }
+  ctl_warn("on a Gossen Metrawatt meter, " CUTOFF_ADVICE);
   if (session->call->json)
     ctl_print_change(session, "freeze", "", "", false);
   else
@@ -40,6 +46,17 @@ static bool is_just_frozen(const mbus_result *result, const char *entry_name) {
   int64_t age =
       mbus_date_seconds(&clock) - mbus_date_seconds(&entry->value.date);
   return age >= 0 && age <= READ_BACK_SECONDS;
+}
+
+static bool has_cutoff_ahead(const mbus_result *result) {
+  const mbus_readout *readout = &result->readout;
+  const mbus_entry *entry =
+      mbus_readout_find(readout, readout->profile->archive->renewal);
+  mbus_date clock;
+  if (!entry || entry->value.kind != MBUS_VALUE_DATE)
+    return entry && entry->value.kind == MBUS_VALUE_RULE;
+  return !mbus_readout_clock(readout, result->moment, &clock) ||
+         mbus_date_seconds(&entry->value.date) >= mbus_date_seconds(&clock);
 }
 
 static bool read_frozen(ctl_session *session, const char *entry_name,
@@ -63,6 +80,8 @@ static int freeze_one(ctl_session *session) {
     return ctl_meter_fail(session, "this meter cannot freeze its reading");
   if (entry_name && !read_frozen(session, entry_name, &old))
     return EXIT_FAILED;
+  if (entry_name && has_cutoff_ahead(&session->result))
+    ctl_warn("this meter has a cutoff still to come; " CUTOFF_ADVICE);
 
   /* Where it can be read back, a lost acknowledgement does not matter. */
   mbus_outcome outcome = ctl_send(session, &freeze_command);

@@ -85,6 +85,8 @@ static void take(ctl_session *session, const mbus_finding *finding,
   const ctl_call *call = session->call;
   char text[MBUS_MESSAGE_MAX];
   clear_progress();
+  if (mbus_finding_warning(finding))
+    ctl_warn(mbus_finding_warning(finding));
   if (finding->seen != MBUS_SAW_ONE) {
     mbus_finding_explain(finding, text, sizeof text);
     ctl_fail("%s", text);

@@ -49,7 +49,7 @@ static int open_and_work(ctl_session *session, int (*work)(ctl_session *)) {
     return ctl_fail("%s", why);
   }
   if (session->port.line.warning)
-    fprintf(stderr, "mbusctl: warning: %s\n", session->port.line.warning);
+    ctl_warn(session->port.line.warning);
   return work(session);
 }
 

@@ -132,20 +132,20 @@ static int check_free(const job *work) {
 static int confirm(const job *work) {
   const ctl_session *session = work->session;
   char answer[16] = "";
-  if (!work->setting->warning || session->call->yes)
+  if (!work->change.warning || session->call->yes)
     return EXIT_DONE;
   if (!isatty(STDIN_FILENO))
     return ctl_wrong_call(
         session->call,
         "%s Nothing was written; confirm it on a terminal, or with --yes.",
-        work->setting->warning);
+        work->change.warning);
   if (work->setting == &mbus_setting_baud && session->port.line.is_gateway)
     fputs("A gateway keeps its own rate, so it loses the meter until you "
           "change that too.\n",
           stderr);
   fprintf(
       stderr, "%s\nChange %s of meter %s from %s to %s? [y/N] ",
-      work->setting->warning, work->setting->key,
+      work->change.warning, work->setting->key,
       mbus_identity_label(&session->result.readout.first.header.identity).text,
       work->old.text, work->change.expected.text);
   if (fgets(answer, sizeof answer, stdin) &&

@@ -1,5 +1,6 @@
-/* Keeps a copy of a meter's archive telegram (meters/profile.h), fetched at
- * most once a day, and keeps the meter itself on its live telegram. */
+/* Keeps a copy of a meter's archive telegram (meters/profile.h), for as long
+ * as it can be taken to be current, and keeps the meter itself on its live
+ * telegram. */
 #ifndef MBUS_BUS_ARCHIVE_H
 #define MBUS_BUS_ARCHIVE_H
 

@@ -24,7 +24,11 @@ typedef struct {
   bool has_stored;
   mbus_frame stored;
   mbus_time fetch_after;
+  /* Of an archive that takes a switch: */
+  mbus_time stored_at;
   int64_t renewal; /* on the meter's clock */
+  double power_ups;
+  mbus_time writes_paid_until;
   mbus_time restore_after, restore_pause;
 } mbus_memory;
 

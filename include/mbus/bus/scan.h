@@ -48,6 +48,9 @@ double mbus_scan_progress(const mbus_scan *scan);
 /* What to do about a finding that is not ONE. */
 void mbus_finding_explain(const mbus_finding *finding, char *out, size_t size);
 
+/* What to say of a meter that is found with the factory's id, or NULL. */
+const char *mbus_finding_warning(const mbus_finding *finding);
+
 /* Like "GMC_20417731". */
 mbus_label mbus_finding_name(const mbus_finding *finding);
 

@@ -17,6 +17,10 @@ typedef struct {
   bool up;
   bool told_lost;
   bool told_clash;
+  bool rules_checked;
+  bool is_new_identity;
+  uint8_t own_address;
+  uint32_t fabrication;
   mbus_flaw flaw;
   mbus_faults faults;
   unsigned flags_expected;
@@ -44,6 +48,10 @@ void mbus_station_log(const mbus_station *station, mbus_outlet *outlet,
 /* Publishes a readout with the health series. */
 void mbus_station_answered(mbus_station *station, mbus_outlet *outlet,
                            const mbus_result *result, mbus_time interval);
+
+/* After a meter's first answer: says if one of the others is the same. */
+void mbus_station_tell_duplicate(mbus_station *station, mbus_outlet *outlet,
+                                 const mbus_station *others, size_t count);
 
 /* `why` is NULL when the bus is at fault, and says so itself. */
 void mbus_station_lost(mbus_station *station, mbus_outlet *outlet,

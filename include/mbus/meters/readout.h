@@ -63,7 +63,14 @@ void mbus_readout_guard_twins(mbus_readout *readout, size_t *most);
 const mbus_entry *mbus_readout_find(const mbus_readout *readout,
                                     const char *name);
 
-/* The entry that a person would read off the display, or NULL. */
+/* What to say of a sound telegram in which no record has a number. */
+#define MBUS_NO_READING                                                        \
+  "the answer holds no reading, at most a vendor's block; many meters send "   \
+  "their values after an application reset: set \"ApplicationReset true\", "   \
+  "or run \"mbusctl reset BUS METER\""
+
+/* The entry that a person would read off the display; NULL if none has a
+ * number. */
 const mbus_entry *mbus_readout_main(const mbus_readout *readout);
 
 #endif

@@ -27,4 +27,11 @@ const mbus_rule *mbus_selection_apply(const mbus_selection *selection,
                                       const mbus_readout *readout,
                                       mbus_series_list *list);
 
+/* Whether a <Series> or a Select of the selection concerns no series, before
+ * the selection is applied. If so, `out` names it and the nearest series. */
+bool mbus_rule_is_unmatched(const mbus_selection *selection,
+                            const mbus_rule *rule, const mbus_readout *readout,
+                            const mbus_series_list *list, char *out,
+                            size_t size);
+
 #endif

@@ -47,6 +47,7 @@ typedef enum {
   MBUS_BUS_OVERRUNS,
 } mbus_health;
 
+/* NULL after the last. */
 const char *mbus_health_name(mbus_health which);
 bool mbus_name_is_health(const char *name);
 

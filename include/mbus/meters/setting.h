@@ -27,6 +27,7 @@ typedef struct {
 typedef struct {
   mbus_command command;
   mbus_command fallback; /* if the command does not take; may be empty */
+  const char *warning;   /* not NULL if it needs a confirmation */
   mbus_label expected;   /* as mbus_setting_show gives it afterwards */
   /* Where the meter is afterwards. */
   mbus_target target;
@@ -39,7 +40,7 @@ typedef struct {
 struct mbus_setting {
   const char *key;
   const char *values;
-  const char *warning; /* not NULL if it needs a confirmation */
+  const char *warning; /* that every change of it has, or NULL */
   mbus_command start;  /* of the command */
   /* Finds `change` filled with `start` and the meter's present place. */
   bool (*encode)(const mbus_wish *wish, mbus_change *change);

@@ -40,6 +40,10 @@ mbus_shown mbus_show(const char *text);
 void mbus_text_from_meter(char *out, size_t size, const uint8_t *bytes,
                           size_t count, bool last_first);
 
+/* The characters to add, drop or change to turn one text into the other. Only
+ * the first 255 of `b` count. */
+size_t mbus_text_distance(const char *a, const char *b);
+
 /* FNV-1a. Overlong series names end in it, so it must never change. */
 #define MBUS_HASH_START 2166136261U
 uint32_t mbus_hash(uint32_t so_far, const uint8_t *bytes, size_t count);
