@@ -24,8 +24,9 @@ COMPILE = $(CC) $(LANGUAGE) $(WARNINGS) $(HARDENING) $(SANITIZE) -fPIC \
 LINK = $(CC) $(SANITIZE) -pthread $(CFLAGS) -Wl,-z,relro,-z,now,--as-needed $(LDFLAGS)
 
 objects = $(patsubst %.c,$(B)/obj/%.o,$(wildcard $(1)))
+LAYERS := protocol meters line link read scan poll
 CORE := $(B)/obj/core.a
-SIM_MODEL := $(filter-out %/main.o %/serve.o %/outlet.o,$(call objects,tools/mbus-sim/*.c))
+SIM_MODEL := $(filter-out %/main.o %/serve.o %/port.o,$(call objects,tools/mbus-sim/*.c))
 
 .PHONY: all bench clean demo
 all: $(B)/mbus.so $(B)/mbusctl $(B)/mbus-sim
@@ -35,7 +36,7 @@ $(B)/obj/%.o: %.c Makefile debian/changelog | check-packages
 	@mkdir -p $(@D)
 	$(COMPILE) -MMD -MP -c $< -o $@
 
-$(CORE): $(call objects,plugin/protocol/*.c plugin/meters/*.c plugin/bus/*.c)
+$(CORE): $(call objects,$(LAYERS:%=plugin/%/*.c))
 	@rm -f $@
 	$(AR) rcs $@ $^
 

@@ -34,7 +34,7 @@ scan random30 "${random30[@]}"
 scan batch250 gmc,id=20417731,count=250
 scan random250 "${random250[@]}"
 wait "${scans[@]}"
-result batches 30 "30 meters from three batches" 50
+result batches 30 "30 meters from three batches" 45
 result random30 30 "30 meters with random ids"
 result batch250 250 "250 meters with consecutive ids"
 result random250 250 "250 meters with random ids"

@@ -9,16 +9,17 @@ sanitized = $(SUBMAKE) -s B=$(B)/$(1) HARDENING= SANITIZE='$(2)' CFLAGS='-O1 -g'
 
 $(B)/obj/tests/%.o: LANGUAGE += $(TEST_FLAGS)
 
-$(B)/unit: $(call objects,tests/unit/*.c) $(TEST_SUPPORT)
+# tests/line needs real ports and libraries, which the cross builds lack.
+$(B)/unit: $(call objects,$(filter-out tests/line/%,$(LAYERS:%=tests/%/*.c)) tests/line/error_texts.c) $(TEST_SUPPORT)
 	$(LINK) $^ $(CHECK_LIBS) -lm -o $@
 
 $(B)/soak: $(call objects,tests/soak/*.c) $(TEST_SUPPORT)
 	$(LINK) $^ $(CHECK_LIBS) -lm -o $@
 
-$(B)/ports: $(call objects,tests/ports/*.c tools/mbus-sim/outlet.c) $(TEST_SUPPORT)
+$(B)/ports: $(call objects,tests/line/*.c tests/adapter/*.c tools/mbus-sim/port.c) $(TEST_SUPPORT)
 	$(LINK) $^ $(CHECK_LIBS) -lserialport -ldl -lm -o $@
 
-$(B)/pty_as_serial.so: $(call objects,tests/ports/pty_as_serial.c)
+$(B)/pty_as_serial.so: $(call objects,tests/adapter/pty_as_serial.c)
 	$(LINK) -shared $^ -ldl -o $@
 
 .PHONY: test test-programs test-ports

@@ -7,7 +7,7 @@ BUILD=${BUILD:-$ROOT/build}
 PLUGIN=${PLUGIN:-$BUILD/mbus.so}
 TOOLS=${TOOLS:-$BUILD}
 PATH=$PATH:/usr/sbin:/usr/local/sbin
-# With this, a pty works only through the real libserialport; see tests/ports/pty_as_serial.c.
+# With this, a pty works only through the real libserialport; see tests/adapter/pty_as_serial.c.
 AS_SERIAL=("LD_PRELOAD=$BUILD/pty_as_serial.so" PTY_AS_SERIAL=library)
 COLLECTD_ENV=("${AS_SERIAL[@]}")
 STAGE_PIDS=()

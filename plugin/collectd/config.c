@@ -136,7 +136,7 @@ static bool take_name(const block *in, const char *name,
   if (!mbus_format(out, MBUS_INSTANCE_MAX, "%s", name))
     return refuse(in, "the name is too long; it may have up to %d bytes",
                   MBUS_INSTANCE_MAX - 1);
-  if (!mbus_roster_add(&in->config->names, name))
+  if (!mbus_name_set_add(&in->config->names, name))
     return refuse(in,
                   "duplicate name; every bus and every meter needs its own");
   return true;
@@ -182,7 +182,7 @@ static bool covers(const mbus_target *wide, const mbus_target *narrow) {
 
 static bool check_address(const block *in) {
   const mbus_meter_options *meter = in->subject.meter;
-  const mbus_target *target = &meter->peer.target;
+  const mbus_target *target = &meter->link.target;
   const char *key =
       mbus_target_is_secondary(target) ? "SecondaryAddress" : "Address";
   if (occurrences(in, "Address") + occurrences(in, "SecondaryAddress") != 1)
@@ -193,7 +193,7 @@ static bool check_address(const block *in) {
 
   for (const mbus_meter_options *other = in->subject.bus->meters; other < meter;
        other++) {
-    const mbus_target *others = &other->peer.target;
+    const mbus_target *others = &other->link.target;
     if (target->address == MBUS_ADDRESS_ONLY ||
         others->address == MBUS_ADDRESS_ONLY)
       return refuse(in,
@@ -281,6 +281,6 @@ void mbus_config_free(mbus_config *config) {
   for (size_t i = 0; i < config->count; i++)
     mbus_bus_options_free(&config->buses[i]);
   free(config->buses);
-  mbus_roster_free(&config->names);
+  mbus_name_set_free(&config->names);
   *config = (mbus_config){0};
 }

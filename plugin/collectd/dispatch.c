@@ -4,8 +4,8 @@
 
 static void publish(mbus_sink *sink, const char *instance,
                     const mbus_series_list *list, mbus_time interval) {
-  mbus_courier_take(&((mbus_dispatcher *)sink)->courier, instance, list,
-                    interval);
+  mbus_value_queue_take(&((mbus_dispatcher *)sink)->queue, instance, list,
+                        interval);
 }
 
 static void log_line(mbus_sink *sink, mbus_severity severity,
@@ -42,14 +42,14 @@ static void notify(mbus_sink *sink, mbus_severity severity,
 static bool claim(mbus_sink *sink, const char *instance) {
   mbus_dispatcher *dispatcher = (mbus_dispatcher *)sink;
   pthread_mutex_lock(&dispatcher->names_lock);
-  bool added = mbus_roster_add(dispatcher->names, instance);
+  bool added = mbus_name_set_add(dispatcher->names, instance);
   pthread_mutex_unlock(&dispatcher->names_lock);
   return added;
 }
 
-void mbus_dispatcher_init(mbus_dispatcher *dispatcher, mbus_roster *names) {
+void mbus_dispatcher_init(mbus_dispatcher *dispatcher, mbus_name_set *names) {
   *dispatcher = (mbus_dispatcher){{publish, log_line, notify, claim},
                                   names,
                                   .names_lock = PTHREAD_MUTEX_INITIALIZER};
-  mbus_courier_init(&dispatcher->courier);
+  mbus_value_queue_init(&dispatcher->queue);
 }

@@ -94,8 +94,8 @@ static bool read_trace(const oconfig_value_t *value,
 
 static bool read_baud(const oconfig_value_t *value,
                       const mbus_subject *subject) {
-  return whole_of(value, 0, UINT16_MAX, &subject->meter->peer.baud) &&
-         mbus_baud_ci(subject->meter->peer.baud);
+  return whole_of(value, 0, UINT16_MAX, &subject->meter->link.baud) &&
+         mbus_baud_ci(subject->meter->link.baud);
 }
 
 static bool read_interval(const oconfig_value_t *value,
@@ -105,19 +105,24 @@ static bool read_interval(const oconfig_value_t *value,
 
 static bool read_timeout(const oconfig_value_t *value,
                          const mbus_subject *subject) {
-  return duration_of(value, MBUS_TIMEOUT_LEAST, MBUS_TIMEOUT_MOST,
-                     &subject->meter->peer.timeout);
+  return duration_of(value, MBUS_WAIT_LEAST, MBUS_WAIT_MOST,
+                     &subject->meter->link.timeout);
+}
+
+static bool read_pause(const oconfig_value_t *value,
+                       const mbus_subject *subject) {
+  return duration_of(value, 0, MBUS_WAIT_MOST, &subject->meter->link.pause);
 }
 
 static bool read_retries(const oconfig_value_t *value,
                          const mbus_subject *subject) {
-  return whole_of(value, 0, MBUS_RETRIES_MAX, &subject->meter->peer.retries);
+  return whole_of(value, 0, MBUS_RETRIES_MAX, &subject->meter->link.retries);
 }
 
 static bool read_zone(const oconfig_value_t *value,
                       const mbus_subject *subject) {
   return text_of(value) &&
-         mbus_zone_parse(text_of(value), &subject->meter->reader.zone);
+         mbus_zone_parse(text_of(value), &subject->meter->read.zone);
 }
 
 static bool read_address(const oconfig_value_t *value,
@@ -125,7 +130,7 @@ static bool read_address(const oconfig_value_t *value,
   unsigned address;
   if (!whole_of(value, 0, UINT8_MAX, &address))
     return false;
-  subject->meter->peer.target.address = (uint8_t)address;
+  subject->meter->link.target.address = (uint8_t)address;
   return mbus_primary_is_valid(address);
 }
 
@@ -143,40 +148,40 @@ static bool read_secondary(const oconfig_value_t *value,
                            const mbus_subject *subject) {
   mbus_label label;
   const char *text = digits_of(value, &label);
-  subject->meter->peer.target.address = MBUS_ADDRESS_SELECTED;
+  subject->meter->link.target.address = MBUS_ADDRESS_SELECTED;
   return text &&
-         mbus_identity_parse(text, &subject->meter->peer.target.pattern);
+         mbus_identity_parse(text, &subject->meter->link.target.pattern);
 }
 
 static bool read_fabrication(const oconfig_value_t *value,
                              const mbus_subject *subject) {
   mbus_label label;
   const char *text = digits_of(value, &label);
-  subject->meter->peer.target.enhanced = true;
+  subject->meter->link.target.enhanced = true;
   return text &&
-         mbus_digits_parse(text, &subject->meter->peer.target.fabrication);
+         mbus_digits_parse(text, &subject->meter->link.target.fabrication);
 }
 
 static bool read_profile(const oconfig_value_t *value,
                          const mbus_subject *subject) {
   return text_of(value) &&
-         mbus_profile_parse(text_of(value), &subject->meter->reader.profile);
+         mbus_profile_parse(text_of(value), &subject->meter->read.profile);
 }
 
 static bool read_cutoff(const oconfig_value_t *value,
                         const mbus_subject *subject) {
-  return flag_of(value, &subject->meter->reader.cutoff);
+  return flag_of(value, &subject->meter->read.cutoff);
 }
 
 static bool read_max_telegrams(const oconfig_value_t *value,
                                const mbus_subject *subject) {
   return whole_of(value, 1, MBUS_TELEGRAMS_MAX,
-                  &subject->meter->reader.max_telegrams);
+                  &subject->meter->read.max_telegrams);
 }
 
 static bool read_application_reset(const oconfig_value_t *value,
                                    const mbus_subject *subject) {
-  mbus_command *command = &subject->meter->peer.application_reset;
+  mbus_command *command = &subject->meter->link.application_reset;
   bool wanted;
   unsigned subcode;
   if (flag_of(value, &wanted)) {
@@ -195,7 +200,7 @@ static bool read_application_reset(const oconfig_value_t *value,
 static bool read_request(const oconfig_value_t *value,
                          const mbus_subject *subject) {
   return text_of(value) &&
-         mbus_command_parse(text_of(value), &subject->meter->peer.request);
+         mbus_command_parse(text_of(value), &subject->meter->link.request);
 }
 
 /* A pattern with any other character could never match. */
@@ -271,6 +276,7 @@ const mbus_option mbus_options[] = {
     {"Baudrate", INHERITED, MBUS_ONCE, read_baud, MBUS_BAUD_CHOICES},
     {"Timeout", INHERITED, MBUS_ONCE, read_timeout,
      "seconds, from 0.001 to 60"},
+    {"Pause", INHERITED, MBUS_ONCE, read_pause, "seconds, from 0 to 60"},
     {"Retries", INHERITED, MBUS_ONCE, read_retries, "a number from 0 to 10"},
     {"MeterTime", INHERITED, MBUS_ONCE, read_zone, MBUS_ZONE_CHOICES},
     {"Profile", MBUS_IN_METER, MBUS_ONCE, read_profile, NULL},

@@ -31,7 +31,7 @@ static int read_meters(user_data_t *data) {
 static void stop(void *data) {
   (void)data;
   mbus_workers_free(&workers);
-  mbus_courier_stop(&dispatcher.courier);
+  mbus_value_queue_stop(&dispatcher.queue);
   mbus_config_free(&config);
 }
 
@@ -49,7 +49,7 @@ static int init(void) {
   mbus_dispatcher_init(&dispatcher, &config.names);
   mbus_time interval = (mbus_time)CDTIME_T_TO_US(plugin_get_interval());
   if (!mbus_workers_prepare(&workers, &config, interval, &dispatcher.sink) ||
-      (!mbus_is_test_run() && !(mbus_courier_start(&dispatcher.courier) &&
+      (!mbus_is_test_run() && !(mbus_value_queue_start(&dispatcher.queue) &&
                                 mbus_workers_start(&workers)))) {
     stop(NULL);
     return -1;

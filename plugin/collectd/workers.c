@@ -2,7 +2,8 @@
 
 #include "mbus/collectd/log.h"
 
-#include "mbus/bus/poller.h"
+#include "mbus/line/endpoint.h"
+#include "mbus/poll/poller.h"
 
 struct mbus_worker {
   const char *name;
@@ -19,8 +20,8 @@ bool mbus_workers_prepare(mbus_workers *workers, const mbus_config *config,
     const mbus_bus_options *bus = &config->buses[workers->count];
     mbus_worker *worker = &workers->items[workers->count++];
     worker->name = bus->name;
-    if (!mbus_port_init(&worker->port, &bus->endpoint,
-                        bus->defaults.peer.baud)) {
+    if (!mbus_endpoint_port(&bus->endpoint, bus->defaults.link.baud,
+                            &worker->port)) {
       mbus_log(LOG_ERR, "bus \"%s\": %s", bus->name, worker->port.line.error);
       return false;
     }

@@ -91,11 +91,11 @@ static void describe(const mbus_readout *readout, char *out, size_t size) {
   static const char *const types[] = {"U1281", "U1287", "U1289",
                                       "U1381", "U1387", "U1389"};
   static const char *const ratios[] = {"no", "adjustable", "calibrated"};
-  const mbus_span *block = &readout->first.vendor_block;
-  if (readout->part != MBUS_PART_ARCHIVE || block->size != 1)
+  mbus_span block = mbus_telegram_vendor_block(readout->first);
+  if (readout->part != MBUS_PART_ARCHIVE || block.size != 1)
     return;
-  size_t type = block->bytes[0] & 0x0FU;
-  size_t ratio = block->bytes[0] >> 4 & 0x07U;
+  size_t type = block.bytes[0] & 0x0FU;
+  size_t ratio = block.bytes[0] >> 4 & 0x07U;
   mbus_append(out, size, "%s with %s transformer ratios",
               type < MBUS_COUNT(types) ? types[type] : "unknown type",
               ratio < MBUS_COUNT(ratios) ? ratios[ratio] : "unknown");
@@ -107,13 +107,13 @@ static const mbus_archive cutoff_telegram = {
     .renewal = "next_cutoff_time",
 };
 
-static bool encode_frame(const mbus_wish *wish, mbus_change *change) {
-  bool cutoff = strcasecmp(wish->text, "cutoff") == 0;
+static bool encode_frame(const mbus_setting_input *input, mbus_change *change) {
+  bool cutoff = strcasecmp(input->text, "cutoff") == 0;
   change->command =
       cutoff ? cutoff_telegram.to_archive : cutoff_telegram.to_live;
   mbus_format(change->expected.text, sizeof change->expected.text,
               cutoff ? "cutoff" : "standard");
-  return cutoff || strcasecmp(wish->text, "standard") == 0;
+  return cutoff || strcasecmp(input->text, "standard") == 0;
 }
 
 static mbus_label show_frame(const mbus_readout *readout) {
@@ -121,7 +121,8 @@ static mbus_label show_frame(const mbus_readout *readout) {
                                             : (mbus_label){"standard"};
 }
 
-static bool encode_next_cutoff(const mbus_wish *wish, mbus_change *change) {
+static bool encode_next_cutoff(const mbus_setting_input *input,
+                               mbus_change *change) {
   static const struct {
     const char *word;
     mbus_date rule;
@@ -130,11 +131,11 @@ static bool encode_next_cutoff(const mbus_wish *wish, mbus_change *change) {
                {"yearly", {.month = 1, .day = 1}}};
   mbus_value value = {.kind = MBUS_VALUE_DATE};
   for (size_t i = 0; i < MBUS_COUNT(rules); i++)
-    if (strcasecmp(wish->text, rules[i].word) == 0)
+    if (strcasecmp(input->text, rules[i].word) == 0)
       value = (mbus_value){.kind = MBUS_VALUE_RULE, .date = rules[i].rule};
   /* The year 2000 would be read as "every year". */
   if (value.kind == MBUS_VALUE_DATE &&
-      (!mbus_date_parse(wish->text, &value.date) || value.date.year == 2000))
+      (!mbus_date_parse(input->text, &value.date) || value.date.year == 2000))
     return false;
   mbus_command_add(&change->command, mbus_date_encode(&value.date), 4);
   change->expected = mbus_setting_label(&value, 4);

@@ -58,8 +58,8 @@ static const mbus_bit status_bits[] = {
 
 static bool read_block(const mbus_readout *readout, unsigned *pulse,
                        bool *is_protected) {
-  mbus_cursor block = {.bytes = readout->first.vendor_block.bytes,
-                       .size = readout->first.vendor_block.size};
+  mbus_span bytes = mbus_telegram_vendor_block(readout->first);
+  mbus_cursor block = {.bytes = bytes.bytes, .size = bytes.size};
   *pulse = (unsigned)mbus_cursor_number(&block, 2);
   *is_protected = mbus_cursor_byte(&block) & PROTECTED;
   return block.size == BLOCK_SIZE;
@@ -74,12 +74,13 @@ static void add_series(const mbus_readout *readout, mbus_series_list *list) {
   mbus_series_add(list, "bool", "write_protected", is_protected);
 }
 
-static bool encode_medium(const mbus_wish *wish, mbus_change *change) {
+static bool encode_medium(const mbus_setting_input *input,
+                          mbus_change *change) {
   uint32_t medium;
-  if (!mbus_parse_hex(wish->text, 2, &medium) || wish->text[2] ||
+  if (!mbus_parse_hex(input->text, 2, &medium) || input->text[2] ||
       !is_water(medium))
     return false;
-  mbus_command_add(&change->command, wish->identity.id, 4);
+  mbus_command_add(&change->command, input->identity.id, 4);
   mbus_command_add(&change->command, 0xFFFFFF | medium << 24, 4);
   if (change->target.pattern.medium != 0xFF)
     change->target.pattern.medium = (uint8_t)medium;
@@ -90,18 +91,19 @@ static bool encode_medium(const mbus_wish *wish, mbus_change *change) {
 static mbus_label show_medium(const mbus_readout *readout) {
   mbus_label label;
   mbus_format(label.text, sizeof label.text, "%02X",
-              readout->first.header.identity.medium);
+              readout->first->header.identity.medium);
   return label;
 }
 
 /* Digit by digit, since a double would turn 1.001 m3 into 1000 litres. */
-static bool encode_litres(const mbus_wish *wish, mbus_change *change) {
+static bool encode_litres(const mbus_setting_input *input,
+                          mbus_change *change) {
   char digits[16];
   uint32_t litres;
-  size_t whole = strcspn(wish->text, ".");
-  const char *fraction = wish->text + whole + (wish->text[whole] == '.');
+  size_t whole = strcspn(input->text, ".");
+  const char *fraction = input->text + whole + (input->text[whole] == '.');
   if (whole == 0 || strlen(fraction) > 3 ||
-      !mbus_format(digits, sizeof digits, "%.*s%s%s", (int)whole, wish->text,
+      !mbus_format(digits, sizeof digits, "%.*s%s%s", (int)whole, input->text,
                    fraction, &"000"[strlen(fraction)]) ||
       !mbus_parse_decimal(digits, 99999999, &litres))
     return false;
@@ -111,19 +113,19 @@ static bool encode_litres(const mbus_wish *wish, mbus_change *change) {
   return true;
 }
 
-static bool encode_day(const mbus_wish *wish, mbus_change *change) {
+static bool encode_day(const mbus_setting_input *input, mbus_change *change) {
   mbus_value value = {.kind = MBUS_VALUE_DATE};
-  if (strlen(wish->text) != strlen("2027-01-01") ||
-      !mbus_date_parse(wish->text, &value.date))
+  if (strlen(input->text) != strlen("2027-01-01") ||
+      !mbus_date_parse(input->text, &value.date))
     return false;
   mbus_command_add(&change->command, mbus_date_encode(&value.date) >> 16, 2);
   change->expected = mbus_setting_label(&value, 2);
   return true;
 }
 
-static bool encode_pulse(const mbus_wish *wish, mbus_change *change) {
+static bool encode_pulse(const mbus_setting_input *input, mbus_change *change) {
   uint32_t litres;
-  if (!mbus_parse_decimal(wish->text, 1000, &litres) || litres == 0)
+  if (!mbus_parse_decimal(input->text, 1000, &litres) || litres == 0)
     return false;
   mbus_command_add(&change->command, litres, 3);
   if ((litres & 0xFF) == 0x55)
@@ -145,9 +147,10 @@ static mbus_label show_pulse(const mbus_readout *readout) {
   return label;
 }
 
-static bool encode_protection(const mbus_wish *wish, mbus_change *change) {
+static bool encode_protection(const mbus_setting_input *input,
+                              mbus_change *change) {
   change->expected = (mbus_label){"on"};
-  return strcasecmp(wish->text, "on") == 0;
+  return strcasecmp(input->text, "on") == 0;
 }
 
 static mbus_label show_protection(const mbus_readout *readout) {

@@ -5,7 +5,7 @@
 #include <inttypes.h>
 #include <string.h>
 
-/* Leaves room for the suffix of the last possible twin. */
+/* Leaves room for the suffix of the last possible duplicate. */
 enum { BASE_MAX = MBUS_NAME_MAX - sizeof "_2048" };
 
 static void spell(mbus_entry *entry) {
@@ -45,18 +45,18 @@ static uint16_t *slot_of(mbus_names *names, const mbus_entry *entries,
 }
 
 bool mbus_names_assign(mbus_names *names, mbus_entry *entries, size_t index,
-                       bool allow_twin) {
+                       bool allow_duplicate) {
   mbus_entry *entry = &entries[index];
-  entry->twins = 0;
+  entry->duplicates = 0;
   spell(entry);
   uint16_t *slot = slot_of(names, entries, entry->name);
-  if (*slot && !allow_twin)
+  if (*slot && !allow_duplicate)
     return false;
 
   mbus_entry *original = *slot ? &entries[*slot - 1] : NULL;
   while (original && *slot) {
     mbus_format(entry->name, sizeof entry->name, "%s_%u", original->name,
-                ++original->twins + 1);
+                ++original->duplicates + 1);
     slot = slot_of(names, entries, entry->name);
   }
   *slot = (uint16_t)(index + 1);

@@ -29,7 +29,7 @@ mbus_label mbus_profile_choices(void) {
 const mbus_profile *mbus_profile_detect(const mbus_readout *readout) {
   for (size_t i = 0; mbus_profiles[i]; i++) {
     const mbus_profile *profile = mbus_profiles[i];
-    if (profile->claims && profile->claims(&readout->first.header.identity) &&
+    if (profile->claims && profile->claims(&readout->first->header.identity) &&
         (!profile->part || profile->part(readout) != MBUS_PART_FOREIGN))
       return profile;
   }
@@ -43,7 +43,7 @@ void mbus_profile_describe(const mbus_readout *readout, char *out,
 }
 
 size_t mbus_layout_match(const mbus_readout *readout, const mbus_slot *layout) {
-  bool broken = readout->first.state == MBUS_TELEGRAM_BROKEN;
+  bool broken = readout->first->state == MBUS_TELEGRAM_BROKEN;
   size_t at = 0;
   for (; layout->name && !(broken && at == readout->count); layout++) {
     if (at < readout->count && readout->entries[at].record.dif == layout->dif &&

@@ -25,9 +25,8 @@ static bool make_room(mbus_readout *readout) {
 /* An archive may be a day old, so it gives neither current values nor any that
  * the live telegram has. */
 static void add_entries(mbus_readout *readout, mbus_names *names,
-                        const mbus_frame *frame, bool is_archive) {
-  mbus_telegram telegram = mbus_telegram_parse(frame);
-  mbus_walk walk = {.telegram = &telegram};
+                        const mbus_telegram *telegram, bool is_archive) {
+  mbus_walk walk = {.telegram = telegram};
   mbus_entry entry = {0};
   while (mbus_walk_next(&walk, &entry.record, &entry.meaning)) {
     if (is_archive && entry.record.storage == 0)
@@ -46,7 +45,7 @@ static void add_entries(mbus_readout *readout, mbus_names *names,
 static void adjust(mbus_readout *readout, mbus_names *names) {
   *names = (mbus_names){0};
   for (size_t i = 0; i < readout->count; i++) {
-    readout->profile->adjust(&readout->first.header, &readout->entries[i]);
+    readout->profile->adjust(&readout->first->header, &readout->entries[i]);
     mbus_names_assign(names, readout->entries, i, true);
   }
 }
@@ -68,9 +67,9 @@ void mbus_readout_build(mbus_readout *readout, const mbus_answers *answers) {
   mbus_names names = {0};
   readout->count = 0;
   readout->truncated = false;
-  readout->first = mbus_telegram_parse(&answers->frames[0]);
+  readout->first = answers->telegrams;
   for (size_t i = 0; i < answers->count; i++)
-    add_entries(readout, &names, &answers->frames[i], false);
+    add_entries(readout, &names, &answers->telegrams[i], false);
 
   readout->profile =
       answers->profile ? answers->profile : mbus_profile_detect(readout);
@@ -89,8 +88,8 @@ void mbus_readout_free(mbus_readout *readout) {
   *readout = (mbus_readout){0};
 }
 
-static bool follows_its_twin_in_error(const mbus_readout *readout,
-                                      const mbus_entry *entry) {
+static bool follows_its_duplicate_in_error(const mbus_readout *readout,
+                                           const mbus_entry *entry) {
   for (const mbus_entry *earlier = readout->entries; earlier < entry; earlier++)
     if (earlier->record.function == MBUS_ON_ERROR &&
         mbus_records_alike(&earlier->record, &earlier->meaning, &entry->record,
@@ -99,18 +98,18 @@ static bool follows_its_twin_in_error(const mbus_readout *readout,
   return false;
 }
 
-void mbus_readout_guard_twins(mbus_readout *readout, size_t *most) {
-  size_t twins = 0;
+void mbus_readout_withhold_shifted(mbus_readout *readout, size_t *most) {
+  size_t duplicates = 0;
   for (size_t i = 0; i < readout->count; i++)
-    twins += readout->entries[i].twins;
-  if (twins >= *most) {
-    *most = twins;
+    duplicates += readout->entries[i].duplicates;
+  if (duplicates >= *most) {
+    *most = duplicates;
     return;
   }
   for (mbus_entry *entry = readout->entries;
        entry < readout->entries + readout->count; entry++)
     if (entry->record.function != MBUS_ON_ERROR &&
-        follows_its_twin_in_error(readout, entry))
+        follows_its_duplicate_in_error(readout, entry))
       entry->value = mbus_value_none("its name is uncertain");
 }
 

@@ -8,9 +8,10 @@
 #include <string.h>
 #include <strings.h>
 
-static bool encode_address(const mbus_wish *wish, mbus_change *change) {
+static bool encode_address(const mbus_setting_input *input,
+                           mbus_change *change) {
   uint32_t address;
-  if (!mbus_parse_decimal(wish->text, MBUS_ADDRESS_LAST, &address))
+  if (!mbus_parse_decimal(input->text, MBUS_ADDRESS_LAST, &address))
     return false;
   mbus_command_add(&change->command, address, 1);
   change->target = change->claim = (mbus_target){.address = (uint8_t)address};
@@ -21,20 +22,20 @@ static bool encode_address(const mbus_wish *wish, mbus_change *change) {
 
 static mbus_label show_address(const mbus_readout *readout) {
   mbus_label label = {""};
-  if (readout->first.frame->address <= MBUS_ADDRESS_LAST)
+  if (readout->first->frame.address <= MBUS_ADDRESS_LAST)
     mbus_format(label.text, sizeof label.text, "%u",
-                readout->first.frame->address);
+                readout->first->frame.address);
   return label;
 }
 
-static bool encode_id(const mbus_wish *wish, mbus_change *change) {
+static bool encode_id(const mbus_setting_input *input, mbus_change *change) {
   uint32_t id, number;
-  if (!mbus_digits_parse(wish->text, &id) || !mbus_digits_value(id, &number))
+  if (!mbus_digits_parse(input->text, &id) || !mbus_digits_value(id, &number))
     return false;
   mbus_command_add(&change->command, id, 4);
-  if (wish->abilities->first_id_vif) {
+  if (input->abilities->first_id_vif) {
     change->fallback = change->command;
-    change->command.bytes[2] = wish->abilities->first_id_vif;
+    change->command.bytes[2] = input->abilities->first_id_vif;
   }
   change->target.pattern.id = id;
   change->claim = (mbus_target){.address = MBUS_ADDRESS_SELECTED,
@@ -46,16 +47,16 @@ static bool encode_id(const mbus_wish *wish, mbus_change *change) {
 
 static mbus_label show_id(const mbus_readout *readout) {
   mbus_label label = {""};
-  if (readout->first.header.has_identity)
+  if (readout->first->header.has_identity)
     mbus_format(label.text, sizeof label.text, "%08" PRIX32,
-                readout->first.header.identity.id);
+                readout->first->header.identity.id);
   return label;
 }
 
-static bool encode_baud(const mbus_wish *wish, mbus_change *change) {
+static bool encode_baud(const mbus_setting_input *input, mbus_change *change) {
   uint32_t baud;
-  const unsigned *known = wish->abilities->bauds;
-  if (!mbus_parse_decimal(wish->text, UINT16_MAX, &baud))
+  const unsigned *known = input->abilities->bauds;
+  if (!mbus_parse_decimal(input->text, UINT16_MAX, &baud))
     return false;
   while (*known && *known != baud)
     known++;
@@ -66,13 +67,13 @@ static bool encode_baud(const mbus_wish *wish, mbus_change *change) {
   return *known != 0;
 }
 
-static bool encode_time(const mbus_wish *wish, mbus_change *change) {
+static bool encode_time(const mbus_setting_input *input, mbus_change *change) {
   mbus_value value = {
       .kind = MBUS_VALUE_DATE,
-      .date = mbus_zone_from_unix(wish->moment.zone, wish->moment.now)};
-  if (strcasecmp(wish->text, "now") != 0 &&
-      (strlen(wish->text) == strlen("2026-12-20") ||
-       !mbus_date_parse(wish->text, &value.date)))
+      .date = mbus_zone_from_unix(input->moment.zone, input->moment.now)};
+  if (strcasecmp(input->text, "now") != 0 &&
+      (strlen(input->text) == strlen("2026-12-20") ||
+       !mbus_date_parse(input->text, &value.date)))
     return false;
   mbus_command_add(&change->command, mbus_date_encode(&value.date), 4);
   change->expected = mbus_setting_label(&value, 4);
@@ -121,11 +122,11 @@ const mbus_setting *mbus_setting_find(const mbus_abilities *abilities,
   return *setting;
 }
 
-bool mbus_setting_encode(const mbus_setting *setting, const mbus_wish *wish,
-                         mbus_change *change) {
+bool mbus_setting_encode(const mbus_setting *setting,
+                         const mbus_setting_input *input, mbus_change *change) {
   change->command = setting->start;
   change->warning = setting->warning;
-  return setting->encode(wish, change);
+  return setting->encode(input, change);
 }
 
 mbus_label mbus_setting_values(const mbus_setting *setting,

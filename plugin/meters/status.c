@@ -36,7 +36,7 @@ static void add_bits(const mbus_bit *bits, uint64_t value, mbus_faults *faults,
 
 static void add_status(const mbus_readout *readout, mbus_faults *faults,
                        mbus_series_list *list) {
-  const mbus_header *header = &readout->first.header;
+  const mbus_header *header = &readout->first->header;
   mbus_series_add_health(list, MBUS_STATUS, header->status);
   add_bits(readout->profile->status_bits, header->status, faults, list);
 
@@ -73,12 +73,12 @@ mbus_faults mbus_status_series(const mbus_readout *readout,
                                unsigned flags_expected,
                                mbus_series_list *list) {
   mbus_faults faults = {0};
-  bool has_status = readout->first.header.has_status;
+  bool has_status = readout->first->header.has_status;
   if (has_status)
     add_status(readout, &faults, list);
   for (size_t i = 0; i < readout->count; i++)
     add_flags(readout, &readout->entries[i], &faults, list);
-  if (readout->first.state == MBUS_TELEGRAM_APPLICATION_ERROR)
+  if (readout->first->state == MBUS_TELEGRAM_APPLICATION_ERROR)
     mbus_series_add_health(list, MBUS_STATUS_APPLICATION_ERROR, 1);
 
   if (faults.causes[0] ||

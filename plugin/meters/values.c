@@ -57,7 +57,7 @@ void mbus_value_series(const mbus_readout *readout, mbus_moment moment,
   if (readout->profile->add_series)
     readout->profile->add_series(readout, list);
 
-  const mbus_header *header = &readout->first.header;
+  const mbus_header *header = &readout->first->header;
   uint32_t id;
   if (header->has_identity && mbus_digits_value(header->identity.id, &id))
     mbus_series_add_health(list, MBUS_METER_ID, id);

@@ -165,7 +165,7 @@ static mbus_meaning join(const parts *made) {
   mbus_measure *measure = &meaning.measure;
   meaning.scale.exponent += made->correction;
 
-  bool is_number = measure->reading < MBUS_AS_DATE;
+  bool is_number = mbus_is_number(measure->reading);
   if (is_number && (made->is_ratio || made->is_setting))
     measure->type = "gauge";
   if (is_number && made->is_ratio)

@@ -2,11 +2,39 @@
 
 #include <string.h>
 
-static void skip(mbus_receiver *receiver, size_t count) {
-  if (count == 1 && mbus_byte_is_stray(receiver->bytes[0]))
+/* Colliding E5s make a printable byte or two. */
+enum { SHORTEST_TEXT = 4 };
+
+static bool is_printable(uint8_t byte) {
+  return (byte >= ' ' && byte <= '~') || byte == '\r' || byte == '\n';
+}
+
+static void count_skipped_byte(mbus_receiver *receiver) {
+  uint8_t byte = receiver->bytes[0];
+  receiver->printable = is_printable(byte) ? receiver->printable + 1 : 0;
+  if (mbus_byte_is_stray(byte)) {
     receiver->strays++;
-  else
+  } else if (receiver->printable < SHORTEST_TEXT) {
+    receiver->junk++;
+  } else {
+    size_t taken_for_junk =
+        receiver->printable == SHORTEST_TEXT ? SHORTEST_TEXT - 1 : 0;
+    receiver->junk -= taken_for_junk;
+    receiver->text += taken_for_junk + 1;
+  }
+}
+
+void mbus_receiver_forget_junk(mbus_receiver *receiver) {
+  receiver->junk = receiver->printable = 0;
+}
+
+static void skip(mbus_receiver *receiver, size_t count) {
+  if (count == 1) {
+    count_skipped_byte(receiver);
+  } else {
     receiver->junk += count;
+    receiver->printable = 0;
+  }
   receiver->count -= count;
   receiver->marked -= count < receiver->marked ? count : receiver->marked;
   receiver->size = 0;
@@ -27,7 +55,8 @@ bool mbus_receiver_push(mbus_receiver *receiver, mbus_character character,
     }
     if (check.status == MBUS_FRAME_OK && !receiver->marked &&
         !(frame->kind == MBUS_FRAME_ACK && receiver->junk)) {
-      receiver->count = receiver->size = receiver->junk = 0;
+      receiver->count = receiver->size = 0;
+      mbus_receiver_forget_junk(receiver);
       return true;
     }
     /* A long frame with a sound header goes whole, since its data may look like

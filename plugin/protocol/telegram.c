@@ -32,21 +32,27 @@ static void mark_broken(mbus_telegram *telegram, const char *cause, size_t at) {
   telegram->break_position = MBUS_DATA_OFFSET + at;
 }
 
+static mbus_cursor records_of(const mbus_telegram *telegram) {
+  return (mbus_cursor){.bytes = telegram->frame.data,
+                       .size = telegram->frame.size,
+                       .at = telegram->records_at,
+                       .high_first = telegram->high_first};
+}
+
 static void skip_fillers(mbus_cursor *cursor) {
   while (mbus_cursor_left(cursor) && cursor->bytes[cursor->at] == DIF_FILLER)
     mbus_cursor_byte(cursor);
 }
 
 static void count_records(mbus_telegram *telegram) {
-  mbus_cursor cursor = telegram->records;
+  mbus_cursor cursor = records_of(telegram);
   for (skip_fillers(&cursor); mbus_cursor_left(&cursor);
        skip_fillers(&cursor)) {
     size_t start = cursor.at;
     uint8_t dif = cursor.bytes[start];
     if (dif == DIF_VENDOR || dif == DIF_MORE_FOLLOWS) {
       telegram->more_follows = dif == DIF_MORE_FOLLOWS;
-      telegram->vendor_block =
-          (mbus_span){cursor.bytes + start + 1, mbus_cursor_left(&cursor) - 1};
+      telegram->vendor_size = mbus_cursor_left(&cursor) - 1;
       return;
     }
     mbus_record record;
@@ -114,7 +120,7 @@ static bool is_encrypted(unsigned configuration) {
 
 static void read_variable(mbus_telegram *telegram, bool has_identity,
                           bool has_status) {
-  mbus_cursor *cursor = &telegram->records;
+  mbus_cursor data = records_of(telegram), *cursor = &data;
   mbus_header header = {.has_identity = has_identity,
                         .identity = MBUS_ANYONE,
                         .has_status = has_status};
@@ -135,6 +141,7 @@ static void read_variable(mbus_telegram *telegram, bool has_identity,
     return;
   }
   telegram->header = header;
+  telegram->records_at = cursor->at;
   if (is_encrypted(configuration)) {
     telegram->state = MBUS_TELEGRAM_ENCRYPTED;
     telegram->code = security_mode(configuration);
@@ -146,7 +153,7 @@ static void read_variable(mbus_telegram *telegram, bool has_identity,
 static void read_fixed(mbus_telegram *telegram) {
   /* Media Ah to Eh are older meters that send the high byte first. */
   static const uint8_t high_first_media[] = {0x03, 0x04, 0x06, 0x07, 0x08};
-  mbus_cursor *cursor = &telegram->records;
+  mbus_cursor data = records_of(telegram), *cursor = &data;
   if (cursor->size != FIXED_SIZE) {
     mark_broken(telegram, "the fixed structure is not 16 bytes long", 0);
     return;
@@ -154,7 +161,7 @@ static void read_fixed(mbus_telegram *telegram) {
   const uint8_t *units = cursor->bytes + FIXED_UNITS_AT;
   uint8_t medium = (uint8_t)(units[0] >> 6 | (units[1] >> 6) << 2);
   if (medium >= 0xA && medium <= 0xE) {
-    cursor->high_first = true;
+    telegram->high_first = cursor->high_first = true;
     medium = high_first_media[medium - 0xA];
   }
 
@@ -164,19 +171,16 @@ static void read_fixed(mbus_telegram *telegram) {
   header->identity.medium = medium;
   header->access_number = mbus_cursor_byte(cursor);
   header->status = mbus_cursor_byte(cursor);
-  mbus_cursor_take(cursor, 2);
+  telegram->records_at = FIXED_UNITS_AT + 2;
   telegram->record_count = 2;
 }
 
 mbus_telegram mbus_telegram_parse(const mbus_frame *frame) {
   uint8_t ci = frame->ci;
   mbus_telegram telegram = {
-      .frame = frame,
+      .frame = *frame,
       .header.identity = MBUS_ANYONE,
-      .records = {.bytes = frame->data,
-                  .size = frame->size,
-                  .high_first = ci == CI_VARIABLE_HIGH_FIRST ||
-                                ci == CI_FIXED_HIGH_FIRST},
+      .high_first = ci == CI_VARIABLE_HIGH_FIRST || ci == CI_FIXED_HIGH_FIRST,
   };
   if (ci == CI_VARIABLE || ci == CI_VARIABLE_HIGH_FIRST) {
     read_variable(&telegram, true, true);
@@ -191,6 +195,12 @@ mbus_telegram mbus_telegram_parse(const mbus_frame *frame) {
     telegram.state = MBUS_TELEGRAM_UNKNOWN_CI;
   }
   return telegram;
+}
+
+mbus_span mbus_telegram_vendor_block(const mbus_telegram *telegram) {
+  const mbus_frame *frame = &telegram->frame;
+  return (mbus_span){frame->data + frame->size - telegram->vendor_size,
+                     telegram->vendor_size};
 }
 
 static void next_fixed(mbus_walk *walk, mbus_record *record,
@@ -216,7 +226,7 @@ bool mbus_walk_next(mbus_walk *walk, mbus_record *record,
   if (walk->index == telegram->record_count)
     return false;
   if (walk->index == 0)
-    walk->cursor = telegram->records;
+    walk->cursor = records_of(telegram);
 
   if (telegram->header.is_fixed) {
     next_fixed(walk, record, meaning);
@@ -248,7 +258,7 @@ bool mbus_telegram_same_layout(const mbus_telegram *a, const mbus_telegram *b) {
 }
 
 uint32_t mbus_telegram_shape(const mbus_telegram *telegram) {
-  uint32_t shape = (uint32_t)telegram->frame->ci << 8 | telegram->frame->size;
+  uint32_t shape = (uint32_t)telegram->frame.ci << 8 | telegram->frame.size;
   mbus_walk walk = {.telegram = telegram};
   mbus_record record;
   while (!telegram->header.is_fixed && mbus_walk_next(&walk, &record, NULL))
@@ -259,10 +269,15 @@ uint32_t mbus_telegram_shape(const mbus_telegram *telegram) {
 
 bool mbus_telegram_same_records(const mbus_telegram *a,
                                 const mbus_telegram *b) {
-  size_t size = mbus_cursor_left(&a->records);
-  return size == mbus_cursor_left(&b->records) &&
-         memcmp(a->records.bytes + a->records.at,
-                b->records.bytes + b->records.at, size) == 0;
+  size_t size = a->frame.size - a->records_at;
+  return size == b->frame.size - b->records_at &&
+         memcmp(a->frame.data + a->records_at, b->frame.data + b->records_at,
+                size) == 0;
+}
+
+uint32_t mbus_telegram_digest(const mbus_telegram *telegram) {
+  return mbus_hash(MBUS_HASH_START, telegram->frame.data + telegram->records_at,
+                   telegram->frame.size - telegram->records_at);
 }
 
 bool mbus_telegram_fabrication(const mbus_telegram *telegram,
@@ -322,7 +337,7 @@ void mbus_telegram_explain(const mbus_telegram *telegram, char *out,
   case MBUS_TELEGRAM_UNKNOWN_CI:
     mbus_format(out, size,
                 "the telegram has CI %02X, which holds no standard records",
-                telegram->frame->ci);
+                telegram->frame.ci);
     break;
   }
 }

@@ -135,3 +135,19 @@ test_the_demo_shows_readings_and_ends() {
   expect_text stdout "undervoltage_l2"
   ! curl -fsS --noproxy '*' "$(grep -o 'http://.*' "$STAGE/stdout")" 2>/dev/null || die "collectd is still running."
 }
+
+# The plugin may ask twice for one reading, so the values are counted, not timed.
+test_awkward_meters_give_fresh_readings_by_secondary_address() {
+  local moving=power=3600000 name
+  start_sim sim --baud 9600 "gmc,id=20410001,$moving,keeps-fcb=2,counts-repeats" "gmc,id=20410002,$moving,keeps-fcb" "gmc,id=20410003,$moving,deaf=60"
+  bus_block cellar "$BUS" "Baudrate 9600" "Interval 1" "$(meter_block repeats 'SecondaryAddress "20410001"')" \
+    "$(meter_block sleeps 'SecondaryAddress "20410002"')" "$(meter_block deaf 'SecondaryAddress "20410003"')" | with_buses
+  start_collectd collectd
+  wait_for has_lines 3 sleeps/energy_wh-energy "$STAGE/collectd.out"
+  tell_sim sim "2 power-cut"
+  for name in repeats sleeps deaf; do
+    wait_for has_lines 20 "$name/energy_wh-energy" "$STAGE/collectd.out"
+    [[ -z $(grep -a "$name/energy_wh-energy " "$STAGE/collectd.out" | cut -d: -f2 | uniq -d) ]] || die "$name repeats a value."
+  done
+  expect_count 0 collectd.log "no answer"
+}

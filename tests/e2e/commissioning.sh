@@ -50,6 +50,23 @@ test_a_scan_warns_of_the_factorys_id_and_its_cure_works() {
   expect_text stderr "2 meters found"
 }
 
+test_a_scan_lists_a_meter_whose_ration_is_spent() {
+  start_sim sim --baud 38400 heat,ration=0,power=0
+  ctl 0 scan "$BUS" --baud 38400 --config --pause 0.03
+  expect_text stderr rationing
+  expect_text stdout 'SecondaryAddress "71003344"'
+  with_csv <"$STAGE/stdout"
+  tell_sim sim "1 ration=-1"
+  check_collectd 0
+  expect_value meter_71003344/energy_wh-energy 84512000
+}
+
+test_a_scan_names_a_smart_meter_that_pushes_dlms() {
+  start_sim sim --line push=5000 gmc,dead
+  ctl 1 scan "$BUS"
+  expect_text stderr "pushes DLMS frames as the master"
+}
+
 test_an_interrupted_scan_keeps_what_it_found() {
   start_sim sim gmc,address=1
   spawn scan "$BUILD/asan/mbusctl" scan "$BUS" --primary --config

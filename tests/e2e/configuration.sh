@@ -27,6 +27,7 @@ FabricationNumber "12"|eight digits
 Interval 0|seconds
 Baudrate 115200|300, 600
 Timeout "soon"|seconds
+Pause 61|seconds, from 0 to 60
 Retries -1|a number from 0 to 10
 MeterTime "CET"|"standard", "local"
 Profile "abb"|"auto", "generic", "gmc", "modularis" or "phases"

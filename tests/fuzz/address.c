@@ -1,6 +1,6 @@
 #include "fuzz.h"
 
-#include "mbus/bus/port.h"
+#include "mbus/line/endpoint.h"
 #include "mbus/meters/zone.h"
 #include "mbus/protocol/request.h"
 

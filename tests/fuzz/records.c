@@ -37,22 +37,22 @@ static void check_series(const mbus_series_list *list) {
 /* A byte that picks the profile and whether the last frame is an archive, then
  * frames as size, CI and data. */
 int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size) {
-  mbus_frame frames[FRAMES];
+  mbus_telegram telegrams[FRAMES];
   mbus_cursor input = {.bytes = bytes, .size = size};
   uint8_t choice = mbus_cursor_byte(&input);
-  mbus_answers answers = {.frames = frames,
+  mbus_answers answers = {.telegrams = telegrams,
                           .profile =
                               mbus_profiles[(choice & 0x7F) % (PROFILES + 1)]};
   do {
-    mbus_frame *frame = &frames[answers.count++];
     size_t wanted = mbus_cursor_byte(&input) % (MBUS_DATA_MAX + 1U);
-    *frame =
-        (mbus_frame){.kind = MBUS_FRAME_LONG, .ci = mbus_cursor_byte(&input)};
-    while (frame->size < wanted && mbus_cursor_left(&input))
-      frame->data[frame->size++] = mbus_cursor_byte(&input);
+    mbus_frame frame = {.kind = MBUS_FRAME_LONG,
+                        .ci = mbus_cursor_byte(&input)};
+    while (frame.size < wanted && mbus_cursor_left(&input))
+      frame.data[frame.size++] = mbus_cursor_byte(&input);
+    telegrams[answers.count++] = mbus_telegram_parse(&frame);
   } while (answers.count < FRAMES && mbus_cursor_left(&input));
   if ((choice & 0x80) && answers.count > 1)
-    answers.archive = &frames[--answers.count];
+    answers.archive = &telegrams[--answers.count];
 
   mbus_readout readout = {0};
   mbus_series_list list = {0};
@@ -60,10 +60,10 @@ int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size) {
   mbus_readout_build(&readout, &answers);
   mbus_value_series(&readout, (mbus_moment){.now = 1797759000}, &list);
   mbus_status_series(&readout, 0, &list);
-  mbus_telegram_explain(&readout.first, text, sizeof text);
+  mbus_telegram_explain(readout.first, text, sizeof text);
   mbus_profile_describe(&readout, text, sizeof text);
-  HOLDS(mbus_telegram_same_layout(&readout.first, &readout.first) &&
-        mbus_telegram_shape(&readout.first));
+  HOLDS(mbus_telegram_same_layout(readout.first, readout.first) &&
+        mbus_telegram_shape(readout.first));
   check_entries(&readout);
   check_series(&list);
   mbus_series_free(&list);

@@ -1,11 +1,12 @@
 /* A million exchanges on simulated time, a fifth of them damaged, late, crossed
- * or cut. Every published value must be one that its meter has just held. */
+ * or cut. Every published value must be one that its meter held
+ * during that very read, so an old one counts as wrong. */
 #include "support/rig.h"
 
 #include <malloc.h>
 #include <stdio.h>
 
-enum { EXCHANGES = 1000000, WARM_UP = 50000, METERS = 12, HISTORY = 32 };
+enum { EXCHANGES = 1000000, WARM_UP = 50000, METERS = 16, HISTORY = 32 };
 
 static const struct {
   const char *simulated, *address;
@@ -31,6 +32,11 @@ static const struct {
      "71003345"},
     {"heat,address=12,id=71003346,energy=400000000,power=5000,volume=7000000",
      "12"},
+    {"gmc,id=20410013,power=90000,keeps-fcb=1,counts-repeats", "20410013"},
+    {"lbus,id=20420014,power=400,keeps-fcb=2,counts-repeats,deaf=60",
+     "20420014"},
+    {"heat,id=71003315,telegrams=3,keeps-fcb=1,counts-repeats", "71003315"},
+    {"gmc,address=16,id=20410016,power=90000,counts-repeats,deaf=60", "16"},
 };
 
 /* Each meter as it was after each of its last requests. */
@@ -144,7 +150,7 @@ static void check(const rig_instance *instance) {
   size_t index = strtoul(instance->name + 1, NULL, 10);
   mbus_time since = rig.line.now -
                     (mbus_time)(rig_value(instance->name, "read_time") * 1e6) -
-                    10 * MBUS_SECOND;
+                    1;
   remember();
   readings[index]++;
   for (size_t i = 0; i < instance->last.count; i++) {
@@ -166,6 +172,7 @@ static void check(const rig_instance *instance) {
 static void run_until(unsigned long exchanges) {
   for (int round = 0; rig.line.wire.requests < exchanges; round++) {
     rig.line.absent = round % 50 == 49;
+    rig.line.wire.meters[round % METERS].power_cut = round % 7 == 0;
     rig_run(60);
   }
 }
@@ -178,7 +185,7 @@ TEST(no_value_is_wrong_in_a_million_exchanges) {
   for (size_t i = 0; i < METERS; i++) {
     char name[16];
     mbus_format(name, sizeof name, "m%zu", i);
-    rig_meter(name, meters[i].address, 5)->reader.cutoff = i == 0;
+    rig_meter(name, meters[i].address, 5)->read.cutoff = i == 0;
   }
   const char *seed = getenv("SOAK_SEED");
   rig_line("damage=20");

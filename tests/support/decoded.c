@@ -2,10 +2,10 @@
 
 decoded *decode_frame(const mbus_frame *frame) {
   static decoded result;
-  result.frame = *frame;
+  result.telegram = mbus_telegram_parse(frame);
   result.series.count = 0;
   mbus_readout_build(&result.readout,
-                     &(mbus_answers){&result.frame, 1, NULL, NULL});
+                     &(mbus_answers){&result.telegram, 1, NULL, NULL});
   mbus_value_series(&result.readout, (mbus_moment){.now = DECODED_AT},
                     &result.series);
   result.faults = mbus_status_series(&result.readout, 0, &result.series);

@@ -12,7 +12,7 @@
 #define DECODED_AT 1797759020
 
 typedef struct {
-  mbus_frame frame;
+  mbus_telegram telegram;
   mbus_readout readout;
   mbus_series_list series;
   mbus_faults faults;

@@ -117,7 +117,7 @@ void rig_bus(unsigned baud, const char *specs) {
   rig.line.wire.on_request = on_request;
   rig.bus = (mbus_bus_options){
       .name = "bus", .defaults = mbus_meter_defaults(), .meters = meters};
-  rig.bus.defaults.peer.baud = baud;
+  rig.bus.defaults.link.baud = baud;
   rig.collectd_interval = 10 * MBUS_SECOND;
 }
 
@@ -127,7 +127,7 @@ mbus_meter_options *rig_meter(const char *name, const char *address,
   *meter = rig.bus.defaults;
   meter->interval = (mbus_time)(interval * 1e6);
   mbus_format(meter->name, sizeof meter->name, "%s", name);
-  REQUIRE(mbus_target_parse(address, &meter->peer.target), "%s", address);
+  REQUIRE(mbus_target_parse(address, &meter->link.target), "%s", address);
   return meter;
 }
 

@@ -6,7 +6,7 @@
 #include "test.h"
 #include "virtual_line.h"
 
-#include "mbus/bus/poller.h"
+#include "mbus/poll/poller.h"
 
 typedef struct {
   char name[MBUS_INSTANCE_MAX];

@@ -105,26 +105,26 @@ static void log_request(void *context, const mbus_frame *request,
   char text[3 * MBUS_FRAME_MAX] = "";
   mbus_append_hex(text, sizeof text, bytes, mbus_frame_encode(request, bytes),
                   " ");
-  printf("request %s %.6f %s\n", ((const sim_outlet *)context)->name,
+  printf("request %s %.6f %s\n", ((const sim_port *)context)->name,
          mbus_seconds(now), text);
 }
 
-static int set_up_bus(const plan *wanted, sim_outlet *outlet, unsigned index) {
+static int set_up_bus(const plan *wanted, sim_port *port, unsigned index) {
   char error[MBUS_MESSAGE_MAX];
-  outlet->fd = outlet->listener = outlet->pty_peer = -1;
-  sim_wire_init(&outlet->wire, wanted->baud);
-  outlet->wire.on_request = wanted->log ? log_request : NULL;
-  outlet->wire.context = outlet;
-  if (!sim_set_all(sim_wire_properties, &outlet->wire, wanted->line, error,
+  port->fd = port->listener = port->pty_peer = -1;
+  sim_wire_init(&port->wire, wanted->baud);
+  port->wire.on_request = wanted->log ? log_request : NULL;
+  port->wire.context = port;
+  if (!sim_set_all(sim_wire_properties, &port->wire, wanted->line, error,
                    sizeof error))
     return fail(EXIT_WRONG_CALL, "--line", error);
   for (int i = 0; i < wanted->meter_count; i++)
-    if (!sim_add_meters(&outlet->wire, wanted->meters[i], error, sizeof error))
+    if (!sim_add_meters(&port->wire, wanted->meters[i], error, sizeof error))
       return fail(EXIT_WRONG_CALL, wanted->meters[i], error);
   if (wanted->pty
-          ? !sim_outlet_pty(outlet, wanted->pty)
-          : !sim_outlet_listen(outlet, wanted->port ? wanted->port + index : 0,
-                               wanted->ipv6))
+          ? !sim_port_pty(port, wanted->pty)
+          : !sim_port_listen(port, wanted->port ? wanted->port + index : 0,
+                             wanted->ipv6))
     return fail(EXIT_FAILURE, wanted->pty ? wanted->pty : "cannot listen",
                 strerror(errno));
   return EXIT_SUCCESS;
@@ -138,22 +138,22 @@ static int run(const plan *wanted) {
       .lifetime = wanted->seconds * MBUS_SECOND};
   if (wanted->control && server.control < 0)
     return fail(EXIT_FAILURE, wanted->control, strerror(errno));
-  server.outlets = calloc(wanted->buses, sizeof *server.outlets);
-  int status = server.outlets ? EXIT_SUCCESS
-                              : fail(EXIT_FAILURE, "--buses", strerror(errno));
+  server.ports = calloc(wanted->buses, sizeof *server.ports);
+  int status = server.ports ? EXIT_SUCCESS
+                            : fail(EXIT_FAILURE, "--buses", strerror(errno));
   for (unsigned i = 0; i < wanted->buses && status == EXIT_SUCCESS; i++)
-    status = set_up_bus(wanted, &server.outlets[server.count++], i);
+    status = set_up_bus(wanted, &server.ports[server.count++], i);
 
   if (status == EXIT_SUCCESS) {
     for (size_t i = 0; i < server.count; i++)
-      puts(server.outlets[i].name);
+      puts(server.ports[i].name);
     sim_serve(&server);
   }
   for (size_t i = 0; i < server.count; i++) {
-    sim_outlet_close(&server.outlets[i]);
-    sim_wire_free(&server.outlets[i].wire);
+    sim_port_close(&server.ports[i]);
+    sim_wire_free(&server.ports[i].wire);
   }
-  free(server.outlets);
+  free(server.ports);
   return status;
 }
 

@@ -7,6 +7,8 @@
 #define HOUR (3600 * MBUS_SECOND)
 #define AT(member) offsetof(sim_meter, member)
 
+enum { ACCESS_NUMBER_AT = 8 };
+
 const sim_property sim_meter_properties[] = {
     {"address", AT(address), 10, 0, 250, "the primary address, 0 to 250"},
     {"id", AT(id), 16, 0, UINT32_MAX, "eight digits"},
@@ -28,6 +30,8 @@ const sim_property sim_meter_properties[] = {
     {"power-ups", AT(power_ups), 10, 0, 65535, "a count"},
     {"clock", AT(clock), 10, -400000000, 1000000000,
      "the seconds that its clock is ahead"},
+    {"stopped-clock", AT(stopped_clock), 10, 0, 1,
+     "1 if its clock stands still"},
     {"resolution", AT(resolution), 10, 0, 5,
      "gmc, lbus: the power of ten of a digit, 0 to 5"},
     {"reactive", AT(reactive), 10, 0, 3,
@@ -40,8 +44,15 @@ const sim_property sim_meter_properties[] = {
     {"position", AT(position), 10, 0, 99,
      "the next telegram of its chain, from 0"},
     {"sticky", AT(sticky), 10, 0, 1, "1 if a select does not rewind its chain"},
-    {"keeps-fcb", AT(keeps_fcb), 10, 0, 1,
-     "1 if only SND_NKE makes it forget the FCB"},
+    {"keeps-fcb", AT(keeps_fcb), 10, 0, 2,
+     "1 if a select neither resets nor wakes it, 2 if SND_NKE to 253 does not "
+     "either"},
+    {"counts-repeats", AT(counts_repeats), 10, 0, 1,
+     "1 if its access number counts on in a repeated answer"},
+    {"deaf", AT(deaf), 10, 0, 60000,
+     "the ms that it hears nothing after each answer"},
+    {"readout-gap", AT(readout_gap), 10, 0, 86400,
+     "the seconds after a readout in which it only acknowledges"},
     {"dead", AT(dead), 10, 0, 1, "1 if it answers nothing"},
     {"stubborn", AT(stubborn), 10, 0, 1,
      "1 if it acknowledges writes and ignores them"},
@@ -116,7 +127,8 @@ static void advance(sim_meter *meter, mbus_time now, int64_t host_wall) {
   count_up(&meter->energy, &meter->energy_rest, meter->power, elapsed);
   count_up(&meter->volume, &meter->volume_rest, meter->flow, elapsed);
   meter->now = now;
-  meter->wall = host_wall + meter->clock;
+  if (!meter->stopped_clock || !meter->wall)
+    meter->wall = host_wall + meter->clock;
 
   /* Swings by a tenth of its mean, once a minute. */
   int64_t phase = now / MBUS_SECOND % 60;
@@ -152,14 +164,18 @@ static void reset_link(sim_meter *meter, bool rewind) {
 }
 
 static bool give_data(sim_meter *meter, bool fcb, mbus_frame *answer) {
-  if (meter->power_cut || meter->ration == 0)
+  if (meter->power_cut || meter->ration == 0 ||
+      meter->now < meter->next_readout)
     return false;
+  meter->next_readout = meter->now + meter->readout_gap * MBUS_SECOND;
   meter->ration -= meter->ration > 0;
   /* An unchanged FCB asks for a repeat, except where the FCB has another use.
    */
   if (meter->has_last && meter->last_fcb == fcb &&
       meter->model != &sim_modularis) {
     *answer = meter->last;
+    if (meter->counts_repeats)
+      answer->data[ACCESS_NUMBER_AT] = meter->access_number++;
     return true;
   }
   *answer = (mbus_frame){
@@ -251,7 +267,8 @@ bool sim_meter_hear(sim_meter *meter, const mbus_frame *request, mbus_time now,
   advance(meter, now, host_wall);
   bool speaks = to != MBUS_ADDRESS_ALL;
   if (request->control == MBUS_C_SND_NKE) {
-    reset_link(meter, true);
+    if (to != MBUS_ADDRESS_SELECTED || meter->keeps_fcb < 2)
+      reset_link(meter, true);
     meter->selected = false;
     meter->access_number = 0;
     return speaks && !meter->no_reset_ack;

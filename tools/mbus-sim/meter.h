@@ -5,7 +5,7 @@
 
 #include "property.h"
 
-#include "mbus/bus/line.h"
+#include "mbus/line/line.h"
 #include "mbus/protocol/address.h"
 #include "mbus/protocol/cursor.h"
 #include "mbus/protocol/date.h"
@@ -37,13 +37,14 @@ struct sim_meter {
   int64_t resolution, reactive, cutoff_frame, phase_failure, telegrams, endless;
   int64_t dead, stubborn, power_cut, ration, control, sender, no_reset_ack;
   int64_t max_baud, id_vif, subcode, vendor_ci, position, sticky, keeps_fcb;
+  int64_t stopped_clock, counts_repeats, deaf, readout_gap;
 
   /* The link layer. */
   bool selected;
   bool has_last, last_fcb;
   mbus_frame last;
   uint8_t access_number;
-  mbus_time busy_until;
+  mbus_time busy_until, next_readout;
   mbus_time unlocked_at; /* by the right subcode; 0 if not */
 
   /* The present, as of the request being answered. */

@@ -28,7 +28,7 @@ static void obey_line(sim_server *server, char *line) {
   if (settings)
     *settings++ = '\0';
   for (size_t i = 0; i < server->count && valid; i++) {
-    sim_wire *wire = &server->outlets[i].wire;
+    sim_wire *wire = &server->ports[i].wire;
     if (strcmp(line, "line") == 0)
       valid =
           sim_set_all(sim_wire_properties, wire, settings, error, sizeof error);
@@ -82,9 +82,9 @@ void sim_serve(sim_server *server) {
     mbus_time now = monotonic_now();
     mbus_time next = mbus_sooner(end, now + MBUS_DAY);
     for (size_t i = 0; i < server->count; i++) {
-      next = mbus_sooner(next, sim_outlet_serve(&server->outlets[i], now));
-      fds[2 * i] = (struct pollfd){server->outlets[i].fd, POLLIN, 0};
-      fds[2 * i + 1] = (struct pollfd){server->outlets[i].listener, POLLIN, 0};
+      next = mbus_sooner(next, sim_port_serve(&server->ports[i], now));
+      fds[2 * i] = (struct pollfd){server->ports[i].fd, POLLIN, 0};
+      fds[2 * i + 1] = (struct pollfd){server->ports[i].listener, POLLIN, 0};
     }
     fds[2 * server->count] = (struct pollfd){server->control, POLLIN, 0};
 
@@ -96,9 +96,9 @@ void sim_serve(sim_server *server) {
     now = monotonic_now();
     for (size_t i = 0; i < server->count; i++) {
       if (fds[2 * i].revents)
-        sim_outlet_read(&server->outlets[i], now);
+        sim_port_read(&server->ports[i], now);
       if (fds[2 * i + 1].revents)
-        sim_outlet_accept(&server->outlets[i], now);
+        sim_port_accept(&server->ports[i], now);
     }
     if (fds[2 * server->count].revents)
       read_control(server);

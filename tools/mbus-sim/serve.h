@@ -2,12 +2,12 @@
 #ifndef MBUS_SIM_SERVE_H
 #define MBUS_SIM_SERVE_H
 
-#include "outlet.h"
+#include "port.h"
 
 enum { SIM_BUSES_MAX = 256 };
 
 typedef struct {
-  sim_outlet *outlets;
+  sim_port *ports;
   size_t count;
   int control;        /* lines that change settings, or -1 */
   mbus_time lifetime; /* 0: until a signal */

@@ -5,12 +5,16 @@
 
 #define AT(member) offsetof(sim_wire, member)
 
-/* A meter cannot hear for this long after it has spoken. */
-#define TURNAROUND (20 * MBUS_MS)
-
 const sim_property sim_wire_properties[] = {
     {"echo", AT(echo), 10, 0, 1, "1 if the converter echoes requests"},
     {"stray", AT(stray), 10, 0, 1, "1 for stray bytes around each answer"},
+    {"junk", AT(junk), 16, 0, 255,
+     "a byte in hex that follows each answer, or 0"},
+    {"heartbeat", AT(heartbeat), 10, 0, 86400000,
+     "the ms between a gateway's texts \"heartbeat!\", or 0"},
+    {"push", AT(push), 10, 0, 86400000,
+     "the ms between the DLMS frames of a smart meter that is master, or 0"},
+    {"loss", AT(loss), 10, 0, 100, "the percentage of requests that are lost"},
     {"latency", AT(latency), 10, 0, 60000, "the ms that an adapter adds"},
     {"pieces", AT(pieces), 10, 0, 60000,
      "the ms between a gateway's deliveries"},
@@ -66,7 +70,7 @@ static void transmit(sim_wire *wire, const sim_meter *source, unsigned baud,
           wire->queued * sizeof wire->queue[0]);
   wire->head = 0;
   mbus_time half = mbus_wire_time(1, baud) / 2;
-  /* A meter cannot talk over its own late answer. */
+  /* A meter cannot transaction over its own late answer. */
   for (size_t i = 0; source && i < wire->queued; i++)
     if (wire->queue[i].source == source && wire->queue[i].at > start &&
         wire->queue[i].at <= start + mbus_wire_time(count + 1, baud))
@@ -94,6 +98,8 @@ static sim_fault choose_fault(sim_wire *wire) {
     return (sim_fault)wire->fault;
   }
   wire->after -= wire->after > 0;
+  if (wire->loss && (int64_t)random_below(wire, 100) < wire->loss)
+    return SIM_UNHEARD;
   if (wire->damage && (int64_t)random_below(wire, 100) < wire->damage)
     return (sim_fault)(SIM_UNHEARD + random_below(wire, SIM_CROSS));
   return SIM_SOUND;
@@ -128,15 +134,18 @@ static size_t damage(sim_wire *wire, sim_fault fault, uint8_t *bytes,
 static void carry_answer(sim_wire *wire, sim_meter *meter, unsigned baud,
                          const mbus_frame *answer, sim_fault fault,
                          mbus_time start) {
-  uint8_t bytes[MBUS_FRAME_MAX + 4] = {0xFF, 0x00};
+  uint8_t bytes[MBUS_FRAME_MAX + 5] = {0xFF, 0x00};
   size_t lead = wire->stray ? 2 : 0;
   size_t count = mbus_frame_encode(answer, bytes + lead);
   start += meter->delay * MBUS_MS;
   if (baud > meter->max_baud || fault == SIM_DROP)
     return;
-  meter->busy_until = start + mbus_wire_time(lead + count, baud) + TURNAROUND;
+  meter->busy_until =
+      start + mbus_wire_time(lead + count, baud) + meter->deaf * MBUS_MS;
 
   count = lead + damage(wire, fault, bytes + lead, count);
+  if (wire->junk)
+    bytes[count++] = (uint8_t)wire->junk;
   if (wire->stray) {
     bytes[count++] = 0xFC;
     bytes[count++] = 0x00;
@@ -200,7 +209,7 @@ void sim_wire_hear(sim_wire *wire, unsigned baud, const uint8_t *bytes,
   }
 }
 
-mbus_time sim_wire_next(const sim_wire *wire) {
+static mbus_time next_byte(const sim_wire *wire) {
   if (wire->noise)
     return wire->noise_at;
   if (wire->queued == 0)
@@ -210,12 +219,43 @@ mbus_time sim_wire_next(const sim_wire *wire) {
   return piece ? (at + piece - 1) / piece * piece : at;
 }
 
+mbus_time sim_wire_next(const sim_wire *wire) {
+  return mbus_sooner(
+      next_byte(wire),
+      mbus_sooner(wire->heartbeat ? wire->heartbeat_at : MBUS_NEVER,
+                  wire->push ? wire->push_at : MBUS_NEVER));
+}
+
+/* A broadcast SND_UD with CI 00, whose content is encrypted. */
+static void push_dlms(sim_wire *wire, mbus_time now) {
+  mbus_frame frame = {
+      MBUS_FRAME_LONG,         0x53, MBUS_ADDRESS_ALL, 0x00, 247,
+      {0x01, 0x67, 0xDB, 0x08}};
+  uint8_t bytes[MBUS_FRAME_MAX];
+  for (size_t i = 4; i < frame.size; i++)
+    frame.data[i] = (uint8_t)random_below(wire, 256);
+  transmit(wire, NULL, wire->baud, bytes, mbus_frame_encode(&frame, bytes),
+           now);
+  wire->push_at = now + wire->push * MBUS_MS;
+}
+
 size_t sim_wire_take(sim_wire *wire, mbus_time now, uint8_t *bytes,
                      size_t room) {
+  static const char heartbeat[] = "heartbeat!";
   size_t count = 0;
+  if (wire->push && now >= wire->push_at)
+    push_dlms(wire, now);
+  /* The gateway sends it whenever it is due, in the middle of a frame too. */
+  if (wire->heartbeat && now >= wire->heartbeat_at &&
+      room >= sizeof heartbeat) {
+    count = sizeof heartbeat - 1;
+    memcpy(bytes, heartbeat, count);
+    wire->heartbeat_at = now + wire->heartbeat * MBUS_MS;
+  }
+
   wire->noise_at =
       mbus_later(wire->noise_at, now - mbus_wire_time(room, wire->baud));
-  while (count < room && sim_wire_next(wire) <= now) {
+  while (count < room && next_byte(wire) <= now) {
     if (wire->noise) {
       bytes[count++] = (uint8_t)random_below(wire, 256);
       wire->noise_at += mbus_wire_time(1, wire->baud);

@@ -1,6 +1,6 @@
 #include "call.h"
 
-#include "mbus/bus/options.h"
+#include "mbus/poll/options.h"
 
 #include <getopt.h>
 #include <stdarg.h>
@@ -16,6 +16,7 @@ const char ctl_common_flags[] =
     "\n"
     "  --baud RATE        300 to 38400, default 2400\n"
     "  --timeout SECONDS  wait for an answer's first byte, default automatic\n"
+    "  --pause SECONDS    rest before each request, default automatic\n"
     "  --retries N        default 2\n"
     "  --fabrication N    select by fabrication number too\n"
     "  --meter-time ZONE  standard (default), local, UTC or +01:00\n"
@@ -77,13 +78,12 @@ static bool read_bauds(const char *text, ctl_call *call) {
   }
 }
 
-static bool read_timeout(const char *text, mbus_time *timeout) {
+static bool read_seconds(const char *text, double least, mbus_time *time) {
   char *end;
   double seconds = strtod(text, &end);
-  if (end == text || *end ||
-      !(seconds >= MBUS_TIMEOUT_LEAST && seconds <= MBUS_TIMEOUT_MOST))
+  if (end == text || *end || !(seconds >= least && seconds <= MBUS_WAIT_MOST))
     return false;
-  *timeout = (mbus_time)(seconds * 1e6);
+  *time = (mbus_time)(seconds * 1e6);
   return true;
 }
 
@@ -96,30 +96,33 @@ static const char *read_value(int flag, const char *text, ctl_call *call) {
   case 'b':
     return read_bauds(text, call) ? NULL : MBUS_BAUD_CHOICES;
   case 't':
-    return read_timeout(text, &call->peer.timeout)
+    return read_seconds(text, MBUS_WAIT_LEAST, &call->link.timeout)
                ? NULL
                : "seconds, from 0.001 to 60";
+  case 'P':
+    return read_seconds(text, 0, &call->link.pause) ? NULL
+                                                    : "seconds, from 0 to 60";
   case 'r':
     valid = mbus_parse_decimal(text, MBUS_RETRIES_MAX, &retries);
-    call->peer.retries = retries;
+    call->link.retries = retries;
     return valid ? NULL : "a number from 0 to 10";
   case 'f':
-    call->peer.target.enhanced = true;
-    return mbus_digits_parse(text, &call->peer.target.fabrication)
+    call->link.target.enhanced = true;
+    return mbus_digits_parse(text, &call->link.target.fabrication)
                ? NULL
                : "eight digits";
   case 'z':
-    return mbus_zone_parse(text, &call->reader.zone) ? NULL : MBUS_ZONE_CHOICES;
+    return mbus_zone_parse(text, &call->read.zone) ? NULL : MBUS_ZONE_CHOICES;
   default:
     profiles = mbus_profile_choices();
-    return mbus_profile_parse(text, &call->reader.profile) ? NULL
-                                                           : profiles.text;
+    return mbus_profile_parse(text, &call->read.profile) ? NULL : profiles.text;
   }
 }
 
 static const struct option flags[] = {
     {"baud", required_argument, NULL, 'b'},
     {"timeout", required_argument, NULL, 't'},
+    {"pause", required_argument, NULL, 'P'},
     {"retries", required_argument, NULL, 'r'},
     {"fabrication", required_argument, NULL, 'f'},
     {"meter-time", required_argument, NULL, 'z'},
@@ -138,7 +141,7 @@ static const struct option flags[] = {
 
 bool ctl_parse(int argc, char **argv, ctl_call *call) {
   mbus_meter_options defaults = mbus_meter_defaults();
-  *call = (ctl_call){.peer = defaults.peer, .reader = defaults.reader};
+  *call = (ctl_call){.link = defaults.link, .read = defaults.read};
 
   int flag, index = 0;
   while ((flag = getopt_long(argc, argv, ":h", flags, &index)) != -1) {
@@ -163,8 +166,8 @@ bool ctl_parse(int argc, char **argv, ctl_call *call) {
     call->flags |= flag <= FLAG_THOROUGH ? (unsigned)flag : 0;
   }
   if (call->baud_count == 0)
-    call->bauds[call->baud_count++] = call->peer.baud;
-  call->peer.baud = call->bauds[0];
+    call->bauds[call->baud_count++] = call->link.baud;
+  call->link.baud = call->bauds[0];
   if (optind < argc)
     call->command = argv[optind++];
   call->arguments = argv + optind;

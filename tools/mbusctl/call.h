@@ -2,8 +2,8 @@
 #ifndef MBUSCTL_CALL_H
 #define MBUSCTL_CALL_H
 
-#include "mbus/bus/port.h"
-#include "mbus/bus/reader.h"
+#include "mbus/line/endpoint.h"
+#include "mbus/read/reader.h"
 
 enum { EXIT_DONE = 0, EXIT_FAILED = 1, EXIT_WRONG_CALL = 2 };
 
@@ -20,8 +20,8 @@ typedef struct {
   bool json, trace, yes, help, version;
   unsigned bauds[BAUDS_MAX];
   size_t baud_count;
-  mbus_peer_options peer; /* with the first rate, and without the address */
-  mbus_reader_options reader;
+  mbus_link_options link; /* with the first rate, and without the address */
+  mbus_read_options read;
 } ctl_call;
 
 /* Says what is wrong if it returns false. */

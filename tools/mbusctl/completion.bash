@@ -3,7 +3,7 @@
 
 _mbusctl() {
   local current=${COMP_WORDS[COMP_CWORD]} choices="" arguments=() i word
-  local with_value=" --baud --timeout --retries --fabrication --meter-time --profile "
+  local with_value=" --baud --timeout --pause --retries --fabrication --meter-time --profile "
 
   # Bash splits tcp://host:port and --flag=value at the colons and the "=".
   for ((i = 1; i < COMP_CWORD; i++)); do

@@ -58,16 +58,17 @@ static void on_frame(void *context, const mbus_frame *frame, size_t line) {
   }
 
   char device[MBUS_MESSAGE_MAX] = "", problem[MBUS_MESSAGE_MAX];
+  mbus_telegram telegram = mbus_telegram_parse(frame);
   mbus_readout_build(&state->readout,
-                     &(mbus_answers){frame, 1, NULL, call->reader.profile});
+                     &(mbus_answers){&telegram, 1, NULL, call->read.profile});
   mbus_profile_describe(&state->readout, device, sizeof device);
-  mbus_telegram_explain(&state->readout.first, problem, sizeof problem);
-  ctl_show(&state->readout, (mbus_moment){call->reader.zone, time(NULL)},
-           device, problem, call->json);
+  mbus_telegram_explain(state->readout.first, problem, sizeof problem);
+  ctl_show(&state->readout, (mbus_moment){call->read.zone, time(NULL)}, device,
+           problem, call->json);
   if (problem[0])
     complain(state, line, problem);
   else if (!mbus_readout_main(&state->readout) &&
-           !state->readout.first.more_follows && state->telegrams == 1)
+           !state->readout.first->more_follows && state->telegrams == 1)
     ctl_warn(MBUS_NO_READING);
 }
 

@@ -16,14 +16,14 @@ static const mbus_command freeze_command = {1, {MBUS_CI_FREEZE}};
   "2001-01-01\""
 
 static int freeze_all(ctl_session *session) {
-  unsigned baud = session->call->peer.baud;
+  unsigned baud = session->call->link.baud;
   mbus_reply reply;
   mbus_query query = {
       .request = mbus_request_send(MBUS_ADDRESS_ALL, false, &freeze_command),
       .baud = baud,
       .timeout = mbus_answer_window(baud)};
-  mbus_outcome outcome = mbus_link_exchange(&session->link, &query, &reply);
-  if (outcome >= MBUS_NOISE) {
+  mbus_outcome outcome = mbus_exchange(&session->link, &query, &reply);
+  if (mbus_outcome_is_final(outcome)) {
     char why[MBUS_MESSAGE_MAX];
     mbus_link_explain(&session->link, outcome, why, sizeof why);
     return ctl_fail("%s", why);
@@ -62,7 +62,7 @@ static bool has_cutoff_ahead(const mbus_result *result) {
 static bool read_frozen(ctl_session *session, const char *entry_name,
                         mbus_label *shown) {
   mbus_outcome outcome = ctl_read_back(session, true);
-  if (outcome != MBUS_ANSWERED) {
+  if (outcome != MBUS_OK) {
     ctl_outcome_fail(session, outcome);
     return false;
   }
@@ -85,7 +85,7 @@ static int freeze_one(ctl_session *session) {
 
   /* Where it can be read back, a lost acknowledgement does not matter. */
   mbus_outcome outcome = ctl_send(session, &freeze_command);
-  if (outcome >= MBUS_NOISE || (outcome != MBUS_ANSWERED && !entry_name))
+  if (mbus_outcome_is_final(outcome) || (outcome != MBUS_OK && !entry_name))
     return ctl_outcome_fail(session, outcome);
   if (entry_name && !read_frozen(session, entry_name, &new))
     return EXIT_FAILED;

@@ -61,7 +61,7 @@ json_t *ctl_json_record(const mbus_entry *entry) {
 }
 
 json_t *ctl_json_header(const mbus_readout *readout) {
-  const mbus_header *header = &readout->first.header;
+  const mbus_header *header = &readout->first->header;
   const mbus_identity *identity = &header->identity;
   bool has_id = header->has_identity;
   bool has_maker = has_id && !header->is_fixed;
@@ -75,7 +75,7 @@ json_t *ctl_json_header(const mbus_readout *readout) {
       "medium", has_id ? json_integer(identity->medium) : json_null(), "status",
       header->has_status ? json_integer(header->status) : json_null(),
       "profile", readout->profile->name, "address",
-      (int)readout->first.frame->address, "secondary_address",
+      (int)readout->first->frame.address, "secondary_address",
       has_id ? json_string(mbus_identity_label(identity).text) : json_null());
 }
 
@@ -93,11 +93,11 @@ void ctl_print_json(const ctl_view *view) {
     json_object_set_new(object, "device", json_string(view->device));
   if (view->problem[0])
     json_object_set_new(object, "error", json_string(view->problem));
-  if (readout->first.vendor_block.size)
+  if (readout->first->vendor_size)
     json_object_set_new(object, "vendor_data",
-                        hex(readout->first.vendor_block));
+                        hex(mbus_telegram_vendor_block(readout->first)));
   json_object_set_new(object, "more_follows",
-                      json_boolean(readout->first.more_follows));
+                      json_boolean(readout->first->more_follows));
 
   json_t *records = json_array();
   for (size_t i = 0; i < readout->count; i++) {

@@ -1,7 +1,7 @@
 #include "commands.h"
 #include "show.h"
 
-#include "mbus/bus/adapters.h"
+#include "mbus/line/adapters.h"
 
 #include <stdio.h>
 

@@ -4,13 +4,13 @@
 
 /* The type of a meter may stand in its archive only. */
 static void describe(const ctl_session *session, char *out, size_t size) {
-  const mbus_memory *memory = &session->reader.memory;
+  const mbus_archive_copy *copy = &session->meter.history.archive;
   mbus_profile_describe(&session->result.readout, out, size);
-  if (out[0] || !memory->has_stored)
+  if (out[0] || !copy->is_stored)
     return;
   mbus_readout archive = {0};
   mbus_readout_build(&archive,
-                     &(mbus_answers){&memory->stored, 1, NULL,
+                     &(mbus_answers){&copy->telegram, 1, NULL,
                                      session->result.readout.profile});
   mbus_profile_describe(&archive, out, size);
   mbus_readout_free(&archive);
@@ -18,7 +18,7 @@ static void describe(const ctl_session *session, char *out, size_t size) {
 
 static int read_and_show(ctl_session *session) {
   const mbus_result *result = &session->result;
-  bool cutoff = session->reader.options.cutoff =
+  bool cutoff = session->meter.options.cutoff =
       session->call->flags & FLAG_CUTOFF;
   if (!ctl_read_meter(session))
     return EXIT_FAILED;
@@ -26,7 +26,7 @@ static int read_and_show(ctl_session *session) {
   char device[MBUS_MESSAGE_MAX] = "";
   describe(session, device, sizeof device);
   const char *problem = result->flaw ? result->flaw_text : "";
-  if (!result->flaw && cutoff && !session->reader.memory.has_stored)
+  if (!result->flaw && cutoff && !session->meter.history.archive.is_stored)
     problem = "this meter has no cutoff telegram; leave out --cutoff";
   ctl_show(&result->readout, result->moment, device, problem,
            session->call->json);

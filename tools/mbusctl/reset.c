@@ -21,7 +21,7 @@ static bool parse_command(const ctl_call *call, mbus_command *command) {
 }
 
 static mbus_label status_of(const ctl_session *session) {
-  const mbus_header *header = &session->result.readout.first.header;
+  const mbus_header *header = &session->result.readout.first->header;
   mbus_label label = {""};
   if (header->has_status)
     mbus_format(label.text, sizeof label.text, "%02Xh", header->status);
@@ -35,12 +35,12 @@ static int reset(ctl_session *session) {
     return EXIT_FAILED;
   mbus_label old = status_of(session);
   mbus_outcome outcome = ctl_send(session, &command);
-  if (outcome == MBUS_ANSWERED)
+  if (outcome == MBUS_OK)
     outcome = ctl_read_back(session, false);
-  if (outcome != MBUS_ANSWERED)
+  if (outcome != MBUS_OK)
     return ctl_outcome_fail(session, outcome);
 
-  const mbus_telegram *answer = &session->result.readout.first;
+  const mbus_telegram *answer = session->result.readout.first;
   bool in_error =
       answer->state == MBUS_TELEGRAM_APPLICATION_ERROR ||
       (!answer->header.is_fixed && (answer->header.status & 0x03) == 0x02);

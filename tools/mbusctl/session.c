@@ -23,17 +23,17 @@ static void trace(void *context, const char *text) {
   fprintf(stderr, "%s\n", text);
 }
 
-static int aim(ctl_session *session, const char *meter) {
+static int set_address(ctl_session *session, const char *meter) {
   const ctl_call *call = session->call;
-  mbus_target *target = &session->reader.peer.options.target;
+  mbus_target *target = &session->meter.link.options.target;
   if (!mbus_target_parse(meter, target))
     return ctl_wrong_call(
         call,
         "\"%s\" is no address; METER is 0 to 250, 254, or a secondary address "
         "such as 12345678 or 12345678.GMC.0A.02",
         mbus_show(meter).text);
-  target->enhanced = call->peer.target.enhanced;
-  target->fabrication = call->peer.target.fabrication;
+  target->enhanced = call->link.target.enhanced;
+  target->fabrication = call->link.target.fabrication;
   if (target->enhanced && !mbus_target_is_secondary(target))
     return ctl_wrong_call(call, "--fabrication needs a secondary address");
   if (call->baud_count > 1)
@@ -43,7 +43,7 @@ static int aim(ctl_session *session, const char *meter) {
 
 static int open_and_work(ctl_session *session, int (*work)(ctl_session *)) {
   mbus_outcome outcome = mbus_link_open(&session->link);
-  if (outcome != MBUS_ANSWERED) {
+  if (outcome != MBUS_OK) {
     char why[MBUS_MESSAGE_MAX];
     mbus_link_explain(&session->link, outcome, why, sizeof why);
     return ctl_fail("%s", why);
@@ -58,21 +58,21 @@ int ctl_with_bus(const ctl_call *call, const char *meter,
   ctl_session *session = &the_session;
   mbus_endpoint endpoint;
   session->call = call;
-  session->reader =
-      (mbus_reader){.options = call->reader, .peer.options = call->peer};
+  session->meter =
+      (mbus_meter){.options = call->read, .link.options = call->link};
   if (!mbus_endpoint_parse(call->arguments[0], &endpoint))
     return ctl_wrong_call(
         call,
         "\"%s\" is no bus; BUS is a path such as /dev/ttyUSB0, or "
         "tcp://host:port with an IPv6 address in brackets",
         mbus_show(call->arguments[0]).text);
-  if (meter && aim(session, meter) != EXIT_DONE)
+  if (meter && set_address(session, meter) != EXIT_DONE)
     return EXIT_WRONG_CALL;
-  if (!mbus_port_init(&session->port, &endpoint, call->peer.baud))
+  if (!mbus_endpoint_port(&endpoint, call->link.baud, &session->port))
     return ctl_fail("%s", session->port.line.error);
 
   session->link = (mbus_link){.line = &session->port.line,
-                              .trace = call->trace ? trace : NULL};
+                              .trace.write = call->trace ? trace : NULL};
   handle_signals(on_signal);
   int status = open_and_work(session, work);
   handle_signals(SIG_DFL);
@@ -83,18 +83,19 @@ int ctl_with_bus(const ctl_call *call, const char *meter,
 
 int ctl_meter_fail(const ctl_session *session, const char *text) {
   return ctl_fail("%s: %s",
-                  mbus_target_label(&session->reader.peer.options.target).text,
+                  mbus_target_label(&session->meter.link.options.target).text,
                   text);
 }
 
 bool ctl_read_meter(ctl_session *session) {
-  mbus_talk talk = mbus_talk_begin(&session->link, &session->reader.peer);
+  mbus_transaction transaction =
+      mbus_transaction_begin(&session->link, &session->meter.link);
   mbus_outcome outcome =
-      mbus_read_meter(&session->reader, &talk, &session->result);
-  if (outcome != MBUS_ANSWERED) {
+      mbus_read_meter(&session->meter, &transaction, &session->result);
+  if (outcome != MBUS_OK) {
     char why[MBUS_MESSAGE_MAX];
-    mbus_talk_explain(&talk, outcome, why, sizeof why);
+    mbus_transaction_explain(&transaction, outcome, why, sizeof why);
     ctl_meter_fail(session, why);
   }
-  return outcome == MBUS_ANSWERED;
+  return outcome == MBUS_OK;
 }

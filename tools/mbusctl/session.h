@@ -8,12 +8,12 @@ typedef struct {
   const ctl_call *call;
   mbus_port port;
   mbus_link link;
-  mbus_reader reader;
+  mbus_meter meter;
   mbus_result result;
 } ctl_session;
 
 /* Opens the call's BUS, runs `work` and closes it. If `meter` is not NULL, the
- * session's reader is set up for that address. Returns the exit status. */
+ * session's meter is set up for that address. Returns the exit status. */
 int ctl_with_bus(const ctl_call *call, const char *meter,
                  int (*work)(ctl_session *session));
 

@@ -1,7 +1,7 @@
 #include "commands.h"
 #include "write.h"
 
-#include "mbus/bus/probe.h"
+#include "mbus/scan/probe.h"
 
 #include <stdio.h>
 #include <string.h>
@@ -13,7 +13,7 @@ typedef struct {
   ctl_session *session;
   const mbus_setting *setting;
   mbus_change change;
-  mbus_peer_options before; /* where the meter was */
+  mbus_link_options before; /* where the meter was */
   mbus_label old, shown;
   bool with_archive;
 } job;
@@ -50,16 +50,16 @@ void ctl_list_settings(void) {
 static int check_call(const ctl_call *call) {
   char takes[MBUS_MESSAGE_MAX] = "";
   for (size_t i = 0; mbus_profiles[i]; i++) {
-    mbus_wish wish = {.text = value_of(call),
-                      .abilities =
-                          mbus_abilities_of(mbus_profiles[i], MBUS_PART_LIVE)};
+    mbus_setting_input input = {
+        .text = value_of(call),
+        .abilities = mbus_abilities_of(mbus_profiles[i], MBUS_PART_LIVE)};
     const mbus_setting *setting =
-        mbus_setting_find(wish.abilities, key_of(call));
-    if (setting && mbus_setting_encode(setting, &wish, &(mbus_change){0}))
+        mbus_setting_find(input.abilities, key_of(call));
+    if (setting && mbus_setting_encode(setting, &input, &(mbus_change){0}))
       return EXIT_DONE;
     if (setting && !*takes)
       mbus_format(takes, sizeof takes, "%s",
-                  mbus_setting_values(setting, wish.abilities).text);
+                  mbus_setting_values(setting, input.abilities).text);
   }
   if (!*takes)
     return ctl_wrong_call(call, "unknown setting \"%s\"",
@@ -70,13 +70,13 @@ static int check_call(const ctl_call *call) {
 
 static bool encode(job *work) {
   const ctl_session *session = work->session;
-  mbus_wish wish = {value_of(session->call),
-                    session->result.readout.first.header.identity,
-                    ctl_abilities(session),
-                    {session->call->reader.zone, time(NULL)}};
+  mbus_setting_input input = {value_of(session->call),
+                              session->result.readout.first->header.identity,
+                              ctl_abilities(session),
+                              {session->call->read.zone, time(NULL)}};
   work->change =
       (mbus_change){.target = work->before.target, .baud = work->before.baud};
-  return mbus_setting_encode(work->setting, &wish, &work->change);
+  return mbus_setting_encode(work->setting, &input, &work->change);
 }
 
 static int choose_setting(job *work) {
@@ -100,7 +100,7 @@ static int choose_setting(job *work) {
 
 /* The rate shows in that the meter answers at it, and so may the address. */
 static mbus_label present_value(const job *work) {
-  const mbus_peer_options *where = &work->session->reader.peer.options;
+  const mbus_link_options *where = &work->session->meter.link.options;
   mbus_label label =
       mbus_setting_show(work->setting, &work->session->result.readout);
   if (work->setting == &mbus_setting_baud)
@@ -120,10 +120,10 @@ static int check_free(const job *work) {
   /* Twice, since one lost request would otherwise merge two meters. */
   for (int attempt = 0; attempt < 2; attempt++) {
     if (mbus_probe_presence(&prober, &work->change.claim, attempt == 0) !=
-        MBUS_SAW_NOBODY)
+        MBUS_FOUND_NOTHING)
       return ctl_fail("%s is taken by another meter; nothing was written",
                       mbus_target_label(&work->change.claim).text);
-    if (prober.outcome >= MBUS_NOISE)
+    if (mbus_outcome_is_final(prober.outcome))
       return ctl_outcome_fail(session, prober.outcome);
   }
   return EXIT_DONE;
@@ -146,7 +146,7 @@ static int confirm(const job *work) {
   fprintf(
       stderr, "%s\nChange %s of meter %s from %s to %s? [y/N] ",
       work->change.warning, work->setting->key,
-      mbus_identity_label(&session->result.readout.first.header.identity).text,
+      mbus_identity_label(&session->result.readout.first->header.identity).text,
       work->old.text, work->change.expected.text);
   if (fgets(answer, sizeof answer, stdin) &&
       (strcasecmp(answer, "y\n") == 0 || strcasecmp(answer, "yes\n") == 0))
@@ -155,18 +155,17 @@ static int confirm(const job *work) {
 }
 
 static mbus_outcome look_at(job *work, mbus_target target, unsigned baud) {
-  mbus_peer_options *where = &work->session->reader.peer.options;
+  mbus_link_options *where = &work->session->meter.link.options;
   where->target = target;
   where->baud = baud;
   mbus_outcome outcome = ctl_read_back(work->session, work->with_archive);
-  if (outcome == MBUS_ANSWERED)
+  if (outcome == MBUS_OK)
     work->shown = present_value(work);
   return outcome;
 }
 
 /* The meter may hear at its new rate although its answers do not arrive. */
-static mbus_outcome call_back(job *work) {
-  mbus_peer *peer = &work->session->reader.peer;
+static mbus_outcome restore_baud(job *work) {
   fprintf(
       stderr,
       "No answer at either rate; trying to bring the meter back to %u baud.\n",
@@ -175,16 +174,17 @@ static mbus_outcome call_back(job *work) {
                       .expect = MBUS_EXPECT_ACK,
                       .timeout = mbus_answer_window(work->change.baud) +
                                  MBUS_ADAPTER_DELAY,
-                      .speaker = peer};
+                      .speaker = work,
+                      .pause = work->before.pause};
   mbus_command command = {1, {mbus_baud_ci(work->before.baud)}};
   for (int attempt = 0; attempt < 4; attempt++) {
     mbus_reply reply;
     query.request = mbus_request_select(&work->before.target);
     if (mbus_target_is_secondary(&work->before.target))
-      mbus_link_exchange(&work->session->link, &query, &reply);
+      mbus_exchange(&work->session->link, &query, &reply);
     query.request =
         mbus_request_send(work->before.target.address, attempt % 2, &command);
-    mbus_link_exchange(&work->session->link, &query, &reply);
+    mbus_exchange(&work->session->link, &query, &reply);
   }
   return look_at(work, work->before.target, work->before.baud);
 }
@@ -197,17 +197,16 @@ static mbus_outcome find_again(job *work) {
   mbus_outcome outcome = new_rate && on_gateway
                              ? MBUS_SILENT
                              : look_at(work, change->target, change->baud);
-  if (outcome == MBUS_SILENT || outcome == MBUS_GARBLED)
+  if (mbus_outcome_is_retryable(outcome))
     outcome = look_at(work, work->before.target, work->before.baud);
-  if (new_rate && !on_gateway &&
-      (outcome == MBUS_SILENT || outcome == MBUS_GARBLED))
-    outcome = call_back(work);
+  if (new_rate && !on_gateway && mbus_outcome_is_retryable(outcome))
+    outcome = restore_baud(work);
   return outcome;
 }
 
 static int report_lost(const job *work, mbus_outcome outcome) {
   unsigned baud = work->change.baud;
-  if (baud == work->before.baud || outcome >= MBUS_NOISE) {
+  if (baud == work->before.baud || mbus_outcome_is_final(outcome)) {
     ctl_outcome_fail(work->session, outcome);
     return ctl_fail("%s %s was sent, but could not be read back",
                     work->setting->key, work->change.expected.text);
@@ -231,8 +230,9 @@ static int write_and_verify(job *work) {
     /* A meter that has moved cannot acknowledge a repeat, so go on regardless.
      */
     sent = ctl_send(work->session, commands[i]);
-    mbus_outcome outcome = sent >= MBUS_NOISE ? sent : find_again(work);
-    if (outcome != MBUS_ANSWERED)
+    mbus_outcome outcome =
+        mbus_outcome_is_final(sent) ? sent : find_again(work);
+    if (outcome != MBUS_OK)
       return report_lost(work, outcome);
     if (work->with_archive && !ctl_has_archive(work->session))
       return ctl_fail("%s %s was sent", work->setting->key,
@@ -241,7 +241,7 @@ static int write_and_verify(job *work) {
                              change->expected.text, work->shown.text);
   }
   bool never_shown = !work->old.text[0] && !work->shown.text[0];
-  if (never_shown && sent != MBUS_ANSWERED)
+  if (never_shown && sent != MBUS_OK)
     return ctl_outcome_fail(work->session, sent);
   if (never_shown || work->shown.text[0])
     ctl_print_change(work->session, work->setting->key, work->old.text,
@@ -255,14 +255,14 @@ static int write_and_verify(job *work) {
 }
 
 static int set(ctl_session *session) {
-  job work = {.session = session, .before = session->reader.peer.options};
+  job work = {.session = session, .before = session->meter.link.options};
   if (!ctl_identify(session) || choose_setting(&work) != EXIT_DONE)
     return EXIT_FAILED;
   work.with_archive = work.setting->in_archive &&
                       session->result.readout.part == MBUS_PART_LIVE;
   mbus_outcome outcome =
-      work.with_archive ? ctl_read_back(session, true) : MBUS_ANSWERED;
-  if (outcome != MBUS_ANSWERED)
+      work.with_archive ? ctl_read_back(session, true) : MBUS_OK;
+  if (outcome != MBUS_OK)
     return ctl_outcome_fail(session, outcome);
   if (work.with_archive && !ctl_has_archive(session))
     return EXIT_FAILED;

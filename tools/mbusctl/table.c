@@ -40,14 +40,14 @@ void ctl_format_value(const mbus_entry *entry, char *out, size_t size) {
 }
 
 static void print_heading(const ctl_view *view) {
-  const mbus_telegram *first = &view->readout->first;
+  const mbus_telegram *first = view->readout->first;
   const mbus_identity *identity = &first->header.identity;
   if (first->header.has_identity)
     printf("Meter    %s (%s), ", mbus_identity_label(identity).text,
            mbus_medium_name(identity->medium));
   else
     printf("Meter    without a header, ");
-  printf("address %u, profile %s\n", first->frame->address,
+  printf("address %u, profile %s\n", first->frame.address,
          view->readout->profile->name);
   if (view->device[0])
     printf("Type     %s\n", view->device);
@@ -98,10 +98,10 @@ static void print_extras(const ctl_view *view) {
   if (heading[0] == ',')
     putchar('\n');
 
-  const mbus_span *block = &view->readout->first.vendor_block;
+  mbus_span block = mbus_telegram_vendor_block(view->readout->first);
   char hex[3 * MBUS_DATA_MAX] = "";
-  mbus_append_hex(hex, sizeof hex, block->bytes, block->size, " ");
-  if (block->size)
+  mbus_append_hex(hex, sizeof hex, block.bytes, block.size, " ");
+  if (block.size)
     printf("%sVendor   %s\n", heading[0] == ',' ? "" : "\n", hex);
 }
 

@@ -8,7 +8,7 @@
  * address. Says why if it returns false. */
 bool ctl_identify(ctl_session *session);
 
-/* Reads the meter afresh, at the address and rate in the session's reader, and
+/* Reads the meter afresh, at the address and rate in the session's meter, and
  * with its archive if asked. Prints nothing. */
 mbus_outcome ctl_read_back(ctl_session *session, bool with_archive);
 
@@ -19,7 +19,7 @@ bool ctl_has_archive(const ctl_session *session);
 /* Sends a command and gives the meter time to store it. */
 mbus_outcome ctl_send(ctl_session *session, const mbus_command *command);
 
-/* Says why, for an outcome other than ANSWERED. Returns EXIT_FAILED. */
+/* Says why, for an outcome other than OK. Returns EXIT_FAILED. */
 int ctl_outcome_fail(ctl_session *session, mbus_outcome outcome);
 
 const mbus_abilities *ctl_abilities(const ctl_session *session);

@@ -4,13 +4,13 @@
 
 #include "mbus/collectd/api.h"
 
-#include "mbus/bus/options.h"
-#include "mbus/collectd/roster.h"
+#include "mbus/collectd/name_set.h"
+#include "mbus/poll/options.h"
 
 typedef struct {
   mbus_bus_options *buses;
   size_t count;
-  mbus_roster names; /* of buses and meters */
+  mbus_name_set names; /* of buses and meters */
 } mbus_config;
 
 /* Adds a block's buses. On a mistake, `error` gets one line that says where it

@@ -5,17 +5,17 @@
 
 #include "mbus/collectd/api.h"
 
-#include "mbus/bus/sink.h"
-#include "mbus/collectd/courier.h"
-#include "mbus/collectd/roster.h"
+#include "mbus/collectd/name_set.h"
+#include "mbus/collectd/value_queue.h"
+#include "mbus/poll/sink.h"
 
 typedef struct {
   mbus_sink sink; /* first, so that a sink is its dispatcher */
-  mbus_roster *names;
+  mbus_name_set *names;
   pthread_mutex_t names_lock;
-  mbus_courier courier;
+  mbus_value_queue queue;
 } mbus_dispatcher;
 
-void mbus_dispatcher_init(mbus_dispatcher *dispatcher, mbus_roster *names);
+void mbus_dispatcher_init(mbus_dispatcher *dispatcher, mbus_name_set *names);
 
 #endif

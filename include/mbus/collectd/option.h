@@ -5,7 +5,7 @@
 
 #include "mbus/collectd/api.h"
 
-#include "mbus/bus/options.h"
+#include "mbus/poll/options.h"
 
 typedef enum {
   MBUS_IN_PLUGIN = 1,

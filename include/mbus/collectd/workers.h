@@ -3,8 +3,8 @@
 #ifndef MBUS_COLLECTD_WORKERS_H
 #define MBUS_COLLECTD_WORKERS_H
 
-#include "mbus/bus/sink.h"
 #include "mbus/collectd/config.h"
+#include "mbus/poll/sink.h"
 
 typedef struct mbus_worker mbus_worker;
 

@@ -9,9 +9,9 @@ typedef struct {
 } mbus_names;
 
 /* Names entries[index] by its meaning; the set holds the entries before it. If
- * the name is taken, the entry gets a suffix, or with `allow_twin` false stays
- * out of the set, and the result is false. */
+ * the name is taken, the entry gets a suffix, or with `allow_duplicate` false
+ * stays out of the set, and the result is false. */
 bool mbus_names_assign(mbus_names *names, mbus_entry *entries, size_t index,
-                       bool allow_twin);
+                       bool allow_duplicate);
 
 #endif

@@ -1,6 +1,6 @@
-/* A meter's telegrams as named values. A readout points into its frames, which
- * must outlive it. Zero-initialise one, build it any number of times, and free
- * it once. */
+/* A meter's telegrams as named values. A readout points into its telegrams,
+ * which must outlive it. Zero-initialise one, build it any number of times, and
+ * free it once. */
 #ifndef MBUS_METERS_READOUT_H
 #define MBUS_METERS_READOUT_H
 
@@ -30,11 +30,11 @@ typedef struct {
   mbus_meaning meaning;
   mbus_value value;
   char name[MBUS_NAME_MAX]; /* unique in the readout */
-  unsigned twins;           /* later records that wanted this name */
+  unsigned duplicates;      /* later records that wanted this name */
 } mbus_entry;
 
 typedef struct {
-  mbus_telegram first;
+  const mbus_telegram *first;
   const mbus_profile *profile;
   mbus_part part; /* of the first telegram */
   mbus_entry *entries;
@@ -44,10 +44,10 @@ typedef struct {
 } mbus_readout;
 
 typedef struct {
-  const mbus_frame *frames; /* a chain, in order; at least one */
+  const mbus_telegram *telegrams; /* a chain, in order; at least one */
   size_t count;
-  const mbus_frame *archive;   /* or NULL; adds its stored values */
-  const mbus_profile *profile; /* NULL to detect it */
+  const mbus_telegram *archive; /* or NULL; adds its stored values */
+  const mbus_profile *profile;  /* NULL to detect it */
 } mbus_answers;
 
 void mbus_readout_build(mbus_readout *readout, const mbus_answers *answers);
@@ -55,9 +55,9 @@ void mbus_readout_free(mbus_readout *readout);
 
 /* Some meters send a record whose sensor has failed with the function "during
  * an error", which would pass its name on to the next record of its kind. If
- * the readout has fewer such twins than `most`, the highest number so far, this
- * takes the value from each record that may have moved up. */
-void mbus_readout_guard_twins(mbus_readout *readout, size_t *most);
+ * the readout has fewer such duplicates than `most`, the highest number so far,
+ * this takes the value from each record that may have moved up. */
+void mbus_readout_withhold_shifted(mbus_readout *readout, size_t *most);
 
 /* The entry of that name, or NULL. */
 const mbus_entry *mbus_readout_find(const mbus_readout *readout,

@@ -22,7 +22,7 @@ typedef struct {
   mbus_identity identity;
   const mbus_abilities *abilities;
   mbus_moment moment;
-} mbus_wish;
+} mbus_setting_input;
 
 typedef struct {
   mbus_command command;
@@ -43,7 +43,7 @@ struct mbus_setting {
   const char *warning; /* that every change of it has, or NULL */
   mbus_command start;  /* of the command */
   /* Finds `change` filled with `start` and the meter's present place. */
-  bool (*encode)(const mbus_wish *wish, mbus_change *change);
+  bool (*encode)(const mbus_setting_input *input, mbus_change *change);
   /* Where it is read back: a function, or the name of an entry. */
   mbus_label (*show)(const mbus_readout *readout);
   const char *entry;
@@ -62,8 +62,8 @@ const mbus_setting *mbus_setting_find(const mbus_abilities *abilities,
                                       const char *key);
 
 /* `change` comes with its `target` and `baud` set. False for a wrong value. */
-bool mbus_setting_encode(const mbus_setting *setting, const mbus_wish *wish,
-                         mbus_change *change);
+bool mbus_setting_encode(const mbus_setting *setting,
+                         const mbus_setting_input *input, mbus_change *change);
 
 /* The values that the setting takes on such a device. */
 mbus_label mbus_setting_values(const mbus_setting *setting,

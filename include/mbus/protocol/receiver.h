@@ -14,6 +14,8 @@ typedef struct {
   size_t size;   /* that frame's announced size, or 0 */
   size_t strays; /* skipped bytes that converters are known to add */
   size_t junk;   /* other bytes since the last good frame */
+  size_t text; /* skipped bytes in runs of text, as a gateway's heartbeat is */
+  size_t printable; /* the length of the present run */
   size_t marked; /* bytes of that frame, up to its last with a parity error */
 } mbus_receiver;
 
@@ -21,5 +23,7 @@ typedef struct {
  * is junk too: it may be a data byte of a frame whose start was lost. */
 bool mbus_receiver_push(mbus_receiver *receiver, mbus_character character,
                         mbus_frame *frame);
+
+void mbus_receiver_forget_junk(mbus_receiver *receiver);
 
 #endif

@@ -1,5 +1,5 @@
-/* A meter's answer: its header, and a walk over its records. A telegram points
- * into its frame, which must outlive it. */
+/* A meter's answer: its header, and a walk over its records. A telegram holds
+ * its frame and may be copied; records point into it. */
 #ifndef MBUS_PROTOCOL_TELEGRAM_H
 #define MBUS_PROTOCOL_TELEGRAM_H
 
@@ -25,23 +25,26 @@ typedef struct {
 } mbus_header;
 
 typedef struct {
-  const mbus_frame *frame;
+  mbus_frame frame;
   mbus_header header;
   mbus_telegram_state state;
   uint8_t code; /* the security mode or the application error */
   size_t record_count;
-  mbus_span vendor_block; /* after DIF 0Fh or 1Fh */
   bool more_follows;
   const char *break_cause;
   size_t break_position; /* in the frame, from 0 */
 
-  mbus_cursor records;
+  size_t records_at, vendor_size; /* in the frame's data */
+  bool high_first;
   bool label_last;
 } mbus_telegram;
 
 enum { MBUS_APPLICATION_BUSY = 8 };
 
 mbus_telegram mbus_telegram_parse(const mbus_frame *frame);
+
+/* What follows DIF 0Fh or 1Fh. */
+mbus_span mbus_telegram_vendor_block(const mbus_telegram *telegram);
 
 /* A walk starts as {telegram} and yields record_count records. */
 typedef struct {
@@ -62,6 +65,9 @@ uint32_t mbus_telegram_shape(const mbus_telegram *telegram);
 
 /* Whether their records are the same to the byte. */
 bool mbus_telegram_same_records(const mbus_telegram *a, const mbus_telegram *b);
+
+/* A hash of the records, without the header and its access number. */
+uint32_t mbus_telegram_digest(const mbus_telegram *telegram);
 
 /* The record 0C 78, by which enhanced addressing selects. */
 bool mbus_telegram_fabrication(const mbus_telegram *telegram, uint32_t *digits);

@@ -15,6 +15,11 @@ typedef enum {
   MBUS_AS_UNKNOWN,
 } mbus_reading;
 
+static inline bool mbus_is_number(mbus_reading reading) {
+  return reading == MBUS_AS_SIGNED || reading == MBUS_AS_UNSIGNED ||
+         reading == MBUS_AS_DURATION;
+}
+
 /* What is published for a kind of value. */
 typedef struct {
   const char *type; /* in collectd's types.db */

@@ -1,0 +1,64 @@
+/* The wire and the clock: all that the layers above need from the outside.
+ * line/port.h is
+ * the real one; tests bring their own, on simulated time. One thread uses a
+ * line at a time. */
+#ifndef MBUS_LINE_LINE_H
+#define MBUS_LINE_LINE_H
+
+#include "mbus/protocol/receiver.h"
+#include "mbus/protocol/text.h"
+
+/* Microseconds on a clock that never steps. */
+typedef int64_t mbus_time;
+
+#define MBUS_MS INT64_C(1000)
+#define MBUS_SECOND INT64_C(1000000)
+#define MBUS_DAY (86400 * MBUS_SECOND)
+#define MBUS_NEVER (INT64_MAX / 4)
+
+static inline mbus_time mbus_sooner(mbus_time a, mbus_time b) {
+  return a < b ? a : b;
+}
+static inline mbus_time mbus_later(mbus_time a, mbus_time b) {
+  return a > b ? a : b;
+}
+static inline double mbus_seconds(mbus_time time) { return (double)time / 1e6; }
+
+/* A character is 11 bits: start, eight data, parity, stop. */
+static inline mbus_time mbus_wire_time(size_t bytes, unsigned baud) {
+  return ((mbus_time)bytes * 11 * MBUS_SECOND + baud - 1) / baud;
+}
+
+typedef enum {
+  MBUS_IO_OK,
+  MBUS_IO_LOST, /* `error` says why; the caller closes the line */
+  MBUS_IO_STOPPED,
+} mbus_io;
+
+/* The most characters that one `receive` is asked for. */
+enum { MBUS_RECEIVE_MAX = 512 };
+
+typedef struct mbus_line mbus_line;
+struct mbus_line {
+  mbus_io (*open)(mbus_line *line);
+  void (*close)(mbus_line *line);
+  /* Returns before the bytes are on the wire. */
+  mbus_io (*send)(mbus_line *line, unsigned baud, const uint8_t *bytes,
+                  size_t count);
+  /* `count` is the room, and then what came: 0 once the deadline has passed. */
+  mbus_io (*receive)(mbus_line *line, mbus_character *characters, size_t *count,
+                     mbus_time deadline);
+  mbus_io (*sleep)(mbus_line *line, mbus_time until);
+  mbus_time (*now)(mbus_line *line);
+  int64_t (*wall)(mbus_line *line); /* Unix seconds; only ever published */
+
+  bool is_gateway;
+  /* The line sets `stopping` when it notices a stop, and then goes on working
+   * for the `grace` that its user sets, counted from the stop. */
+  bool stopping;
+  mbus_time grace;
+  char error[MBUS_MESSAGE_MAX];
+  const char *warning; /* about a line that did open, or NULL */
+};
+
+#endif

@@ -1,0 +1,59 @@
+/* A real line: a descriptor on the monotonic clock, which another thread can
+ * stop. Its transport does what differs between a tty and a gateway. */
+#ifndef MBUS_LINE_PORT_H
+#define MBUS_LINE_PORT_H
+
+#include "mbus/line/line.h"
+#include "mbus/line/parity.h"
+
+#include <sys/types.h>
+
+enum { MBUS_PLACE_MAX = 256 };
+
+typedef struct {
+  char place[MBUS_PLACE_MAX]; /* a device's path, or a host */
+  unsigned tcp_port;          /* 0 for a device */
+} mbus_endpoint;
+
+typedef struct mbus_port mbus_port;
+
+typedef struct {
+  mbus_io (*open)(mbus_port *port); /* sets `fd` */
+  void (*close)(mbus_port *port);
+  mbus_io (*set_baud)(mbus_port *port); /* to `baud`; NULL if it cannot */
+  ssize_t (*write)(int fd, const void *bytes, size_t count);
+  /* Returns how many characters the bytes that were read stand for. */
+  size_t (*decode)(mbus_port *port, const uint8_t *bytes, size_t count,
+                   mbus_character *characters);
+  const char *when_lost;
+} mbus_transport;
+
+struct mbus_port {
+  mbus_line line; /* first, so that a line is its port */
+  const mbus_transport *transport;
+  mbus_endpoint endpoint;
+  unsigned baud;
+  int fd;
+  struct sp_port *serial; /* NULL unless libserialport took it */
+  mbus_parity_mark mark;
+  int stop_fd;
+  mbus_time stopped_at;
+};
+
+/* Opens nothing yet. False, with line.error, if descriptors have run out. */
+bool mbus_port_init(mbus_port *port, const mbus_transport *transport,
+                    const mbus_endpoint *endpoint, unsigned baud);
+void mbus_port_destroy(mbus_port *port);
+
+/* Ends every wait, now and later. Safe in any thread and in a signal handler.
+ */
+void mbus_port_stop(mbus_port *port);
+
+/* For transports: waits for poll events on `fd`. */
+mbus_io mbus_port_wait(mbus_port *port, int fd, short events,
+                       mbus_time deadline, bool *ready);
+
+/* Sets line.error to "<endpoint>: <what>[: <errno's text>]". */
+mbus_io mbus_port_fail(mbus_port *port, const char *what, int error_number);
+
+#endif

@@ -1,0 +1,39 @@
+/* Requests for data and commands, with the resets and the FCB that they need.
+ * Each leaves its answer in transaction->reply. */
+#ifndef MBUS_LINK_DATA_H
+#define MBUS_LINK_DATA_H
+
+#include "mbus/link/reset.h"
+
+typedef enum { MBUS_FCB_TOGGLE, MBUS_FCB_CLEAR, MBUS_FCB_SET } mbus_fcb;
+
+/* Whether an answer is new, or one that the meter has given before. */
+typedef enum {
+  MBUS_FRESH,
+  MBUS_FRESH_IF_RESET, /* if the reset before it took effect */
+  MBUS_MAY_BE_REPEAT,
+} mbus_freshness;
+
+typedef struct {
+  mbus_freshness freshness;
+  mbus_reset reset;
+} mbus_first_answer;
+
+/* The first telegram of a readout. */
+mbus_outcome mbus_request_first(mbus_transaction *transaction, mbus_fcb fcb,
+                                mbus_first_answer *first);
+
+/* Straight after that, the same with the other FCB, which no meter answers with
+ * a repeat. Leaves `first` FRESH, unless the readout has to begin again. */
+mbus_outcome mbus_request_again(mbus_transaction *transaction,
+                                mbus_first_answer *first);
+
+/* The next telegram of the chain that began with `header`. */
+mbus_outcome mbus_request_next(mbus_transaction *transaction,
+                               const mbus_header *header);
+
+/* A SND_UD. Its acknowledgement does not prove that the meter obeyed. */
+mbus_outcome mbus_send_command(mbus_transaction *transaction,
+                               const mbus_command *command);
+
+#endif

@@ -1,0 +1,26 @@
+/* How work on the bus ends. */
+#ifndef MBUS_LINK_OUTCOME_H
+#define MBUS_LINK_OUTCOME_H
+
+#include <stdbool.h>
+
+typedef enum {
+  MBUS_OK,
+  MBUS_SILENT,
+  MBUS_GARBLED,
+  MBUS_NOISE,     /* endless, or another master's */
+  MBUS_LINE_DOWN, /* line->error says why */
+  MBUS_STOPPED,
+} mbus_outcome;
+
+/* The line works, but the meter's answer did not come through. */
+static inline bool mbus_outcome_is_retryable(mbus_outcome outcome) {
+  return outcome == MBUS_SILENT || outcome == MBUS_GARBLED;
+}
+
+/* Asking again does not help. */
+static inline bool mbus_outcome_is_final(mbus_outcome outcome) {
+  return outcome != MBUS_OK && !mbus_outcome_is_retryable(outcome);
+}
+
+#endif

@@ -1,0 +1,26 @@
+/* Gets a meter's attention: SND_NKE by primary address, a select by secondary.
+ */
+#ifndef MBUS_LINK_RESET_H
+#define MBUS_LINK_RESET_H
+
+#include "mbus/link/transaction.h"
+
+typedef enum {
+  MBUS_NOT_RESET,
+  MBUS_RESET_SENT, /* but it may not have reached the meter's FCB */
+  MBUS_RESET_CONFIRMED,
+} mbus_reset;
+
+/* Selects the meter, if it has a secondary address. */
+mbus_outcome mbus_select(mbus_transaction *transaction);
+
+/* Resets it, and leaves it selected. `attempts_used` of its retries are gone.
+ */
+mbus_outcome mbus_reset_link(mbus_transaction *transaction,
+                             unsigned attempts_used, mbus_reset *reset);
+
+/* For a meter by secondary address that a reset at 253 has not woken. This
+ * reaches all meters on its primary address, which is often 0. */
+mbus_outcome mbus_reset_at_own_address(mbus_transaction *transaction);
+
+#endif

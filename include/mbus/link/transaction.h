@@ -1,0 +1,60 @@
+/* One meter's time on the bus: its frames, each with its retries, and with
+ * timeouts and pauses that follow how it has answered. */
+#ifndef MBUS_LINK_TRANSACTION_H
+#define MBUS_LINK_TRANSACTION_H
+
+#include "mbus/link/meter_link.h"
+
+typedef struct {
+  mbus_link *link;
+  mbus_meter_link *meter;
+  /* What the bus can spend on a meter that may be dead: */
+  unsigned retries;       /* until it has answered anything */
+  mbus_time long_timeout; /* for one wait longer than it usually needs */
+  bool asks_without_ack;  /* for data, even if the reset goes unanswered */
+
+  bool has_answered;
+  bool long_timeout_spent;
+  mbus_time missed[MBUS_ANSWER_KINDS]; /* the first unanswered request */
+  mbus_time
+      data_overdue_until; /* after the last request for data that failed */
+  mbus_label wrong_sender;
+  mbus_reply reply;
+} mbus_transaction;
+
+typedef struct {
+  mbus_frame frame;
+  unsigned expect;              /* a set of mbus_expect */
+  const mbus_header *continues; /* see mbus_query */
+  bool is_optional;     /* silence is no fault, and is not waited for long */
+  bool expects_silence; /* so it says nothing of the pause before it */
+} mbus_request;
+
+/* With all the retries and the longest timeout. */
+mbus_transaction mbus_transaction_begin(mbus_link *link,
+                                        mbus_meter_link *meter);
+
+/* How often a frame may be repeated now. */
+unsigned mbus_transaction_retries(const mbus_transaction *transaction);
+
+/* Whether the meter's answers may have come out of order, so that the one that
+ * was taken last is not the one that it would repeat. */
+static inline bool
+mbus_may_be_out_of_order(const mbus_transaction *transaction) {
+  return transaction->data_overdue_until && transaction->link->has_late_answers;
+}
+
+/* These leave the answer in `reply`. */
+mbus_outcome mbus_ask_once(mbus_transaction *transaction,
+                           const mbus_request *request, bool is_last_attempt);
+mbus_outcome mbus_ask(mbus_transaction *transaction,
+                      const mbus_request *request);
+
+/* What went wrong and what to try. */
+void mbus_transaction_explain(const mbus_transaction *transaction,
+                              mbus_outcome outcome, char *out, size_t size);
+
+/* What finding the meter silent once costs, without a long timeout. */
+mbus_time mbus_silence_cost(const mbus_meter_link *meter);
+
+#endif

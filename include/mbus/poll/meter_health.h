@@ -1,0 +1,60 @@
+/* A meter on a running bus: what is published of it, and what is said when its
+ * state changes. A lasting state is told when it begins and when it ends. */
+#ifndef MBUS_POLL_METER_HEALTH_H
+#define MBUS_POLL_METER_HEALTH_H
+
+#include "mbus/meters/status.h"
+#include "mbus/poll/options.h"
+#include "mbus/poll/publisher.h"
+
+typedef struct {
+  bool up;
+  bool told_lost;
+  bool told_clash;
+  bool rules_checked;
+  mbus_flaw flaw;
+  mbus_faults faults;
+  unsigned flags_expected;
+  double power_ups; /* negative if not known */
+  int64_t last_read;
+  mbus_time read_time;
+  unsigned long reads;
+} mbus_meter_health;
+
+typedef struct {
+  char name[MBUS_INSTANCE_MAX];
+  const mbus_selection *selection; /* owned by the options */
+  bool has_interval;
+  mbus_meter meter;
+  mbus_meter_health health;
+
+  /* Who it is, as last published. */
+  bool has_identity;
+  mbus_identity identity;
+  uint32_t fabrication; /* or 0 */
+  bool is_configured_twice;
+} mbus_polled_meter;
+
+mbus_polled_meter mbus_polled_meter_new(const mbus_meter_options *options);
+
+void mbus_polled_meter_log(const mbus_polled_meter *polled,
+                           const mbus_publisher *publisher,
+                           mbus_severity severity, const char *text);
+
+/* Whether their answers show that they are one meter. */
+bool mbus_is_same_meter(const mbus_polled_meter *a, const mbus_polled_meter *b);
+
+/* Publishes a readout with the health series. True if this is the first from a
+ * meter of that identity. */
+bool mbus_publish_readout(mbus_polled_meter *polled, mbus_publisher *publisher,
+                          const mbus_result *result, mbus_time interval);
+
+/* `why` is NULL when the bus is at fault, and says so itself. */
+void mbus_note_lost(mbus_polled_meter *polled, const mbus_publisher *publisher,
+                    const char *why);
+
+/* Publishes the health series alone. */
+void mbus_publish_health(const mbus_polled_meter *polled,
+                         mbus_publisher *publisher, mbus_time interval);
+
+#endif

@@ -1,0 +1,36 @@
+/* What a user has configured, with every default filled in. */
+#ifndef MBUS_POLL_OPTIONS_H
+#define MBUS_POLL_OPTIONS_H
+
+#include "mbus/line/port.h"
+#include "mbus/meters/selection.h"
+#include "mbus/read/meter.h"
+
+enum {
+  MBUS_BUSES_MAX = 256,
+  MBUS_METERS_MAX = 1000, /* on one bus */
+  MBUS_INSTANCE_MAX = 64, /* a bus's or meter's name, with the NUL */
+};
+
+typedef struct {
+  char name[MBUS_INSTANCE_MAX];
+  mbus_time interval; /* 0: collectd's, and slower for a meter on a battery */
+  mbus_link_options link;
+  mbus_read_options read;
+  mbus_selection selection;
+} mbus_meter_options;
+
+typedef struct {
+  char name[MBUS_INSTANCE_MAX];
+  mbus_endpoint endpoint;
+  bool discover;
+  bool trace;
+  mbus_meter_options defaults; /* for its meters */
+  mbus_meter_options *meters;
+  size_t count;
+} mbus_bus_options;
+
+mbus_meter_options mbus_meter_defaults(void);
+void mbus_bus_options_free(mbus_bus_options *options);
+
+#endif

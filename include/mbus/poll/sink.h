@@ -1,0 +1,24 @@
+/* Where a bus's values, log lines and notifications go. A bus calls its sink
+ * from its own thread, and keeps what it passes. */
+#ifndef MBUS_POLL_SINK_H
+#define MBUS_POLL_SINK_H
+
+#include "mbus/line/line.h"
+#include "mbus/meters/series.h"
+
+typedef enum { MBUS_INFO, MBUS_OKAY, MBUS_WARNING, MBUS_FAILURE } mbus_severity;
+
+typedef struct mbus_sink mbus_sink;
+struct mbus_sink {
+  /* `instance` is a meter's or a bus's name. */
+  void (*publish)(mbus_sink *sink, const char *instance,
+                  const mbus_series_list *list, mbus_time interval);
+  void (*log)(mbus_sink *sink, mbus_severity severity, const char *text);
+  /* `type` and `name` are those of the series that changed. */
+  void (*notify)(mbus_sink *sink, mbus_severity severity, const char *instance,
+                 const char *type, const char *name, const char *text);
+  /* Reserves a name for a discovered meter. False if it is taken. */
+  bool (*claim)(mbus_sink *sink, const char *instance);
+};
+
+#endif

@@ -1,0 +1,41 @@
+/* What one read of a meter gives. */
+#ifndef MBUS_READ_RESULT_H
+#define MBUS_READ_RESULT_H
+
+#include "mbus/meters/profile.h"
+#include "mbus/meters/values.h"
+#include "mbus/protocol/text.h"
+
+/* Why a readout holds less than it should. */
+typedef enum {
+  MBUS_FLAW_NONE,
+  MBUS_FLAW_NO_RECORDS,
+  MBUS_FLAW_BROKEN,
+  MBUS_FLAW_CHAIN_CUT,
+  MBUS_FLAW_TOO_LONG,
+  MBUS_FLAW_ON_ARCHIVE,
+  MBUS_FLAW_NO_ARCHIVE,
+  MBUS_FLAW_LEFT_ON_ARCHIVE, /* or not seen to be back */
+} mbus_flaw;
+
+/* Room for a readout, which a bus reuses for every meter. Zero-initialise it,
+ * and free its `readout` at the end. */
+typedef struct {
+  mbus_telegram telegrams[MBUS_TELEGRAMS_MAX];
+  size_t count;
+  mbus_readout readout;
+  mbus_moment moment;
+  mbus_flaw flaw;
+  char flaw_text[MBUS_MESSAGE_MAX];
+} mbus_result;
+
+void mbus_result_flaw(mbus_result *result, mbus_flaw flaw, const char *format,
+                      ...) MBUS_PRINTF(3, 4);
+
+/* False if the meter answered, but not with its present values. */
+static inline bool mbus_result_has_readings(const mbus_result *result) {
+  return result->flaw != MBUS_FLAW_NO_RECORDS &&
+         result->flaw != MBUS_FLAW_ON_ARCHIVE;
+}
+
+#endif

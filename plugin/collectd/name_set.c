@@ -1,0 +1,45 @@
+#include "mbus/collectd/name_set.h"
+
+#include "mbus/protocol/text.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+static char **slot_of(const mbus_name_set *set, const char *name) {
+  size_t at = mbus_text_hash(name) % set->capacity;
+  while (set->slots[at] && strcmp(set->slots[at], name) != 0)
+    at = (at + 1) % set->capacity;
+  return &set->slots[at];
+}
+
+static bool grow(mbus_name_set *set) {
+  mbus_name_set grown = {.capacity = 2 * set->capacity + 64,
+                         .count = set->count};
+  grown.slots = calloc(grown.capacity, sizeof *grown.slots);
+  if (!grown.slots)
+    return false;
+  for (size_t i = 0; i < set->capacity; i++)
+    if (set->slots[i])
+      *slot_of(&grown, set->slots[i]) = set->slots[i];
+  free(set->slots);
+  *set = grown;
+  return true;
+}
+
+bool mbus_name_set_add(mbus_name_set *set, const char *name) {
+  if (2 * set->count >= set->capacity && !grow(set))
+    return false;
+  char **slot = slot_of(set, name);
+  if (*slot)
+    return false;
+  *slot = strdup(name);
+  set->count += *slot != NULL;
+  return *slot != NULL;
+}
+
+void mbus_name_set_free(mbus_name_set *set) {
+  for (size_t i = 0; i < set->capacity; i++)
+    free(set->slots[i]);
+  free(set->slots);
+  *set = (mbus_name_set){0};
+}

@@ -1,0 +1,88 @@
+#include "mbus/link/reset.h"
+
+mbus_outcome mbus_select(mbus_transaction *transaction) {
+  const mbus_meter_link *meter = transaction->meter;
+  if (!mbus_meter_link_is_secondary(meter))
+    return MBUS_OK;
+  return mbus_ask(transaction,
+                  &(mbus_request){mbus_request_select(&meter->options.target),
+                                  .expect = MBUS_EXPECT_ACK});
+}
+
+static mbus_outcome reset_primary(mbus_transaction *transaction,
+                                  unsigned attempt, mbus_reset *reset) {
+  mbus_meter_link *meter = transaction->meter;
+  bool never_acknowledges = meter->quirks.acknowledges_reset == MBUS_DOES_NOT;
+  mbus_request request = {mbus_request_reset(meter->options.target.address),
+                          .expect = MBUS_EXPECT_ACK};
+  mbus_outcome outcome;
+  for (;; attempt++) {
+    bool is_last = attempt >= mbus_transaction_retries(transaction);
+    outcome = mbus_ask_once(transaction, &request, is_last);
+    if (is_last || !mbus_outcome_is_retryable(outcome) ||
+        (outcome == MBUS_SILENT && never_acknowledges))
+      break;
+    meter->counters.retries++;
+  }
+
+  if (outcome == MBUS_OK) {
+    mbus_quirks_note(&meter->quirks, MBUS_RESET_ACKNOWLEDGED);
+    *reset =
+        transaction->reply.may_be_late ? MBUS_RESET_SENT : MBUS_RESET_CONFIRMED;
+    return MBUS_OK;
+  }
+  *reset = never_acknowledges ? MBUS_RESET_SENT : MBUS_NOT_RESET;
+  if (!never_acknowledges)
+    transaction->retries = 0; /* they are used up */
+  bool goes_on = never_acknowledges || transaction->asks_without_ack;
+  return outcome == MBUS_SILENT && goes_on ? MBUS_OK : outcome;
+}
+
+/* SND_NKE to 253 reaches only a selected meter, and deselects it. So after a
+ * lost acknowledgement, a repeat needs another select. */
+static mbus_outcome reset_secondary(mbus_transaction *transaction) {
+  mbus_quirks *quirks = &transaction->meter->quirks;
+  mbus_habit habit = quirks->acknowledges_reset;
+  mbus_request request = {mbus_request_reset(MBUS_ADDRESS_SELECTED),
+                          .expect = MBUS_EXPECT_ACK,
+                          .is_optional = habit != MBUS_DOES,
+                          .expects_silence = habit == MBUS_DOES_NOT};
+  unsigned attempts = habit == MBUS_DOES_NOT ? 2 : 4;
+  mbus_outcome outcome = mbus_select(transaction), acknowledged = MBUS_SILENT;
+  while (outcome == MBUS_OK && acknowledged != MBUS_OK && attempts--) {
+    acknowledged = mbus_ask_once(transaction, &request, false);
+    outcome = mbus_outcome_is_final(acknowledged) ? acknowledged
+                                                  : mbus_select(transaction);
+  }
+  if (outcome != MBUS_OK)
+    return outcome;
+  /* Not every meter acknowledges this, but one that has must do so again. */
+  mbus_quirks_note(quirks, acknowledged == MBUS_OK ? MBUS_RESET_ACKNOWLEDGED
+                                                   : MBUS_RESET_IGNORED);
+  return habit == MBUS_DOES ? acknowledged : MBUS_OK;
+}
+
+mbus_outcome mbus_reset_link(mbus_transaction *transaction,
+                             unsigned attempts_used, mbus_reset *reset) {
+  if (!mbus_meter_link_is_secondary(transaction->meter))
+    return reset_primary(transaction, attempts_used, reset);
+  *reset = MBUS_RESET_SENT;
+  return reset_secondary(transaction);
+}
+
+mbus_outcome mbus_reset_at_own_address(mbus_transaction *transaction) {
+  const mbus_meter_link *meter = transaction->meter;
+  if (meter->quirks.has_own_address) {
+    /* Any number of meters may acknowledge, so none is waited for. */
+    mbus_query query = {.request =
+                            mbus_request_reset(meter->quirks.own_address),
+                        .baud = meter->options.baud,
+                        .timeout = mbus_answer_window(meter->options.baud) +
+                                   MBUS_ADAPTER_DELAY};
+    mbus_outcome outcome =
+        mbus_exchange(transaction->link, &query, &transaction->reply);
+    if (mbus_outcome_is_final(outcome))
+      return outcome;
+  }
+  return mbus_select(transaction);
+}

@@ -1,0 +1,250 @@
+#include "mbus/poll/schedule.h"
+
+enum { EAGER_PROBES = 3, LONG_PROBE_EVERY = 8, LONG_PROBE_RARELY = 64 };
+
+static void advance(mbus_schedule_entry *entry, mbus_time now) {
+  entry->due += entry->interval;
+  if (entry->due <= now)
+    entry->due = now + entry->interval;
+}
+
+/* What one pass over the entries finds. The pairs are by
+ * mbus_schedule_entry.discovered. */
+typedef struct {
+  mbus_schedule_entry *read[2], *probe, *report;
+  mbus_time next_read[2], next_event, shortest_interval;
+  size_t down;
+} due_meters;
+
+static mbus_time read_rank(const mbus_schedule *schedule,
+                           const mbus_schedule_entry *entry) {
+  return schedule->load.queues[entry->discovered].lateness
+             ? entry->due
+             : entry->due + entry->interval;
+}
+
+/* A meter that has just failed is likelier to answer than one long dead. */
+static mbus_time probe_rank(const mbus_schedule_entry *entry) {
+  return entry->probe_at + entry->interval * mbus_sooner(entry->failures, 8);
+}
+
+static void note_down_meter(due_meters *found, mbus_schedule_entry *entry,
+                            mbus_time now, bool online) {
+  found->down++;
+  found->next_event = mbus_sooner(found->next_event, entry->due);
+  if (entry->due <= now)
+    found->report = entry;
+  if (online && entry->probe_at > now)
+    found->next_event = mbus_sooner(found->next_event, entry->probe_at);
+  else if (online &&
+           (!found->probe || probe_rank(entry) < probe_rank(found->probe)))
+    found->probe = entry;
+}
+
+static due_meters find_due(mbus_schedule *schedule, mbus_time now,
+                           bool online) {
+  due_meters found = {.next_read = {MBUS_NEVER, MBUS_NEVER},
+                      .next_event = MBUS_NEVER,
+                      .shortest_interval = MBUS_NEVER};
+  for (size_t i = 0; i < schedule->count; i++) {
+    mbus_schedule_entry *entry = &schedule->entries[i];
+    if (!online && mbus_wants_reads(entry) && entry->due <= now) {
+      entry->state = MBUS_DOWN;
+      entry->probe_at = now;
+      entry->short_probes = entry->reads ? 0 : LONG_PROBE_EVERY;
+    }
+    if (entry->state == MBUS_DOWN)
+      note_down_meter(&found, entry, now, online);
+    if (!mbus_wants_reads(entry))
+      continue;
+    mbus_schedule_entry **best = &found.read[entry->discovered];
+    found.next_read[entry->discovered] =
+        mbus_sooner(found.next_read[entry->discovered], entry->due);
+    found.shortest_interval =
+        mbus_sooner(found.shortest_interval, entry->interval);
+    if (entry->due <= now &&
+        (!*best || read_rank(schedule, entry) < read_rank(schedule, *best)))
+      *best = entry;
+  }
+  return found;
+}
+
+static mbus_time next_read(const due_meters *found) {
+  return mbus_sooner(found->next_read[false], found->next_read[true]);
+}
+
+/* A probe with the longest timeout can hold up meters with a short interval for
+ * so long that their series would expire. Then it is rare, and waits until they
+ * have been published with a longer interval. */
+static bool is_long_probe_due(mbus_load *load, const due_meters *found,
+                              mbus_time now) {
+  bool stalls = found->shortest_interval < 2 * load->longest_timeout;
+  if (found->probe->short_probes <
+      (stalls ? LONG_PROBE_RARELY : LONG_PROBE_EVERY))
+    return false;
+  if (stalls && !load->stall_at)
+    load->stall_at =
+        now + 2 * load->longest_timeout + load->queues[false].round;
+  return now >= load->stall_at;
+}
+
+static bool plan_probe(mbus_schedule *schedule, const due_meters *found,
+                       mbus_job *job) {
+  const mbus_schedule_entry *entry = found->probe;
+  mbus_time full = schedule->load.longest_timeout;
+  mbus_time spare = next_read(found) - job->start - entry->probe_cost;
+  bool long_probe_due = is_long_probe_due(&schedule->load, found, job->start);
+  /* In spare time, as often as lets every dead meter be tried in its interval.
+   */
+  bool affordable = (entry->short_probes + 1) * entry->interval >=
+                    (mbus_time)found->down * full;
+
+  job->on_allowance = schedule->allowance >= 0 && (long_probe_due || spare < 0);
+  if (job->on_allowance)
+    job->long_timeout = long_probe_due ? full : 0;
+  else
+    job->long_timeout = affordable ? mbus_sooner(full, spare) : 0;
+  return job->on_allowance || spare >= 0;
+}
+
+/* A search takes turns with the meters that it has found. */
+static bool plan_search(const mbus_schedule *schedule, const due_meters *found,
+                        mbus_time cost, mbus_job *job) {
+  bool fits = found->next_read[false] - job->start >= cost &&
+              !(found->read[true] && schedule->just_searched);
+  job->on_allowance = !fits;
+  return fits || schedule->allowance >= 0;
+}
+
+static mbus_job job_for(const mbus_schedule *schedule, mbus_job job,
+                        mbus_job_kind kind, const mbus_schedule_entry *entry) {
+  job.kind = kind;
+  job.index = (size_t)(entry - schedule->entries);
+  return job;
+}
+
+static mbus_job plan_read(const mbus_schedule *schedule,
+                          const due_meters *found, mbus_time now) {
+  const mbus_schedule_entry *entry = found->read[false],
+                            *discovered = found->read[true];
+  if (!entry ||
+      (discovered &&
+       now - discovered->due >
+           MBUS_ALLOWANCE_SHARE * mbus_later(schedule->load.queues[true].work,
+                                             schedule->load.longest)))
+    entry = discovered;
+
+  mbus_time next = now + entry->interval;
+  for (size_t i = 0; i < schedule->count; i++)
+    if (&schedule->entries[i] != entry &&
+        mbus_wants_reads(&schedule->entries[i]))
+      next = mbus_sooner(next, schedule->entries[i].due);
+  /* The attempts before the long one take about a second. */
+  mbus_time spare =
+      entry->state == MBUS_NEW ? MBUS_NEVER : next - now - MBUS_SECOND;
+  mbus_job job = {.start = now,
+                  .long_timeout = mbus_later(
+                      0, mbus_sooner(schedule->load.longest_timeout, spare))};
+  return job_for(schedule, job, MBUS_JOB_READ, entry);
+}
+
+mbus_job mbus_schedule_next(mbus_schedule *schedule, mbus_time now, bool online,
+                            mbus_time search_cost) {
+  /* Unused allowance is not saved up, or it would come out in one burst. */
+  mbus_time earned = (now - schedule->counted_at) / MBUS_ALLOWANCE_SHARE;
+  schedule->allowance = mbus_sooner(0, schedule->allowance + earned);
+  schedule->counted_at += earned * MBUS_ALLOWANCE_SHARE;
+  schedule->load.searching = search_cost > 0;
+
+  due_meters found = find_due(schedule, now, online);
+  mbus_job job = {.start = now};
+  if (found.report) {
+    advance(found.report, now);
+    return job_for(schedule, job, MBUS_JOB_REPORT, found.report);
+  }
+  bool is_first_contact =
+      found.read[false] && found.read[false]->state == MBUS_NEW;
+  if (found.probe && !is_first_contact && plan_probe(schedule, &found, &job))
+    return job_for(schedule, job, MBUS_JOB_PROBE, found.probe);
+
+  schedule->just_searched = online && search_cost && !is_first_contact &&
+                            plan_search(schedule, &found, search_cost, &job);
+  if (schedule->just_searched)
+    return job_for(schedule, job, MBUS_JOB_SEARCH, schedule->entries);
+  if (found.read[false] || found.read[true])
+    return plan_read(schedule, &found, now);
+  return (mbus_job){.kind = MBUS_JOB_WAIT,
+                    .start = now,
+                    .until = mbus_sooner(next_read(&found), found.next_event)};
+}
+
+void mbus_schedule_answered(mbus_schedule *schedule, const mbus_job *job,
+                            mbus_time now) {
+  mbus_load *load = &schedule->load;
+  mbus_schedule_entry *entry = &schedule->entries[job->index];
+  const mbus_queue *queue = &load->queues[entry->discovered];
+  bool was_live = entry->state == MBUS_LIVE;
+  if (was_live && (job->start - entry->due >= entry->interval ||
+                   (load->overloaded && queue->lateness)))
+    schedule->overruns++;
+  if (!was_live)
+    load->stall_at = 0;
+
+  entry->state = MBUS_LIVE;
+  entry->failures = 0;
+  mbus_load_note_cost(entry, now - job->start);
+  mbus_load_update(load, schedule->entries, schedule->count, entry);
+  if (!was_live || queue->lateness)
+    entry->due = job->start;
+  advance(entry, job->start);
+}
+
+void mbus_schedule_charge(mbus_schedule *schedule, const mbus_job *job,
+                          mbus_time now) {
+  if (job->on_allowance)
+    schedule->allowance -= now - job->start;
+}
+
+static void probe_failed(mbus_schedule *schedule, const mbus_job *job,
+                         mbus_time now) {
+  mbus_schedule_entry *entry = &schedule->entries[job->index];
+  entry->probe_cost =
+      mbus_later(entry->probe_cost, now - job->start - job->long_timeout);
+  entry->short_probes++;
+  if (job->long_timeout >= schedule->load.longest_timeout) {
+    entry->short_probes = 0;
+    schedule->load.stall_at = 0;
+  }
+  mbus_schedule_charge(schedule, job, now);
+}
+
+static void read_failed(mbus_schedule *schedule, mbus_schedule_entry *entry,
+                        mbus_time now) {
+  /* Meters that have answered go ahead of those still to be met. */
+  for (size_t i = 0; i < schedule->count; i++)
+    if (schedule->entries[i].state == MBUS_NEW)
+      schedule->entries[i].due = now;
+  entry->state = MBUS_DOWN;
+  entry->short_probes = 0;
+  entry->probe_at = mbus_later(entry->probe_at, now + entry->interval / 2);
+  entry->due = now;
+  /* The bus has just lost time to it, so the next probe waits a little. */
+  schedule->allowance = mbus_sooner(schedule->allowance, -MBUS_SECOND / 2);
+  mbus_load_update(&schedule->load, schedule->entries, schedule->count, NULL);
+}
+
+void mbus_schedule_failed(mbus_schedule *schedule, const mbus_job *job,
+                          mbus_time now, mbus_time probe_cost) {
+  mbus_schedule_entry *entry = &schedule->entries[job->index];
+  entry->failures++;
+  entry->probe_cost = probe_cost;
+  /* Backing off any further would break the promise that a meter that returns
+   * is read within two intervals. */
+  entry->probe_at =
+      job->start + (entry->failures <= EAGER_PROBES ? entry->interval
+                                                    : entry->interval * 3 / 2);
+  if (job->kind == MBUS_JOB_PROBE)
+    probe_failed(schedule, job, now);
+  else
+    read_failed(schedule, entry, now);
+}

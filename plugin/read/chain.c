@@ -1,0 +1,152 @@
+#include "mbus/read/chain.h"
+
+#include <string.h>
+
+enum { SHAPE_ROUNDS = 3 };
+
+typedef struct {
+  mbus_meter *meter;
+  mbus_transaction *transaction;
+  mbus_result *result;
+  uint32_t shapes[MBUS_TELEGRAMS_MAX]; /* as last seen in this read */
+  size_t confirmed; /* telegrams before the first that has to come again */
+} chain;
+
+static void note_cut(mbus_result *result) {
+  mbus_result_flaw(result, MBUS_FLAW_CHAIN_CUT,
+                   "the chained readout breaks off; the telegrams before the "
+                   "break are kept");
+}
+
+/* A late answer may overlay a frame or take its place, and a chain may skip or
+ * restart. Each changes some telegram's shape, so a new shape then has to come
+ * twice. */
+static void add_telegram(chain *work, bool was_retried) {
+  const mbus_reply *reply = &work->transaction->reply;
+  size_t at = work->result->count++;
+  uint32_t shape = mbus_telegram_shape(&reply->telegram);
+  uint32_t known = work->meter->history.chain.shapes[at];
+  bool may_be_misplaced =
+      reply->may_be_late || work->meter->link.quirks.sends_chain;
+  bool is_suspect = known ? known != shape && may_be_misplaced : was_retried;
+  if (work->confirmed == at && (!is_suspect || work->shapes[at] == shape))
+    work->confirmed++;
+  work->shapes[at] = shape;
+  work->result->telegrams[at] = reply->telegram;
+}
+
+static bool repeats_earlier(const mbus_result *result,
+                            const mbus_telegram *telegram) {
+  for (size_t i = 0; i < result->count; i++)
+    if (mbus_telegram_same_records(&result->telegrams[i], telegram))
+      return true;
+  return false;
+}
+
+/* A chain that starts over with fresh values would give each value a second
+ * name. Returns how many telegrams come before the first such repeat. */
+static size_t length_before_restart(const mbus_result *result) {
+  for (size_t length = 1; length < result->count; length++) {
+    const mbus_telegram *later = &result->telegrams[length];
+    for (size_t i = 0; i < length && later->record_count; i++)
+      if (mbus_telegram_same_layout(&result->telegrams[i], later))
+        return length;
+  }
+  return result->count;
+}
+
+/* A cap below the default is the user's way to get only the first telegrams. */
+static void end_at_cap(chain *work) {
+  mbus_result *result = work->result;
+  if (result->count < MBUS_TELEGRAMS_DEFAULT)
+    return;
+  size_t length = length_before_restart(result);
+  if (length < result->count)
+    work->meter->history.chain.endless_after = (unsigned)length;
+  else if (result->count == MBUS_TELEGRAMS_DEFAULT)
+    mbus_result_flaw(result, MBUS_FLAW_TOO_LONG,
+                     "the readout goes on after %zu telegrams; raise "
+                     "MaxTelegrams to get the rest",
+                     result->count);
+  result->count = length;
+}
+
+static mbus_outcome read_rest(chain *work) {
+  mbus_result *result = work->result;
+  mbus_meter *meter = work->meter;
+  for (;;) {
+    const mbus_telegram *last = &result->telegrams[result->count - 1];
+    /* A vendor's frame cannot say whether more follows; a repeat will. */
+    bool is_vendors =
+        last->state == MBUS_TELEGRAM_UNKNOWN_CI && result->count > 1;
+    if (last->state != MBUS_TELEGRAM_WHOLE && !is_vendors) {
+      result->flaw = MBUS_FLAW_BROKEN;
+      mbus_telegram_explain(last, result->flaw_text, sizeof result->flaw_text);
+      break;
+    }
+    if ((!last->more_follows && !is_vendors) ||
+        result->count == meter->history.chain.endless_after)
+      return MBUS_OK;
+    if (result->count >= meter->options.max_telegrams) {
+      end_at_cap(work);
+      return MBUS_OK;
+    }
+
+    unsigned long retries = meter->link.counters.retries;
+    mbus_outcome outcome =
+        mbus_request_next(work->transaction, &meter->last.header);
+    if (outcome == MBUS_STOPPED)
+      return outcome;
+    if (outcome != MBUS_OK && !is_vendors)
+      note_cut(result);
+    if (outcome != MBUS_OK ||
+        repeats_earlier(result, &work->transaction->reply.telegram))
+      break;
+    add_telegram(work, meter->link.counters.retries != retries);
+  }
+  result->count = length_before_restart(result);
+  return MBUS_OK;
+}
+
+static mbus_outcome read_once(chain *work, mbus_fcb fcb) {
+  mbus_result *result = work->result;
+  mbus_line *line = work->transaction->link->line;
+  mbus_outcome outcome =
+      mbus_meter_fetch(work->meter, work->transaction, fcb, result);
+  if (outcome != MBUS_OK)
+    return outcome;
+  result->count = work->confirmed = 0;
+  result->moment = (mbus_moment){work->meter->options.zone, line->wall(line)};
+  result->flaw = MBUS_FLAW_NONE;
+  add_telegram(work, false);
+  return read_rest(work);
+}
+
+mbus_outcome mbus_read_chain(mbus_meter *meter, mbus_transaction *transaction,
+                             mbus_fcb fcb, mbus_result *result) {
+  chain work = {.meter = meter, .transaction = transaction, .result = result};
+  mbus_link *link = transaction->link;
+  int round = 0;
+  do {
+    /* Some meters change their records with every answer. */
+    bool waits_out_doubt =
+        round == SHAPE_ROUNDS - 1 && !meter->link.quirks.sends_chain;
+    if (waits_out_doubt &&
+        mbus_link_wait(link, meter->link.options.baud,
+                       link->answer_overdue_until) == MBUS_STOPPED)
+      return MBUS_STOPPED;
+    mbus_outcome outcome = read_once(&work, fcb);
+    if (outcome != MBUS_OK)
+      return outcome;
+    if (work.confirmed < result->count)
+      mbus_meter_link_note(&meter->link, MBUS_ANSWER_DOUBTED);
+  } while (work.confirmed < result->count && ++round < SHAPE_ROUNDS);
+
+  if (work.confirmed < result->count) {
+    result->count = work.confirmed;
+    note_cut(result);
+  }
+  memcpy(meter->history.chain.shapes, work.shapes,
+         work.confirmed * sizeof work.shapes[0]);
+  return result->count ? MBUS_OK : MBUS_GARBLED;
+}

@@ -1,0 +1,50 @@
+#include "mbus/read/reader.h"
+
+#include "mbus/read/archive.h"
+#include "mbus/read/chain.h"
+
+static void name_and_judge(mbus_meter *meter, mbus_result *result) {
+  mbus_meter_name_records(meter, result);
+  mbus_readout_withhold_shifted(&result->readout, &meter->history.duplicates);
+  if (result->readout.truncated)
+    mbus_result_flaw(result, MBUS_FLAW_TOO_LONG,
+                     "the readout has more than the limit of %d records; the "
+                     "rest is left out, so lower MaxTelegrams",
+                     MBUS_RECORDS_MAX);
+  if (mbus_readout_main(&result->readout))
+    return;
+  if (result->flaw)
+    result->flaw = MBUS_FLAW_NO_RECORDS;
+  else
+    mbus_result_flaw(result, MBUS_FLAW_NO_RECORDS, MBUS_NO_READING);
+}
+
+mbus_outcome mbus_read_meter(mbus_meter *meter, mbus_transaction *transaction,
+                             mbus_result *result) {
+  mbus_fcb fcb = mbus_archive_fcb(&meter->history.archive,
+                                  mbus_link_now(transaction->link));
+  mbus_outcome outcome = mbus_read_chain(meter, transaction, fcb, result);
+  if (outcome != MBUS_OK) {
+    meter->history.archive.kind = NULL;
+    return outcome;
+  }
+  if (mbus_may_be_out_of_order(transaction) &&
+      mbus_meter_link_is_secondary(&meter->link))
+    mbus_meter_link_note(&meter->link, MBUS_ANSWER_DOUBTED);
+  name_and_judge(meter, result);
+  return mbus_archive_update(meter, transaction, fcb, result);
+}
+
+void mbus_read_from_search(mbus_meter *meter, const mbus_telegram *telegram,
+                           int64_t unix_time, mbus_result *result) {
+  mbus_believe(&meter->last, &meter->link, telegram);
+  result->telegrams[0] = *telegram;
+  result->count = 1;
+  result->moment = (mbus_moment){meter->options.zone, unix_time};
+  result->flaw = MBUS_FLAW_NONE;
+  if (telegram->more_follows)
+    mbus_result_flaw(result, MBUS_FLAW_CHAIN_CUT,
+                     "the search has used up the meter's ration, so this "
+                     "readout holds only the first telegram of its chain");
+  name_and_judge(meter, result);
+}

@@ -1,0 +1,13 @@
+#include "mbus/read/result.h"
+
+#include <stdarg.h>
+#include <stdio.h>
+
+void mbus_result_flaw(mbus_result *result, mbus_flaw flaw, const char *format,
+                      ...) {
+  va_list arguments;
+  va_start(arguments, format);
+  vsnprintf(result->flaw_text, sizeof result->flaw_text, format, arguments);
+  va_end(arguments);
+  result->flaw = flaw;
+}
