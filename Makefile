@@ -24,7 +24,8 @@ COMPILE = $(CC) $(LANGUAGE) $(WARNINGS) $(HARDENING) $(SANITIZE) -fPIC \
 LINK = $(CC) $(SANITIZE) -pthread $(CFLAGS) -Wl,-z,relro,-z,now,--as-needed $(LDFLAGS)
 
 objects = $(patsubst %.c,$(B)/obj/%.o,$(wildcard $(1)))
-LAYERS := protocol meters line link read scan poll
+LAYERS := protocol meters line files link read scan poll
+CORE_LIBS ?= -ljansson
 CORE := $(B)/obj/core.a
 SIM_MODEL := $(filter-out %/main.o %/serve.o %/port.o,$(call objects,tools/mbus-sim/*.c))
 
@@ -36,15 +37,21 @@ $(B)/obj/%.o: %.c Makefile debian/changelog | check-packages
 	@mkdir -p $(@D)
 	$(COMPILE) -MMD -MP -c $< -o $@
 
-$(CORE): $(call objects,$(LAYERS:%=plugin/%/*.c))
+PROFILES := $(sort $(wildcard conf/profiles/*.json))
+$(B)/obj/shipped_profiles.o: $(PROFILES) conf/profiles scripts/embed-profiles
+	@mkdir -p $(@D)
+	scripts/embed-profiles $(PROFILES) >$(@:.o=.c)
+	$(COMPILE) -c $(@:.o=.c) -o $@
+
+$(CORE): $(call objects,$(LAYERS:%=plugin/%/*.c)) $(B)/obj/shipped_profiles.o
 	@rm -f $@
 	$(AR) rcs $@ $^
 
 $(B)/mbus.so: $(call objects,plugin/collectd/*.c) $(CORE)
-	$(LINK) -shared $^ -lserialport -o $@
+	$(LINK) -shared $^ -lserialport $(CORE_LIBS) -o $@
 
 $(B)/mbusctl: $(call objects,tools/mbusctl/*.c) $(CORE)
-	$(LINK) -pie $^ -lserialport -ljansson -o $@
+	$(LINK) -pie $^ -lserialport $(CORE_LIBS) -o $@
 
 $(B)/mbus-sim: $(call objects,tools/mbus-sim/*.c) $(CORE)
 	$(LINK) -pie $^ -o $@

@@ -2,7 +2,7 @@ FUZZERS := $(basename $(notdir $(wildcard tests/fuzz/*.c)))
 FUZZ_SECONDS ?= 300
 
 $(addprefix $(B)/,$(FUZZERS)): $(B)/%: $(B)/obj/tests/fuzz/%.o $(CORE)
-	$(LINK) -fsanitize=fuzzer $^ -lserialport -o $@
+	$(LINK) -fsanitize=fuzzer $^ -lserialport $(CORE_LIBS) -o $@
 
 .PHONY: fuzz fuzz-programs
 fuzz-programs:

@@ -8,6 +8,7 @@ lint: lint-dashboards
 	clang-format --dry-run --Werror $(SOURCES) $(HEADERS)
 	shellcheck --external-sources $(SCRIPTS)
 	scripts/check-includes
+	/usr/bin/python3 -W ignore -m jsonschema $(addprefix -i ,$(wildcard conf/profiles/*.json)) conf/profile.schema.json
 	printf '%s\n' $(SOURCES) | xargs -P $(shell nproc) -I{} \
 		clang-tidy --quiet {} -- $(filter-out -DMBUS_VERSION%,$(LANGUAGE)) -DMBUS_VERSION='"0"' \
 		$(COLLECTD_FLAGS) $(TEST_FLAGS) $(WARNINGS) -fno-caret-diagnostics

@@ -11,13 +11,13 @@ $(B)/obj/tests/%.o: LANGUAGE += $(TEST_FLAGS)
 
 # tests/line needs real ports and libraries, which the cross builds lack.
 $(B)/unit: $(call objects,$(filter-out tests/line/%,$(LAYERS:%=tests/%/*.c)) tests/line/error_texts.c) $(TEST_SUPPORT)
-	$(LINK) $^ $(CHECK_LIBS) -lm -o $@
+	$(LINK) $^ $(CHECK_LIBS) $(CORE_LIBS) -lm -o $@
 
 $(B)/soak: $(call objects,tests/soak/*.c) $(TEST_SUPPORT)
-	$(LINK) $^ $(CHECK_LIBS) -lm -o $@
+	$(LINK) $^ $(CHECK_LIBS) $(CORE_LIBS) -lm -o $@
 
 $(B)/ports: $(call objects,tests/line/*.c tests/adapter/*.c tools/mbus-sim/port.c) $(TEST_SUPPORT)
-	$(LINK) $^ $(CHECK_LIBS) -lserialport -ldl -lm -o $@
+	$(LINK) $^ $(CHECK_LIBS) $(CORE_LIBS) -lserialport -ldl -lm -o $@
 
 $(B)/pty_as_serial.so: $(call objects,tests/adapter/pty_as_serial.c)
 	$(LINK) -shared $^ -ldl -o $@

@@ -1,6 +1,7 @@
 #include "mbus/collectd/config.h"
 
 #include "mbus/collectd/option.h"
+#include "mbus/files/profile_dir.h"
 
 /* A block being read, and how a message names it. */
 typedef struct {
@@ -74,7 +75,7 @@ static bool refuse_value(const block *in, const mbus_option *option,
     mbus_format(given, sizeof given, "%s",
                 value->value.boolean ? "true" : "false");
   return refuse(in, "%s %s is wrong; it takes %s", option->key, given,
-                option->takes ? option->takes : mbus_profile_choices().text);
+                option->takes);
 }
 
 static bool read_option(const block *in, const oconfig_item_t *item) {
@@ -87,8 +88,7 @@ static bool read_option(const block *in, const oconfig_item_t *item) {
     return refuse(in, "%s is given twice; keep one", option->key);
   if (item->children_num || item->values_num == 0 ||
       (option->use == MBUS_ONCE && item->values_num > 1))
-    return refuse(in, "%s takes one value: %s", option->key,
-                  option->takes ? option->takes : mbus_profile_choices().text);
+    return refuse(in, "%s takes one value: %s", option->key, option->takes);
   for (int i = 0; i < item->values_num; i++)
     if (!option->read(&item->values[i], &in->subject))
       return refuse_value(in, option, &item->values[i]);
@@ -213,6 +213,11 @@ static bool read_meter(block *in, const char *name) {
   mbus_bus_options *bus = in->subject.bus;
   mbus_meter_options *meter = in->subject.meter = &bus->meters[bus->count++];
   *meter = bus->defaults;
+  meter->selection = (mbus_selection){0};
+  for (size_t i = 0; i < bus->defaults.selection.count; i++)
+    if (!mbus_selection_add(&meter->selection,
+                            &bus->defaults.selection.rules[i]))
+      return refuse(in, "out of memory");
   return take_name(in, name, meter->name) && read_options(in) &&
          check_address(in) && read_blocks(in, "Series", "series", read_series);
 }
@@ -264,23 +269,36 @@ static bool read_bus(block *in, const char *name) {
                      : refuse(in, "out of memory");
 }
 
+/* The first block's ProfileDir takes the place of the default. */
+static bool load_profiles(const block *in, const char *folder) {
+  mbus_catalog *catalog = &in->config->catalog;
+  bool is_first = catalog->profiles.count == 0;
+  return (!is_first ||
+          mbus_catalog_add_shipped(catalog, in->error, in->error_size)) &&
+         ((!is_first && !folder) ||
+          mbus_load_profile_dir(catalog, folder, in->error, in->error_size));
+}
+
 bool mbus_config_read(mbus_config *config, const oconfig_item_t *item,
                       char *error, size_t size) {
-  mbus_meter_options defaults = mbus_meter_defaults();
+  mbus_meter_options defaults = mbus_meter_defaults(&config->catalog);
+  mbus_plugin_options options = {0};
   block plugin = {.config = config,
                   .error = error,
                   .error_size = size,
                   .scope = MBUS_IN_PLUGIN,
                   .item = item,
-                  .subject.meter = &defaults};
+                  .subject = {.plugin = &options, .meter = &defaults}};
   error[0] = '\0';
-  return read_options(&plugin) && read_blocks(&plugin, "Bus", "bus", read_bus);
+  return read_options(&plugin) && load_profiles(&plugin, options.profile_dir) &&
+         read_blocks(&plugin, "Bus", "bus", read_bus);
 }
 
 void mbus_config_free(mbus_config *config) {
   for (size_t i = 0; i < config->count; i++)
     mbus_bus_options_free(&config->buses[i]);
   free(config->buses);
+  mbus_catalog_free(&config->catalog);
   mbus_name_set_free(&config->names);
   *config = (mbus_config){0};
 }

@@ -164,8 +164,21 @@ static bool read_fabrication(const oconfig_value_t *value,
 
 static bool read_profile(const oconfig_value_t *value,
                          const mbus_subject *subject) {
+  mbus_profile_choice *choice = &subject->meter->read.profiles;
   return text_of(value) &&
-         mbus_profile_parse(text_of(value), &subject->meter->read.profile);
+         mbus_catalog_find(choice->catalog, text_of(value), &choice->forced);
+}
+
+static bool read_profile_dir(const oconfig_value_t *value,
+                             const mbus_subject *subject) {
+  subject->plugin->profile_dir = text_of(value);
+  return text_of(value) && *text_of(value);
+}
+
+static bool read_extra_request(const oconfig_value_t *value,
+                               const mbus_subject *subject) {
+  return text_of(value) &&
+         mbus_add_extra_request(&subject->meter->read, text_of(value));
 }
 
 static bool read_cutoff(const oconfig_value_t *value,
@@ -227,6 +240,19 @@ static bool read_ignore(const oconfig_value_t *value,
   return add_pattern(value, subject, (mbus_rule){.kind = MBUS_RULE_IGNORE});
 }
 
+static bool read_ignore_fault(const oconfig_value_t *value,
+                              const mbus_subject *subject) {
+  return add_pattern(value, subject,
+                     (mbus_rule){.kind = MBUS_RULE_IGNORE_FAULT});
+}
+
+static bool read_type(const oconfig_value_t *value,
+                      const mbus_subject *subject) {
+  subject->change->type =
+      text_of(value) ? mbus_type_named(text_of(value)) : NULL;
+  return subject->change->type;
+}
+
 bool mbus_is_series_name(const char *text) {
   size_t length = strspn(text, MBUS_NAME_CHARACTERS);
   return length > 0 && length < MBUS_NAME_MAX && !text[length] &&
@@ -279,7 +305,9 @@ const mbus_option mbus_options[] = {
     {"Pause", INHERITED, MBUS_ONCE, read_pause, "seconds, from 0 to 60"},
     {"Retries", INHERITED, MBUS_ONCE, read_retries, "a number from 0 to 10"},
     {"MeterTime", INHERITED, MBUS_ONCE, read_zone, MBUS_ZONE_CHOICES},
-    {"Profile", MBUS_IN_METER, MBUS_ONCE, read_profile, NULL},
+    {"Profile", MBUS_IN_METER, MBUS_ONCE, read_profile, MBUS_PROFILE_CHOICES},
+    {"ProfileDir", MBUS_IN_PLUGIN, MBUS_ONCE, read_profile_dir,
+     "the quoted path of a folder"},
     {"Cutoff", MBUS_IN_METER, MBUS_ONCE, read_cutoff, FLAG},
     {"MaxTelegrams", MBUS_IN_METER, MBUS_ONCE, read_max_telegrams,
      "a number from 1 to 64"},
@@ -287,11 +315,17 @@ const mbus_option mbus_options[] = {
      "true, false or a subcode from 0 to 255 without quotes, such as 0x50"},
     {"Request", MBUS_IN_METER, MBUS_ONCE, read_request,
      "a CI and its data as up to 32 bytes of quoted hex, such as \"B1\""},
+    {"ExtraRequest", MBUS_IN_METER, MBUS_REPEATED, read_extra_request,
+     MBUS_EXTRA_REQUEST_CHOICES},
+    {"IgnoreFault", INHERITED, MBUS_REPEATED, read_ignore_fault,
+     "quoted patterns on the names of faults, as the log gives them, such as "
+     "\"error_flag_3\""},
     {"Select", MBUS_IN_METER, MBUS_REPEATED, read_select, PATTERNS},
     {"Ignore", MBUS_IN_METER, MBUS_REPEATED, read_ignore, PATTERNS},
     {"Rename", MBUS_IN_SERIES, MBUS_ONCE, read_rename,
      "a quoted name of up to 127 characters from a-z, 0-9 and _ that is not a "
      "health series'"},
     {"Scale", MBUS_IN_SERIES, MBUS_ONCE, read_scale, "a number other than 0"},
+    {"Type", MBUS_IN_SERIES, MBUS_ONCE, read_type, MBUS_TYPE_CHOICES},
     {0},
 };

@@ -3,6 +3,8 @@
 /* ista and Sontex meters need this long after an application reset. */
 #define APPLICATION_RESET_PAUSE (500 * MBUS_MS)
 
+#define DESELECT_SLOWLY_FOR (3600 * MBUS_SECOND)
+
 static bool toggled_fcb(const mbus_meter_link *meter) {
   return meter->state != MBUS_LAST_FCB_SET;
 }
@@ -24,6 +26,7 @@ static bool needs_reset(const mbus_meter_link *meter) {
 static void note_data(mbus_transaction *transaction, bool fcb) {
   mbus_meter_link_note(transaction->meter,
                        fcb ? MBUS_ANSWERED_FCB_SET : MBUS_ANSWERED_FCB_CLEAR);
+  transaction->meter->shared_resets = transaction->link->shared_resets;
   transaction->meter->last_digest =
       mbus_telegram_digest(&transaction->reply.telegram);
 }
@@ -83,8 +86,13 @@ static mbus_outcome ask_for_first(first_request *work, bool is_last_attempt) {
 }
 
 static mbus_outcome reset_meter(first_request *work, unsigned attempts_used) {
+  const mbus_meter_link *meter = work->transaction->meter;
   mbus_outcome outcome =
       mbus_reset_link(work->transaction, attempts_used, &work->reset);
+  /* Nothing but the reset keeps such a meter from repeating itself. */
+  if (outcome == MBUS_OK && mbus_meter_link_is_secondary(meter) &&
+      meter->quirks.answers_twice == MBUS_DOES_NOT)
+    outcome = mbus_reset_at_own_address(work->transaction);
   work->fcb = true;
   return outcome == MBUS_OK ? reset_application(work->transaction) : outcome;
 }
@@ -100,6 +108,14 @@ static mbus_outcome wake(first_request *work, unsigned attempts_used) {
   return outcome == MBUS_OK ? reset_application(work->transaction) : outcome;
 }
 
+/* The meter that was selected before may have missed the select. */
+static mbus_outcome select_again(mbus_transaction *transaction) {
+  if (mbus_meter_link_is_secondary(transaction->meter))
+    transaction->link->deselect_slowly_until =
+        mbus_link_now(transaction->link) + DESELECT_SLOWLY_FOR;
+  return mbus_select(transaction);
+}
+
 /* A silent meter is woken before its last attempt. If that is its first reset,
  * it has earned one attempt more. */
 static mbus_outcome retry_first(first_request *work) {
@@ -111,6 +127,9 @@ static mbus_outcome retry_first(first_request *work) {
     if (attempt >= last || !mbus_outcome_is_retryable(outcome))
       return outcome;
     transaction->meter->counters.retries++;
+    if (outcome == MBUS_GARBLED &&
+        (outcome = select_again(transaction)) != MBUS_OK)
+      return outcome;
     if (outcome != MBUS_SILENT || attempt + 1 < last)
       continue;
 
@@ -146,6 +165,8 @@ static mbus_freshness freshness_of(const first_request *work,
 mbus_outcome mbus_request_first(mbus_transaction *transaction, mbus_fcb fcb,
                                 mbus_first_answer *first) {
   mbus_meter_link *meter = transaction->meter;
+  if (meter->shared_resets != transaction->link->shared_resets)
+    mbus_meter_link_note(meter, MBUS_OTHERS_ASKED);
   const mbus_meter_link before = *meter;
   first_request work = {transaction, fcb, first_fcb(meter), MBUS_NOT_RESET};
   mbus_meter_link_note(meter, MBUS_REQUEST_SENT);
@@ -254,6 +275,22 @@ mbus_outcome mbus_request_next(mbus_transaction *transaction,
       req_ud2(transaction->meter, toggled_fcb(transaction->meter));
   request.continues = header;
   return ask_toggled(transaction, &request);
+}
+
+mbus_outcome mbus_request_extra(mbus_transaction *transaction,
+                                const mbus_command *command, bool fcb,
+                                const mbus_header *header) {
+  mbus_meter_link *meter = transaction->meter;
+  mbus_request request = {
+      mbus_request_send(meter->options.target.address, fcb, command),
+      MBUS_EXPECT_ACK | MBUS_EXPECT_DATA, .continues = header};
+  mbus_request follow_up = req_ud2(meter, toggled_fcb(meter));
+  follow_up.continues = header;
+  mbus_meter_link_note(meter, MBUS_REQUEST_SENT);
+  mbus_outcome outcome = mbus_ask(transaction, &request);
+  return outcome == MBUS_OK && transaction->reply.is_ack
+             ? mbus_ask(transaction, &follow_up)
+             : outcome;
 }
 
 /* Meters differ in whether reads and writes share an FCB, so the state is not

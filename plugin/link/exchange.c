@@ -185,7 +185,7 @@ static void note_overdue(mbus_link *link, const mbus_query *query,
     link->answer_overdue_until =
         mbus_later(link->answer_overdue_until, link->ack_overdue_until);
   reply->may_be_late = reply->sent < link->answer_overdue_until;
-  if (outcome == MBUS_OK)
+  if (outcome == MBUS_OK || query->request.address == MBUS_ADDRESS_ALL)
     return;
   if (query->expect & MBUS_EXPECT_DATA) {
     link->answer_overdue_until = mbus_link_now(link) + MBUS_LATE_LIMIT;
@@ -195,12 +195,34 @@ static void note_overdue(mbus_link *link, const mbus_query *query,
   }
 }
 
+static bool is_select(const mbus_frame *request) {
+  return request->address == MBUS_ADDRESS_SELECTED &&
+         request->kind == MBUS_FRAME_LONG && request->ci == MBUS_CI_SELECT;
+}
+
+static mbus_time pause_before(const mbus_link *link, const mbus_query *query) {
+  mbus_time pause =
+      query->speaker == link->last_speaker ? query->turnaround : 0;
+  if (is_select(&query->request))
+    pause = mbus_later(pause, link->deselect_pause);
+  return mbus_later(pause, query->pause);
+}
+
+static void note_deafness(mbus_link *link, const mbus_query *query) {
+  unsigned step = mbus_link_now(link) < link->deselect_slowly_until ? 1 : 0;
+  mbus_time pause =
+      mbus_later(query->turnaround, mbus_pause_at_step(step, query->baud));
+  bool may_be_deaf = query->request.address == MBUS_ADDRESS_SELECTED &&
+                     pause > mbus_pause_at_step(0, query->baud);
+  link->deselect_pause = may_be_deaf ? pause : 0;
+}
+
 static void note_selection(mbus_link *link, const mbus_query *query,
                            mbus_outcome outcome, const mbus_reply *reply) {
   const mbus_frame *request = &query->request;
   if (request->address != MBUS_ADDRESS_SELECTED)
     return;
-  if (request->kind == MBUS_FRAME_LONG && request->ci == MBUS_CI_SELECT) {
+  if (is_select(request)) {
     link->select_may_be_unheard = reply->may_be_late;
   } else if (outcome == MBUS_OK && !reply->is_ack) {
     link->selected_id = reply->telegram.header.identity.id;
@@ -216,9 +238,7 @@ static mbus_outcome exchange_once(mbus_link *link, const mbus_query *query,
                                   mbus_reply *reply) {
   unsigned baud = query->baud;
   bool spoke_last = query->speaker == link->last_speaker;
-  mbus_time rested =
-      link->last_heard +
-      mbus_later(query->pause, spoke_last ? query->turnaround : 0);
+  mbus_time rested = link->last_heard + pause_before(link, query);
   mbus_outcome outcome = mbus_link_drain(
       link, baud, rested,
       spoke_last ? mbus_pause_at_step(0, baud) : mbus_wire_time(1, baud));
@@ -246,6 +266,7 @@ static mbus_outcome exchange_once(mbus_link *link, const mbus_query *query,
   link->last_speaker = outcome == MBUS_SILENT ? NULL : query->speaker;
   note_overdue(link, query, outcome, reply);
   note_selection(link, query, outcome, reply);
+  note_deafness(link, query);
   return outcome;
 }
 

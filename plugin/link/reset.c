@@ -38,6 +38,23 @@ static mbus_outcome reset_primary(mbus_transaction *transaction,
   return outcome == MBUS_SILENT && goes_on ? MBUS_OK : outcome;
 }
 
+/* Any number of meters may acknowledge, so none is waited for. */
+static mbus_outcome reset_all_at(mbus_transaction *transaction,
+                                 uint8_t address) {
+  unsigned baud = transaction->meter->options.baud;
+  mbus_query query = {.request = mbus_request_reset(address),
+                      .baud = baud,
+                      .timeout = mbus_answer_window(baud) + MBUS_ADAPTER_DELAY,
+                      .pause = mbus_pause_at_step(1, baud)};
+  mbus_link *link = transaction->link;
+  if (address == MBUS_ADDRESS_ALL)
+    query.timeout = query.pause;
+  mbus_outcome outcome = mbus_exchange(link, &query, &transaction->reply);
+  link->shared_resets +=
+      address == MBUS_ADDRESS_ALL && !mbus_outcome_is_final(outcome);
+  return outcome;
+}
+
 /* SND_NKE to 253 reaches only a selected meter, and deselects it. So after a
  * lost acknowledgement, a repeat needs another select. */
 static mbus_outcome reset_secondary(mbus_transaction *transaction) {
@@ -67,22 +84,22 @@ mbus_outcome mbus_reset_link(mbus_transaction *transaction,
   if (!mbus_meter_link_is_secondary(transaction->meter))
     return reset_primary(transaction, attempts_used, reset);
   *reset = MBUS_RESET_SENT;
+  /* At the start, any meter may hold an old answer that a reset at 253 does not
+   * clear, and its primary address is not known. */
+  if (!transaction->link->shared_resets) {
+    mbus_outcome outcome = reset_all_at(transaction, MBUS_ADDRESS_ALL);
+    if (mbus_outcome_is_final(outcome))
+      return outcome;
+  }
   return reset_secondary(transaction);
 }
 
 mbus_outcome mbus_reset_at_own_address(mbus_transaction *transaction) {
-  const mbus_meter_link *meter = transaction->meter;
-  if (meter->quirks.has_own_address) {
-    /* Any number of meters may acknowledge, so none is waited for. */
-    mbus_query query = {.request =
-                            mbus_request_reset(meter->quirks.own_address),
-                        .baud = meter->options.baud,
-                        .timeout = mbus_answer_window(meter->options.baud) +
-                                   MBUS_ADAPTER_DELAY};
-    mbus_outcome outcome =
-        mbus_exchange(transaction->link, &query, &transaction->reply);
-    if (mbus_outcome_is_final(outcome))
-      return outcome;
-  }
-  return mbus_select(transaction);
+  const mbus_quirks *quirks = &transaction->meter->quirks;
+  mbus_outcome outcome =
+      reset_all_at(transaction, quirks->has_own_address ? quirks->own_address
+                                                        : MBUS_ADDRESS_ALL);
+  if (!quirks->has_own_address && !mbus_outcome_is_final(outcome))
+    outcome = reset_all_at(transaction, 0);
+  return mbus_outcome_is_final(outcome) ? outcome : mbus_select(transaction);
 }

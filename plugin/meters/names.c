@@ -62,3 +62,55 @@ bool mbus_names_assign(mbus_names *names, mbus_entry *entries, size_t index,
   *slot = (uint16_t)(index + 1);
   return true;
 }
+
+/* "No data" and "data error" must neither pass for a reading nor change the
+ * name. */
+static void take_status_vife(const mbus_profile *profile, mbus_entry *entry) {
+  mbus_meaning *meaning = &entry->meaning;
+  if (meaning->vendor_size < 2)
+    return;
+  uint8_t *status = &meaning->vendor[meaning->vendor_size - 1];
+  if (mbus_numbers_have(&profile->status_vife_errors, *status)) {
+    entry->value = mbus_value_none("record error");
+    meaning->flagged_invalid = true;
+    *status = 0;
+  }
+}
+
+void mbus_apply_vifes(const mbus_profile *profile, uint16_t maker,
+                      mbus_entry *entry) {
+  mbus_meaning *meaning = &entry->meaning;
+  const mbus_vife_rule *rule;
+  if (mbus_numbers_have(&profile->status_vife_makers, maker))
+    take_status_vife(profile, entry);
+
+  /* A vendor's own VIF has no words, and its first byte is no VIFE. */
+  bool has_one_code = meaning->vendor_size == 1 ||
+                      (meaning->vendor_size == 2 && meaning->vendor[1] == 0);
+  if (!meaning->words[0] || !has_one_code)
+    return;
+  MBUS_EACH (rule, profile->vifes) {
+    bool is_for_maker =
+        !rule->makers.count || mbus_numbers_have(&rule->makers, maker);
+    if (!is_for_maker || rule->code != (meaning->vendor[0] & 0x7FU))
+      continue;
+    if (rule->word[0])
+      mbus_append(meaning->words, sizeof meaning->words, "_%s", rule->word);
+    meaning->has_vendor = false;
+    meaning->vendor_size = 0;
+    return;
+  }
+}
+
+void mbus_apply_rename(const mbus_name_rule *rule, mbus_entry *entry) {
+  mbus_cursor data = mbus_record_data(&entry->record);
+  mbus_date date;
+  mbus_format(entry->name, sizeof entry->name, "%s", rule->name);
+  if (rule->measure && mbus_is_number(entry->meaning.measure.reading))
+    entry->meaning.measure = *rule->measure;
+  bool may_be_rule = rule->is_date_rule && data.size == 4 &&
+                     entry->meaning.measure.reading == MBUS_AS_DATE &&
+                     !entry->meaning.flagged_invalid;
+  if (may_be_rule && mbus_rule_decode(mbus_cursor_number(&data, 4), &date))
+    entry->value = (mbus_value){.kind = MBUS_VALUE_RULE, .date = date};
+}

@@ -1,9 +1,9 @@
 #include "mbus/meters/readout.h"
 
 #include "mbus/meters/names.h"
-#include "mbus/meters/profile.h"
 #include "mbus/protocol/text.h"
 
+#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -42,28 +42,99 @@ static void add_entries(mbus_readout *readout, mbus_names *names,
   }
 }
 
-static void adjust(mbus_readout *readout, mbus_names *names) {
-  *names = (mbus_names){0};
-  for (size_t i = 0; i < readout->count; i++) {
-    readout->profile->adjust(&readout->first->header, &readout->entries[i]);
-    mbus_names_assign(names, readout->entries, i, true);
+static mbus_entry *find(const mbus_readout *readout, const char *name) {
+  for (size_t i = 0; i < readout->count; i++)
+    if (strcmp(readout->entries[i].name, name) == 0)
+      return &readout->entries[i];
+  return NULL;
+}
+
+static void rename_records(mbus_readout *readout, mbus_names *names) {
+  const mbus_profile *profile = readout->base.profile;
+  if (profile->vifes.count) {
+    *names = (mbus_names){0};
+    for (size_t i = 0; i < readout->count; i++) {
+      mbus_apply_vifes(profile, readout->first->header.identity.maker,
+                       &readout->entries[i]);
+      mbus_names_assign(names, readout->entries, i, true);
+    }
+  }
+  const mbus_name_rule *rule;
+  MBUS_EACH (rule, profile->renames) {
+    mbus_entry *entry = find(readout, rule->from);
+    if (entry && !find(readout, rule->name))
+      mbus_apply_rename(rule, entry);
   }
 }
 
-static void rename_entry(mbus_readout *readout, mbus_entry *entry) {
-  for (const mbus_rename *rule = readout->profile->renames; rule && rule->from;
-       rule++) {
-    if (strcmp(entry->name, rule->from) != 0 ||
-        mbus_readout_find(readout, rule->to))
-      continue;
-    mbus_format(entry->name, sizeof entry->name, "%s", rule->to);
-    if (rule->refine)
-      rule->refine(entry);
-    return;
+static bool is_name_in_use(const mbus_readout *readout, const char *name) {
+  for (size_t i = 0; i < readout->count; i++) {
+    const mbus_entry *entry = &readout->entries[i];
+    if (strcmp(entry->name, name) == 0 ||
+        (entry->alias && strcmp(entry->alias->name, name) == 0))
+      return true;
   }
+  return false;
+}
+
+static void add_aliases(mbus_readout *readout) {
+  const mbus_profile *profile = readout->match.profile;
+  const mbus_name_rule *rule;
+  const mbus_slot *slot;
+  MBUS_EACH (rule, profile->names) {
+    mbus_entry *entry = mbus_rule_holds(&readout->match, rule->layouts)
+                            ? find(readout, rule->from)
+                            : NULL;
+    if (entry && !entry->alias && !is_name_in_use(readout, rule->name))
+      entry->alias = rule;
+  }
+  MBUS_EACH (slot, profile->withheld)
+    for (size_t i = 0; i < readout->count; i++)
+      readout->entries[i].is_withheld |=
+          mbus_slot_fits(slot, &readout->entries[i]);
+}
+
+static uint32_t detection_key(const mbus_answers *answers) {
+  const mbus_identity *identity = &answers->telegrams->header.identity;
+  uint32_t key = (uint32_t)identity->maker << 16 |
+                 (uint32_t)identity->version << 8 | identity->medium;
+  for (size_t i = 0; i < answers->count + answers->extra_count; i++) {
+    uint32_t shape = mbus_telegram_shape(&answers->telegrams[i]);
+    key = mbus_hash(key, (const uint8_t *)&shape, sizeof shape);
+  }
+  return key << 1 | 1;
+}
+
+/* A forced profile holds whatever the header says, and even without a layout.
+ */
+static mbus_profile_match choose(const mbus_readout *readout,
+                                 const mbus_profile_choice *choice,
+                                 bool renames) {
+  const mbus_profile *forced = choice->forced;
+  mbus_records records = {readout->first, readout->entries, readout->count};
+  bool is_other_kind = forced && mbus_profile_renames(forced) != renames;
+  if (forced == &mbus_profile_generic || (is_other_kind && !renames))
+    return (mbus_profile_match){&mbus_profile_generic, NULL};
+  if (!forced || is_other_kind)
+    return mbus_catalog_detect(choice->catalog, &records, renames);
+  const mbus_layout *layout = mbus_layout_find(forced, &records, false);
+  return (mbus_profile_match){
+      forced, layout ? layout : mbus_layout_find(forced, &records, true)};
+}
+
+static mbus_part part_of(const mbus_profile_match *base) {
+  if (base->layout)
+    return base->layout->part;
+  return base->profile->layouts.count ? MBUS_PART_FOREIGN : MBUS_PART_ONLY;
 }
 
 void mbus_readout_build(mbus_readout *readout, const mbus_answers *answers) {
+  const mbus_telegram *last = &answers->telegrams[answers->count - 1];
+  mbus_detection unknown = {0};
+  mbus_detection *known = answers->detection ? answers->detection : &unknown;
+  size_t kind = answers->extra_count > 0;
+  uint32_t key = answers->detection ? detection_key(answers) : 1;
+  bool is_known = known->kinds[kind].key == key;
   mbus_names names = {0};
   readout->count = 0;
   readout->truncated = false;
@@ -71,16 +142,27 @@ void mbus_readout_build(mbus_readout *readout, const mbus_answers *answers) {
   for (size_t i = 0; i < answers->count; i++)
     add_entries(readout, &names, &answers->telegrams[i], false);
 
-  readout->profile =
-      answers->profile ? answers->profile : mbus_profile_detect(readout);
-  readout->part =
-      readout->profile->part ? readout->profile->part(readout) : MBUS_PART_ONLY;
+  readout->base = is_known ? known->kinds[kind].base
+                           : choose(readout, &answers->profiles, true);
+  readout->part = part_of(&readout->base);
   if (answers->archive && readout->part == MBUS_PART_LIVE)
     add_entries(readout, &names, answers->archive, true);
-  if (readout->profile->adjust)
-    adjust(readout, &names);
-  for (size_t i = 0; i < readout->count; i++)
-    rename_entry(readout, &readout->entries[i]);
+  for (size_t i = 1; i <= answers->extra_count; i++)
+    add_entries(readout, &names, last + i, false);
+  rename_records(readout, &names);
+
+  readout->match = is_known ? known->kinds[kind].match
+                            : choose(readout, &answers->profiles, false);
+  known->kinds[kind].key = key;
+  known->kinds[kind].base = readout->base;
+  known->kinds[kind].match = readout->match;
+  if (readout->match.profile == &mbus_profile_generic)
+    readout->match = readout->base;
+  add_aliases(readout);
+  readout->is_complete =
+      !readout->truncated &&
+      (answers->has_wrapped ||
+       (last->state == MBUS_TELEGRAM_WHOLE && !last->more_follows));
 }
 
 void mbus_readout_free(mbus_readout *readout) {
@@ -115,10 +197,24 @@ void mbus_readout_withhold_shifted(mbus_readout *readout, size_t *most) {
 
 const mbus_entry *mbus_readout_find(const mbus_readout *readout,
                                     const char *name) {
-  for (size_t i = 0; i < readout->count; i++)
-    if (strcmp(readout->entries[i].name, name) == 0)
-      return &readout->entries[i];
-  return NULL;
+  return find(readout, name);
+}
+
+bool mbus_check_passes(const mbus_readout *readout, const mbus_check *check) {
+  const mbus_entry *total = find(readout, check->total);
+  const mbus_term *term;
+  double sum = 0;
+  MBUS_EACH (term, check->sum) {
+    const mbus_entry *entry = find(readout, term->name);
+    if (entry ? entry->value.kind != MBUS_VALUE_NUMBER : !term->is_optional)
+      return false;
+    if (entry)
+      sum += term->is_subtracted ? -fabs(entry->value.number)
+                                 : entry->value.number;
+  }
+  return total && total->value.kind == MBUS_VALUE_NUMBER &&
+         fabs(total->value.number - sum) <=
+             (check->counts + 0.5) * mbus_resolution_of(&total->meaning);
 }
 
 const mbus_entry *mbus_readout_main(const mbus_readout *readout) {

@@ -29,8 +29,8 @@ void mbus_selection_free(mbus_selection *selection) {
   *selection = (mbus_selection){0};
 }
 
-static const mbus_rule *change_for(const mbus_selection *selection,
-                                   const char *name) {
+const mbus_rule *mbus_selection_change(const mbus_selection *selection,
+                                       const char *name) {
   for (size_t i = 0; i < selection->count; i++)
     if (selection->rules[i].kind == MBUS_RULE_CHANGE &&
         strcmp(selection->rules[i].subject, name) == 0)
@@ -40,7 +40,7 @@ static const mbus_rule *change_for(const mbus_selection *selection,
 
 static const char *final_name(const mbus_selection *selection,
                               const char *name) {
-  const mbus_rule *change = change_for(selection, name);
+  const mbus_rule *change = mbus_selection_change(selection, name);
   return change && change->new_name ? change->new_name : name;
 }
 
@@ -59,7 +59,7 @@ static bool is_wanted(const mbus_selection *selection, const char *name) {
   bool has_select = false, selected = false;
   for (size_t i = 0; i < selection->count; i++) {
     const mbus_rule *rule = &selection->rules[i];
-    if (rule->kind == MBUS_RULE_CHANGE)
+    if (rule->kind != MBUS_RULE_SELECT && rule->kind != MBUS_RULE_IGNORE)
       continue;
     bool matches = concerns(selection, rule, name);
     if (rule->kind == MBUS_RULE_IGNORE && matches)
@@ -70,77 +70,110 @@ static bool is_wanted(const mbus_selection *selection, const char *name) {
   return selected || !has_select;
 }
 
-/* Judged by the readout, not the list: a record without a value just now still
- * owns its name. */
+bool mbus_selection_ignores_fault(const mbus_selection *selection,
+                                  const char *name) {
+  for (size_t i = 0; i < selection->count; i++)
+    if (selection->rules[i].kind == MBUS_RULE_IGNORE_FAULT &&
+        fnmatch(selection->rules[i].subject, name, 0) == 0)
+      return true;
+  return false;
+}
+
+/* A record owns its name even without a value or a series. */
 static bool is_taken(const mbus_selection *selection,
                      const mbus_readout *readout, const mbus_series_list *list,
                      const char *name) {
-  return (mbus_readout_find(readout, name) || mbus_series_find(list, name)) &&
-         final_name(selection, name) == name && is_wanted(selection, name);
+  const mbus_series *series = mbus_series_find(list, name);
+  bool exists =
+      mbus_readout_find(readout, name) || (series && !series->is_added);
+  return exists && final_name(selection, name) == name &&
+         is_wanted(selection, name);
+}
+
+const mbus_series *mbus_selection_renamed_to(const mbus_selection *selection,
+                                             const mbus_readout *readout,
+                                             const mbus_series_list *list,
+                                             const char *name) {
+  for (size_t i = 0; i < selection->count; i++) {
+    const mbus_rule *rule = &selection->rules[i];
+    if (rule->new_name && strcmp(rule->new_name, name) == 0)
+      return is_taken(selection, readout, list, name)
+                 ? NULL
+                 : mbus_series_find(list, rule->subject);
+  }
+  return NULL;
+}
+
+void mbus_selection_scale(const mbus_selection *selection,
+                          mbus_series_list *list, size_t first) {
+  for (size_t i = first; i < list->count; i++) {
+    const mbus_rule *change =
+        mbus_selection_change(selection, list->items[i].name);
+    if (change)
+      list->items[i].value *= change->scale;
+  }
+}
+
+static bool gives_way(const mbus_selection *selection,
+                      const mbus_readout *readout, const mbus_series_list *list,
+                      const mbus_series *series) {
+  return series->is_added &&
+         final_name(selection, series->name) == series->name &&
+         mbus_selection_renamed_to(selection, readout, list, series->name);
 }
 
 const mbus_rule *mbus_selection_apply(const mbus_selection *selection,
                                       const mbus_readout *readout,
                                       mbus_series_list *list) {
   const mbus_rule *clash = NULL;
-  if (selection->count == 0)
-    return NULL;
-
   /* Drop first and rename after, so that all is judged by the old names. */
-  for (size_t i = 0; i < list->count; i++) {
+  for (size_t i = 0; i < list->count && selection->count; i++) {
     mbus_series *series = &list->items[i];
-    const mbus_rule *change = change_for(selection, series->name);
-    if (!is_wanted(selection, series->name)) {
+    const mbus_rule *change = mbus_selection_change(selection, series->name);
+    if (!is_wanted(selection, series->name) ||
+        gives_way(selection, readout, list, series)) {
       series->value = NAN;
     } else if (change && change->new_name &&
                is_taken(selection, readout, list, change->new_name)) {
       series->value = NAN;
       clash = change;
-    } else if (change) {
-      series->value *= change->scale;
     }
   }
   size_t kept = 0;
   for (size_t i = 0; i < list->count; i++) {
-    mbus_series series = list->items[i];
-    mbus_format(series.name, sizeof series.name, "%s",
-                final_name(selection, list->items[i].name));
-    if (isfinite(series.value))
-      list->items[kept++] = series;
+    mbus_series *series = &list->items[i];
+    const mbus_rule *change = mbus_selection_change(selection, series->name);
+    if (change && change->new_name)
+      mbus_format(series->name, sizeof series->name, "%s", change->new_name);
+    if (change && change->type)
+      series->type = change->type;
+    if (isfinite(series->value))
+      list->items[kept++] = *series;
   }
   list->count = kept;
   return clash;
 }
 
-/* The series, then the records that have no value just now, then the health
- * series; NULL after the last. */
-static const char *known_name(const mbus_readout *readout,
-                              const mbus_series_list *list, size_t index) {
-  if (index < list->count)
-    return list->items[index].name;
-  index -= list->count;
-  if (index < readout->count)
-    return readout->entries[index].meaning.measure.type[0]
-               ? readout->entries[index].name
-               : "";
-  index -= readout->count;
-  return mbus_health_name((mbus_health)index);
+/* The series, and then the health series; NULL after the last. */
+static const char *known_name(const mbus_series_list *list, size_t index) {
+  return index < list->count
+             ? list->items[index].name
+             : mbus_health_name((mbus_health)(index - list->count));
 }
 
 bool mbus_rule_is_unmatched(const mbus_selection *selection,
-                            const mbus_rule *rule, const mbus_readout *readout,
-                            const mbus_series_list *list, char *out,
-                            size_t size) {
+                            const mbus_rule *rule, const mbus_series_list *list,
+                            char *out, size_t size) {
   const char *name, *nearest = "";
   size_t shortest = SIZE_MAX;
-  if (rule->kind == MBUS_RULE_IGNORE)
+  if (rule->kind != MBUS_RULE_SELECT && rule->kind != MBUS_RULE_CHANGE)
     return false;
-  for (size_t i = 0; (name = known_name(readout, list, i)); i++)
-    if (*name && concerns(selection, rule, name))
+  for (size_t i = 0; (name = known_name(list, i)); i++)
+    if (concerns(selection, rule, name))
       return false;
-  for (size_t i = 0; (name = known_name(readout, list, i)); i++) {
+  for (size_t i = 0; (name = known_name(list, i)); i++) {
     size_t distance = mbus_text_distance(rule->subject, name);
-    if (*name && !mbus_name_is_health(name) && distance < shortest) {
+    if (!mbus_name_is_health(name) && distance < shortest) {
       shortest = distance;
       nearest = name;
     }

@@ -59,6 +59,27 @@ void mbus_series_add(mbus_series_list *list, const char *type, const char *name,
   memcpy(series->name, name, strnlen(name, sizeof series->name - 1));
 }
 
+void mbus_series_add_derived(mbus_series_list *list, const char *type,
+                             const char *name, double value) {
+  size_t at = list->count;
+  if (!mbus_series_find(list, name))
+    mbus_series_add(list, type, name, value);
+  if (list->count > at)
+    list->items[at].is_added = true;
+}
+
+/* The stock types that are one GAUGE named "value". */
+const char *mbus_type_named(const char *type) {
+  static const char *const types[] = {
+      "energy_wh", "power",     "voltage",  "current", "temperature",
+      "frequency", "pressure",  "humidity", "percent", "count",
+      "bool",      "timestamp", "gauge"};
+  for (size_t i = 0; i < sizeof types / sizeof types[0]; i++)
+    if (strcmp(types[i], type) == 0)
+      return types[i];
+  return NULL;
+}
+
 void mbus_series_add_health(mbus_series_list *list, mbus_health which,
                             double value) {
   mbus_series_add(list, health[which].type, health[which].name, value);

@@ -1,6 +1,5 @@
 #include "mbus/meters/setting.h"
 
-#include "mbus/meters/profile.h"
 #include "mbus/protocol/text.h"
 
 #include <inttypes.h>
@@ -102,17 +101,6 @@ const mbus_setting mbus_setting_time = {
     encode_time, .entry = "meter_time",
     .drift = 60,
 };
-
-const mbus_abilities *mbus_abilities_of(const mbus_profile *profile,
-                                        mbus_part part) {
-  static const mbus_abilities standard = {
-      {&mbus_setting_address, &mbus_setting_id, &mbus_setting_baud,
-       &mbus_setting_time},
-      .bauds = {300, 600, 1200, 2400, 4800, 9600, 19200, 38400},
-      .freezes = true,
-  };
-  return profile->abilities ? profile->abilities(part) : &standard;
-}
 
 const mbus_setting *mbus_setting_find(const mbus_abilities *abilities,
                                       const char *key) {

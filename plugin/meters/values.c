@@ -1,6 +1,6 @@
 #include "mbus/meters/values.h"
 
-#include "mbus/meters/profile.h"
+#include <math.h>
 
 bool mbus_readout_clock(const mbus_readout *readout, mbus_moment moment,
                         mbus_date *clock) {
@@ -39,23 +39,80 @@ static bool is_empty_slot(const mbus_readout *readout,
   return false;
 }
 
-static void add_entry(const mbus_readout *readout, const mbus_entry *entry,
-                      mbus_moment moment, mbus_series_list *list) {
-  const char *type = entry->meaning.measure.type;
+static double value_of(const mbus_readout *readout, const mbus_entry *entry,
+                       mbus_moment moment) {
   mbus_date date;
-  if (entry->value.kind == MBUS_VALUE_NUMBER && !is_empty_slot(readout, entry))
-    mbus_series_add(list, type, entry->name, entry->value.number);
-  else if (mbus_entry_date(readout, entry, moment, &date))
-    mbus_series_add(list, type, entry->name,
-                    (double)mbus_zone_to_unix(moment.zone, &date));
+  if (entry->is_withheld)
+    return NAN;
+  if (entry->value.kind == MBUS_VALUE_NUMBER)
+    return is_empty_slot(readout, entry) ? NAN : entry->value.number;
+  return mbus_entry_date(readout, entry, moment, &date)
+             ? (double)mbus_zone_to_unix(moment.zone, &date)
+             : NAN;
+}
+
+/* 0.1 is no exact double, but 10 is. */
+static double times(double value, double scale) {
+  double divisor = 1 / scale;
+  bool is_whole = fabs(divisor) > 1 && divisor == (double)(int64_t)divisor;
+  return is_whole ? value / divisor : value * scale;
+}
+
+double mbus_alias_value(const mbus_readout *readout, const mbus_entry *entry,
+                        mbus_moment moment) {
+  const mbus_name_rule *rule = entry->alias;
+  if (rule->check && !mbus_check_passes(readout, rule->check))
+    return NAN;
+  double value = value_of(readout, entry, moment);
+  if (rule->minus[0]) {
+    const mbus_entry *other = mbus_readout_find(readout, rule->minus);
+    value -= other ? fabs(value_of(readout, other, moment)) : NAN;
+  }
+  value = times(value, rule->scale);
+  return rule->folds_above_one && value > 1 ? 2 - value : value;
+}
+
+static const mbus_measure *alias_measure(const mbus_entry *entry) {
+  return entry->alias->measure ? entry->alias->measure
+                               : &entry->meaning.measure;
+}
+
+const char *mbus_alias_type(const mbus_entry *entry) {
+  return entry->alias->type ? entry->alias->type : alias_measure(entry)->type;
+}
+
+const char *mbus_alias_unit(const mbus_entry *entry) {
+  return alias_measure(entry)->unit;
+}
+
+static void add_vendor_fields(const mbus_readout *readout,
+                              const mbus_profile *profile,
+                              mbus_series_list *list) {
+  mbus_span block = mbus_telegram_vendor_block(readout->first);
+  const mbus_vendor_field *field;
+  if (block.size != profile->vendor_block_size)
+    return;
+  MBUS_EACH (field, profile->vendor_fields) {
+    mbus_cursor bytes = {
+        .bytes = block.bytes, .size = block.size, .at = field->at};
+    uint64_t number = mbus_cursor_number(&bytes, field->size);
+    if (!mbus_series_find(list, field->name))
+      mbus_series_add(list, field->mask ? "bool" : "gauge", field->name,
+                      field->mask ? (number & field->mask) != 0
+                                  : (double)number);
+  }
 }
 
 void mbus_value_series(const mbus_readout *readout, mbus_moment moment,
                        mbus_series_list *list) {
-  for (size_t i = 0; i < readout->count; i++)
-    add_entry(readout, &readout->entries[i], moment, list);
-  if (readout->profile->add_series)
-    readout->profile->add_series(readout, list);
+  for (size_t i = 0; i < readout->count; i++) {
+    const mbus_entry *entry = &readout->entries[i];
+    if (entry->meaning.measure.type[0])
+      mbus_series_add(list, entry->meaning.measure.type, entry->name,
+                      value_of(readout, entry, moment));
+  }
+  add_vendor_fields(readout, readout->match.profile, list);
+  add_vendor_fields(readout, readout->base.profile, list);
 
   const mbus_header *header = &readout->first->header;
   uint32_t id;

@@ -62,8 +62,7 @@ static bool tell_identity(mbus_polled_meter *polled, mbus_publisher *publisher,
                 mbus_identity_label(&polled->identity).text);
     announce(polled, publisher, MBUS_WARNING, "gauge", "meter_id", text);
     polled->health.power_ups = -1;
-    polled->health.flags_expected = 0;
-    polled->health.rules_checked = false;
+    polled->health.series = (mbus_series_memory){0};
   }
   polled->has_identity = true;
   polled->identity = *identity;
@@ -83,71 +82,81 @@ static void tell_flaw(mbus_polled_meter *polled, mbus_publisher *publisher,
 }
 
 static void tell_faults(mbus_polled_meter *polled, mbus_publisher *publisher,
-                        const mbus_result *result) {
-  mbus_faults faults = mbus_status_series(
-      &result->readout, polled->health.flags_expected, &publisher->list);
-  /* A complete readout shows that a meter has stopped sending some flags. */
-  if (faults.valid_flags > polled->health.flags_expected ||
-      (!result->flaw && faults.flag_records < polled->health.flags_expected))
-    polled->health.flags_expected = faults.valid_flags;
-  if (!mbus_series_find(&publisher->list, mbus_health_name(MBUS_FAULT)))
+                        const mbus_faults *faults) {
+  bool is_known =
+      mbus_series_find(&publisher->list, mbus_health_name(MBUS_FAULT));
+  if (!is_known || strcmp(faults->causes, polled->health.faults.causes) == 0)
     return;
-  if (strcmp(faults.causes, polled->health.faults.causes) != 0) {
-    char text[MBUS_MESSAGE_MAX];
-    mbus_format(text, sizeof text, "fault: %s", faults.causes);
-    announce(polled, publisher, faults.causes[0] ? MBUS_FAILURE : MBUS_OKAY,
-             "bool", "fault",
-             faults.causes[0] ? text : "the fault has cleared");
-  }
-
-  polled->health.faults = faults;
+  char text[MBUS_MESSAGE_MAX];
+  mbus_format(text, sizeof text, "fault: %s", faults->causes);
+  announce(polled, publisher, faults->causes[0] ? MBUS_FAILURE : MBUS_OKAY,
+           "bool", "fault", faults->causes[0] ? text : "the fault has cleared");
+  polled->health.faults = *faults;
 }
 
-static void tell_power_ups(mbus_polled_meter *polled,
-                           mbus_publisher *publisher) {
-  const mbus_series *count = mbus_series_find(&publisher->list, "power_ups");
-  if (!count)
+static void tell_power_ups(mbus_polled_meter *polled, mbus_publisher *publisher,
+                           const mbus_readout *readout) {
+  const mbus_entry *entry = mbus_readout_find(readout, "power_ups");
+  double *known = &polled->health.power_ups;
+  if (!entry || entry->value.kind != MBUS_VALUE_NUMBER)
     return;
-  if (polled->health.power_ups >= 0 &&
-      count->value > polled->health.power_ups) {
+  if (*known >= 0 && entry->value.number > *known) {
     char text[MBUS_MESSAGE_MAX];
     mbus_format(text, sizeof text, "power-up counted: %.0f, after %.0f",
-                count->value, polled->health.power_ups);
+                entry->value.number, *known);
     announce(polled, publisher, MBUS_WARNING, "count", "power_ups", text);
   }
-  polled->health.power_ups = count->value;
+  *known = entry->value.number;
 }
 
-static void tell_unmatched_rules(mbus_polled_meter *polled,
-                                 mbus_publisher *publisher,
-                                 const mbus_result *result) {
-  const mbus_selection *selection = polled->selection;
-  if (polled->health.rules_checked || result->flaw)
+static void tell_harm(const mbus_polled_meter *polled,
+                      const mbus_publisher *publisher, const char *option,
+                      const mbus_command *request) {
+  const char *effect = mbus_profile_harm(polled->health.advised_by, request);
+  char text[MBUS_MESSAGE_MAX];
+  if (!effect)
     return;
-  polled->health.rules_checked = true;
-  for (size_t i = 0; i < selection->count; i++) {
+  mbus_format(text, sizeof text,
+              "on this meter, that %s %s at every read; remove the option",
+              option, effect);
+  mbus_polled_meter_log(polled, publisher, MBUS_WARNING, text);
+}
+
+/* What the profile has to say of the meter's options. */
+static void tell_advice(mbus_polled_meter *polled,
+                        const mbus_publisher *publisher,
+                        const mbus_profile_match *match) {
+  const mbus_meter *meter = &polled->meter;
+  const mbus_command *request;
+  if (!match->layout || match->profile == polled->health.advised_by)
+    return;
+  polled->health.advised_by = match->profile;
+  tell_harm(polled, publisher, "ApplicationReset",
+            &meter->link.options.application_reset);
+  tell_harm(polled, publisher, "Request", &meter->link.options.request);
+  MBUS_EACH (request, meter->options.extra_requests)
+    tell_harm(polled, publisher, "ExtraRequest", request);
+
+  if (polled->interval < match->layout->least_interval * MBUS_SECOND) {
     char text[MBUS_MESSAGE_MAX];
-    if (mbus_rule_is_unmatched(selection, &selection->rules[i],
-                               &result->readout, &publisher->list, text,
-                               sizeof text))
-      mbus_polled_meter_log(polled, publisher, MBUS_WARNING, text);
+    mbus_format(
+        text, sizeof text,
+        "it is read every %g s, which drains the battery or the ration of "
+        "such a meter; unless it is on mains, set Interval %u or more",
+        mbus_seconds(polled->interval),
+        (unsigned)match->layout->least_interval);
+    mbus_polled_meter_log(polled, publisher, MBUS_WARNING, text);
   }
 }
 
-static void apply_selection(mbus_polled_meter *polled,
-                            mbus_publisher *publisher,
-                            const mbus_result *result) {
-  const mbus_rule *clash = mbus_selection_apply(
-      polled->selection, &result->readout, &publisher->list);
-  if (!clash || polled->health.told_clash)
-    return;
-  polled->health.told_clash = true;
-  char text[MBUS_MESSAGE_MAX];
-  mbus_format(text, sizeof text,
-              "series \"%s\" is left out: the meter already has a series "
-              "\"%s\"; choose another Rename, or Ignore that one",
-              clash->subject, clash->new_name);
-  mbus_polled_meter_log(polled, publisher, MBUS_WARNING, text);
+typedef struct {
+  const mbus_polled_meter *polled;
+  const mbus_publisher *publisher;
+} speaker;
+
+static void warn(void *context, const char *text) {
+  const speaker *who = context;
+  mbus_polled_meter_log(who->polled, who->publisher, MBUS_WARNING, text);
 }
 
 static void publish(const mbus_polled_meter *polled, mbus_publisher *publisher,
@@ -183,12 +192,14 @@ bool mbus_publish_readout(mbus_polled_meter *polled, mbus_publisher *publisher,
   bool is_new = tell_identity(polled, publisher, result->readout.first);
   tell_flaw(polled, publisher, result);
 
-  publisher->list.count = 0;
-  mbus_value_series(&result->readout, result->moment, &publisher->list);
-  tell_faults(polled, publisher, result);
-  tell_power_ups(polled, publisher);
-  tell_unmatched_rules(polled, publisher, result);
-  apply_selection(polled, publisher, result);
+  tell_advice(polled, publisher, &result->readout.match);
+  mbus_faults faults = mbus_compose(
+      &(mbus_composition){&result->readout, result->moment, !result->flaw,
+                          polled->selection, &polled->health.series, warn,
+                          &(speaker){polled, publisher}},
+      &publisher->list);
+  tell_faults(polled, publisher, &faults);
+  tell_power_ups(polled, publisher, &result->readout);
   publish(polled, publisher, interval);
   return is_new;
 }

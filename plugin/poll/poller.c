@@ -131,6 +131,7 @@ static void publish_result(mbus_poller *poller, const mbus_job *job) {
   mbus_polled_meter *polled = &table->meters[job->index];
   mbus_schedule_entry *entry = &table->schedule.entries[job->index];
   choose_interval(poller, polled, entry);
+  polled->interval = entry->interval;
   mbus_schedule_answered(&table->schedule, job, mbus_link_now(&poller->link));
   mbus_bus_health_job(&poller->health, job, MBUS_OK, false);
   if (mbus_publish_readout(

@@ -132,3 +132,18 @@ mbus_hex_event mbus_hex_push(mbus_hex_reader *reader, int input,
                    : assemble_utf16(reader, (uint32_t)input);
   return whole ? take_character(reader, reader->code, byte) : MBUS_HEX_NOTHING;
 }
+
+size_t mbus_hex_parse(const char *text, uint8_t *bytes, size_t room) {
+  mbus_hex_reader reader = {0};
+  for (size_t count = 0;; text++) {
+    uint8_t byte;
+    mbus_hex_event event =
+        mbus_hex_push(&reader, *text ? (uint8_t)*text : MBUS_HEX_END, &byte);
+    if (event == MBUS_HEX_ERROR || (event == MBUS_HEX_BYTE && count == room))
+      return 0;
+    if (event == MBUS_HEX_BYTE)
+      bytes[count++] = byte;
+    if (!*text)
+      return count;
+  }
+}

@@ -9,21 +9,14 @@ void mbus_command_add(mbus_command *command, uint32_t number, unsigned size) {
     command->bytes[command->size++] = (uint8_t)number;
 }
 
+bool mbus_command_equal(const mbus_command *a, const mbus_command *b) {
+  return a->size == b->size && memcmp(a->bytes, b->bytes, a->size) == 0;
+}
+
 bool mbus_command_parse(const char *text, mbus_command *command) {
-  mbus_hex_reader reader = {0};
-  command->size = 0;
-  for (;; text++) {
-    uint8_t byte;
-    mbus_hex_event event =
-        mbus_hex_push(&reader, *text ? (uint8_t)*text : MBUS_HEX_END, &byte);
-    if (event == MBUS_HEX_ERROR ||
-        (event == MBUS_HEX_BYTE && command->size == MBUS_COMMAND_MAX))
-      return false;
-    if (event == MBUS_HEX_BYTE)
-      mbus_command_add(command, byte, 1);
-    if (!*text)
-      return command->size > 0;
-  }
+  command->size =
+      (uint8_t)mbus_hex_parse(text, command->bytes, MBUS_COMMAND_MAX);
+  return command->size > 0;
 }
 
 static uint8_t with_fcb(uint8_t control, bool fcb) {

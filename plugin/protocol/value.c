@@ -28,6 +28,10 @@ static mbus_value scaled(double raw, const mbus_scale *scale) {
                       .number = number == 0 ? 0 : number};
 }
 
+double mbus_resolution_of(const mbus_meaning *meaning) {
+  return scaled(1, &meaning->scale).number - scaled(0, &meaning->scale).number;
+}
+
 static mbus_value from_integer(uint64_t magnitude, bool negative,
                                const mbus_scale *scale) {
   mbus_value value =

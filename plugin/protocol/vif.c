@@ -2,6 +2,8 @@
 
 #include "mbus/protocol/text.h"
 
+#include <string.h>
+
 static const mbus_measure measures[] = {
     [MBUS_WH] = {"energy_wh", "Wh", "wh", MBUS_AS_SIGNED},
     [MBUS_VARH] = {"energy_wh", "varh", "varh", MBUS_AS_SIGNED},
@@ -34,6 +36,16 @@ static const mbus_measure measures[] = {
 };
 
 const mbus_measure *mbus_measure_of(mbus_unit unit) { return &measures[unit]; }
+
+const mbus_measure *mbus_measure_named(const char *unit) {
+  if (!*unit)
+    return &measures[MBUS_PLAIN];
+  for (size_t i = 0; i < MBUS_COUNT(measures); i++)
+    if (strcmp(measures[i].unit, unit) == 0 &&
+        mbus_is_number(measures[i].reading))
+      return &measures[i];
+  return NULL;
+}
 
 /* From the unit on the wire to the published one. */
 typedef enum {

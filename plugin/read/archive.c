@@ -48,9 +48,7 @@ static mbus_part fetch_part(mbus_meter *meter, mbus_transaction *transaction,
   *outcome = mbus_meter_fetch(meter, transaction, MBUS_FCB_TOGGLE, result);
   if (*outcome != MBUS_OK || meter->last.replacements != replacements)
     return MBUS_PART_FOREIGN;
-  mbus_readout_build(&result->readout,
-                     &(mbus_answers){&transaction->reply.telegram, 1, NULL,
-                                     meter->options.profile});
+  mbus_meter_name_telegram(meter, &transaction->reply.telegram, result);
   return result->readout.part;
 }
 
@@ -200,7 +198,7 @@ mbus_outcome mbus_archive_update(mbus_meter *meter,
                                  mbus_transaction *transaction, mbus_fcb fcb,
                                  mbus_result *result) {
   mbus_archive_copy *copy = &meter->history.archive;
-  copy->kind = result->readout.profile->archive;
+  copy->kind = mbus_behaviour_of(&result->readout)->archive;
   if (!copy->kind)
     return MBUS_OK;
   if (!copy->kind->by_fcb)

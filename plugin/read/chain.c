@@ -18,18 +18,31 @@ static void note_cut(mbus_result *result) {
                    "break are kept");
 }
 
+static bool has_earlier_layout(const mbus_result *result,
+                               const mbus_telegram *telegram) {
+  for (size_t i = 0; i < result->count && telegram->record_count; i++)
+    if (mbus_telegram_same_layout(&result->telegrams[i], telegram))
+      return true;
+  return false;
+}
+
 /* A late answer may overlay a frame or take its place, and a chain may skip or
  * restart. Each changes some telegram's shape, so a new shape then has to come
- * twice. */
+ * twice, and not where it may be an earlier telegram that is late. */
 static void add_telegram(chain *work, bool was_retried) {
   const mbus_reply *reply = &work->transaction->reply;
+  bool may_be_earlier =
+      reply->may_be_late && has_earlier_layout(work->result, &reply->telegram);
   size_t at = work->result->count++;
   uint32_t shape = mbus_telegram_shape(&reply->telegram);
   uint32_t known = work->meter->history.chain.shapes[at];
   bool may_be_misplaced =
       reply->may_be_late || work->meter->link.quirks.sends_chain;
   bool is_suspect = known ? known != shape && may_be_misplaced : was_retried;
-  if (work->confirmed == at && (!is_suspect || work->shapes[at] == shape))
+  bool is_placed =
+      known == shape ||
+      (!may_be_earlier && (!is_suspect || work->shapes[at] == shape));
+  if (work->confirmed == at && is_placed)
     work->confirmed++;
   work->shapes[at] = shape;
   work->result->telegrams[at] = reply->telegram;
@@ -61,7 +74,8 @@ static void end_at_cap(chain *work) {
   if (result->count < MBUS_TELEGRAMS_DEFAULT)
     return;
   size_t length = length_before_restart(result);
-  if (length < result->count)
+  result->has_wrapped = length < result->count;
+  if (result->has_wrapped)
     work->meter->history.chain.endless_after = (unsigned)length;
   else if (result->count == MBUS_TELEGRAMS_DEFAULT)
     mbus_result_flaw(result, MBUS_FLAW_TOO_LONG,
@@ -84,8 +98,8 @@ static mbus_outcome read_rest(chain *work) {
       mbus_telegram_explain(last, result->flaw_text, sizeof result->flaw_text);
       break;
     }
-    if ((!last->more_follows && !is_vendors) ||
-        result->count == meter->history.chain.endless_after)
+    result->has_wrapped = result->count == meter->history.chain.endless_after;
+    if ((!last->more_follows && !is_vendors) || result->has_wrapped)
       return MBUS_OK;
     if (result->count >= meter->options.max_telegrams) {
       end_at_cap(work);
@@ -99,8 +113,11 @@ static mbus_outcome read_rest(chain *work) {
       return outcome;
     if (outcome != MBUS_OK && !is_vendors)
       note_cut(result);
-    if (outcome != MBUS_OK ||
-        repeats_earlier(result, &work->transaction->reply.telegram))
+    result->has_wrapped =
+        outcome == MBUS_OK
+            ? repeats_earlier(result, &work->transaction->reply.telegram)
+            : is_vendors;
+    if (outcome != MBUS_OK || result->has_wrapped)
       break;
     add_telegram(work, meter->link.counters.retries != retries);
   }
@@ -115,7 +132,8 @@ static mbus_outcome read_once(chain *work, mbus_fcb fcb) {
       mbus_meter_fetch(work->meter, work->transaction, fcb, result);
   if (outcome != MBUS_OK)
     return outcome;
-  result->count = work->confirmed = 0;
+  result->count = result->extra_count = work->confirmed = 0;
+  result->has_wrapped = false;
   result->moment = (mbus_moment){work->meter->options.zone, line->wall(line)};
   result->flaw = MBUS_FLAW_NONE;
   add_telegram(work, false);
@@ -129,8 +147,7 @@ mbus_outcome mbus_read_chain(mbus_meter *meter, mbus_transaction *transaction,
   int round = 0;
   do {
     /* Some meters change their records with every answer. */
-    bool waits_out_doubt =
-        round == SHAPE_ROUNDS - 1 && !meter->link.quirks.sends_chain;
+    bool waits_out_doubt = round == SHAPE_ROUNDS - 1;
     if (waits_out_doubt &&
         mbus_link_wait(link, meter->link.options.baud,
                        link->answer_overdue_until) == MBUS_STOPPED)
@@ -144,6 +161,7 @@ mbus_outcome mbus_read_chain(mbus_meter *meter, mbus_transaction *transaction,
 
   if (work.confirmed < result->count) {
     result->count = work.confirmed;
+    result->has_wrapped = false;
     note_cut(result);
   }
   memcpy(meter->history.chain.shapes, work.shapes,

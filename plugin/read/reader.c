@@ -2,9 +2,9 @@
 
 #include "mbus/read/archive.h"
 #include "mbus/read/chain.h"
+#include "mbus/read/extras.h"
 
-static void name_and_judge(mbus_meter *meter, mbus_result *result) {
-  mbus_meter_name_records(meter, result);
+static void judge(mbus_meter *meter, mbus_result *result) {
   mbus_readout_withhold_shifted(&result->readout, &meter->history.duplicates);
   if (result->readout.truncated)
     mbus_result_flaw(result, MBUS_FLAW_TOO_LONG,
@@ -31,7 +31,12 @@ mbus_outcome mbus_read_meter(mbus_meter *meter, mbus_transaction *transaction,
   if (mbus_may_be_out_of_order(transaction) &&
       mbus_meter_link_is_secondary(&meter->link))
     mbus_meter_link_note(&meter->link, MBUS_ANSWER_DOUBTED);
-  name_and_judge(meter, result);
+  mbus_meter_name_records(meter, result);
+  if (mbus_read_extras(meter, transaction, result) == MBUS_STOPPED)
+    return MBUS_STOPPED;
+  if (result->extra_count)
+    mbus_meter_name_records(meter, result);
+  judge(meter, result);
   return mbus_archive_update(meter, transaction, fcb, result);
 }
 
@@ -40,11 +45,14 @@ void mbus_read_from_search(mbus_meter *meter, const mbus_telegram *telegram,
   mbus_believe(&meter->last, &meter->link, telegram);
   result->telegrams[0] = *telegram;
   result->count = 1;
+  result->extra_count = 0;
+  result->has_wrapped = false;
   result->moment = (mbus_moment){meter->options.zone, unix_time};
   result->flaw = MBUS_FLAW_NONE;
   if (telegram->more_follows)
     mbus_result_flaw(result, MBUS_FLAW_CHAIN_CUT,
                      "the search has used up the meter's ration, so this "
                      "readout holds only the first telegram of its chain");
-  name_and_judge(meter, result);
+  mbus_meter_name_records(meter, result);
+  judge(meter, result);
 }

@@ -17,7 +17,9 @@ static mbus_time timeout_of(const mbus_prober *prober, bool waits_long) {
 }
 
 mbus_time mbus_probe_cost(const mbus_prober *prober) {
-  return timeout_of(prober, false) + mbus_wire_time(90, prober->options.baud);
+  unsigned baud = prober->options.baud;
+  return timeout_of(prober, false) + mbus_pause_at_step(1, baud) +
+         mbus_wire_time(90, baud);
 }
 
 static mbus_outcome ask(mbus_prober *prober, const mbus_target *target,
@@ -113,6 +115,16 @@ static void reset_selected(mbus_prober *prober, const mbus_target *target) {
     listen_for_others(prober, 0);
 }
 
+/* A meter that is deaf after its E5 would hide behind one that is not. Waiting
+ * for it everywhere would make a search a tenth slower. */
+static void let_deaf_meters_recover(mbus_prober *prober,
+                                    const mbus_target *target) {
+  bool is_widest = (target->pattern.id | 0xF) == UINT32_MAX;
+  if (mbus_target_is_secondary(target) && (is_widest || prober->thorough))
+    wait_until(prober, prober->link->last_heard +
+                           mbus_pause_at_step(1, prober->options.baud));
+}
+
 /* A meter that acknowledges and then is silent may have been deaf, so each
  * retry has a longer pause. The one that helps is kept. */
 static mbus_probe_result probe_with_retries(mbus_prober *prober,
@@ -127,6 +139,7 @@ static mbus_probe_result probe_with_retries(mbus_prober *prober,
         timeout_of(prober, false) < mbus_longest_timeout(prober->options.baud);
     if (found != MBUS_FOUND_ACK_ONLY)
       break;
+    let_deaf_meters_recover(prober, target);
     found = request_data(prober, target, true, attempt == 0);
     bool is_last = attempt >= prober->options.retries && attempt > 0;
     if (found != MBUS_FOUND_ACK_ONLY || is_last)

@@ -30,7 +30,8 @@ Timeout "soon"|seconds
 Pause 61|seconds, from 0 to 60
 Retries -1|a number from 0 to 10
 MeterTime "CET"|"standard", "local"
-Profile "abb"|"auto", "generic", "gmc", "modularis" or "phases"
+Profile "abc"|a name that "mbusctl profiles" lists
+ExtraRequest "B"|a CI and its data
 Cutoff 2|true or false
 MaxTelegrams 65|a number from 1 to 64
 ApplicationReset 256|true, false or a subcode

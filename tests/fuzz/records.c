@@ -1,14 +1,13 @@
 #include "fuzz.h"
 
-#include "mbus/meters/profile.h"
-#include "mbus/meters/status.h"
-#include "mbus/meters/values.h"
+#include "mbus/meters/behaviour.h"
+#include "mbus/meters/compose.h"
 #include "mbus/protocol/text.h"
 
 #include <math.h>
 #include <string.h>
 
-enum { FRAMES = 3, PROFILES = 4 };
+enum { FRAMES = 3 };
 
 static void check_entries(const mbus_readout *readout) {
   for (size_t i = 0; i < readout->count; i++) {
@@ -34,15 +33,22 @@ static void check_series(const mbus_series_list *list) {
   }
 }
 
-/* A byte that picks the profile and whether the last frame is an archive, then
- * frames as size, CI and data. */
+/* A byte that picks the profile and whether the last frames are an archive and
+ * a further page, then frames as size, CI and data. */
 int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size) {
   mbus_telegram telegrams[FRAMES];
   mbus_cursor input = {.bytes = bytes, .size = size};
   uint8_t choice = mbus_cursor_byte(&input);
-  mbus_answers answers = {.telegrams = telegrams,
-                          .profile =
-                              mbus_profiles[(choice & 0x7F) % (PROFILES + 1)]};
+  static mbus_catalog catalog;
+  char text[MBUS_MESSAGE_MAX];
+  HOLDS(catalog.profiles.count ||
+        mbus_catalog_add_shipped(&catalog, text, sizeof text));
+  size_t forced = choice & 0x3F;
+  mbus_answers answers = {
+      .telegrams = telegrams,
+      .profiles = {&catalog, forced < catalog.profiles.count
+                                 ? catalog.profiles.items[forced]
+                                 : NULL}};
   do {
     size_t wanted = mbus_cursor_byte(&input) % (MBUS_DATA_MAX + 1U);
     mbus_frame frame = {.kind = MBUS_FRAME_LONG,
@@ -53,15 +59,17 @@ int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size) {
   } while (answers.count < FRAMES && mbus_cursor_left(&input));
   if ((choice & 0x80) && answers.count > 1)
     answers.archive = &telegrams[--answers.count];
+  answers.extra_count = (choice & 0x40) && answers.count > 1;
+  answers.count -= answers.extra_count;
 
   mbus_readout readout = {0};
   mbus_series_list list = {0};
-  char text[MBUS_MESSAGE_MAX];
   mbus_readout_build(&readout, &answers);
-  mbus_value_series(&readout, (mbus_moment){.now = 1797759000}, &list);
-  mbus_status_series(&readout, 0, &list);
+  mbus_compose(
+      &(mbus_composition){&readout, {.now = 1797759000}, .is_whole = true},
+      &list);
   mbus_telegram_explain(readout.first, text, sizeof text);
-  mbus_profile_describe(&readout, text, sizeof text);
+  mbus_describe_device(&readout, text, sizeof text);
   HOLDS(mbus_telegram_same_layout(readout.first, readout.first) &&
         mbus_telegram_shape(readout.first));
   check_entries(&readout);

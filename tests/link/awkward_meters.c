@@ -46,6 +46,9 @@ static const struct {
     {"deaf=60,keeps-fcb=2,counts-repeats", ""},
     {"readout-gap=5", ""},
     {"readout-gap=5,keeps-fcb=1,counts-repeats", ""},
+    {"readout-gap=5,keeps-fcb=2,counts-repeats", ""},
+    {"keeps-fcb=2,power-cut", ""},
+    {"keeps-fcb=2,power-cut,sender=253", ""},
     {"control=18", "echo,stray"},
     {"sender=253", "latency=100"},
     {"", "junk=55"},
@@ -158,4 +161,19 @@ TEST_RUNS(a_smart_meter_that_pushes_dlms_is_named, 2) {
   rig_run(600);
   ck_assert_int_eq(rig_logged("bus \"bus\": a device on this line pushes DLMS"),
                    1);
+}
+
+static const char *const neighbours[] = {"", "deaf=60"};
+
+TEST_EACH(a_deaf_meter_does_not_answer_along_with_the_next, neighbours) {
+  rig_two_meters(true, 2);
+  rig_set(0, "deaf=60");
+  rig_set(1, neighbours[row]);
+  rig_run(30);
+  rig_forget();
+  double bad_frames = rig_value("b", "bad_frames");
+  rig_run(600);
+  ck_assert_uint_ge(rig_of("a")->ups, 295);
+  ck_assert_uint_ge(rig_of("b")->ups, 295);
+  assert_between(rig_value("b", "bad_frames") - bad_frames, 0, 2);
 }

@@ -105,7 +105,7 @@ TEST_EACH(the_gmc_cutoff_telegram_gives_no_live_values_and_a_rule, rules) {
   if (rules[row].rule)
     ck_assert_str_eq(rule.text, rules[row].rule);
   char device[MBUS_MESSAGE_MAX] = "";
-  mbus_profile_describe(&telegram->readout, device, sizeof device);
+  mbus_describe_device(&telegram->readout, device, sizeof device);
   ck_assert_str_eq(device, "U1389 with adjustable transformer ratios");
 }
 
@@ -146,8 +146,9 @@ static const struct {
 };
 
 TEST_EACH(a_profile_needs_both_header_and_layout, detections) {
-  ck_assert_str_eq(decode(detections[row].telegram)->readout.profile->name,
-                   detections[row].profile);
+  ck_assert_str_eq(
+      decode(detections[row].telegram)->readout.match.profile->name,
+      detections[row].profile);
 }
 
 static const struct {

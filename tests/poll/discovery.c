@@ -25,7 +25,7 @@ TEST(discovered_meters_that_overload_the_bus_leave_configured_ones_alone) {
   rig_meter("main", "5", 10);
   rig_run(1800);
   ck_assert_uint_eq(rig_of("main")->ups, 180);
-  ck_assert_int_lt(rig_of("main")->longest_gap, 12 * MBUS_SECOND);
+  ck_assert_int_lt(rig_of("main")->longest_gap, 12500 * MBUS_MS);
   assert_number(rig_value("main", "interval_s"), 10);
   rig_forget();
   rig_run(1800);

@@ -133,8 +133,8 @@ static const struct {
     {"04", "", "bool-status_power_low", "status_power_low"},
     {"08", "", "bool-status_permanent_error", "status_permanent_error"},
     {"F0", "", "bool-status_temporary_error", "status_temporary_error"},
-    {"00", "02 FD17 0081", NULL, "error_flags 8100h"},
-    {"00", "31 FD17 04", NULL, "error_flags_onerror 4h"},
+    {"00", "02 FD17 0081", NULL, "error_flag_8, error_flag_15"},
+    {"00", "31 FD17 04", NULL, "error_flag_2"},
     {"E0", "41 FD17 04 01 FD17 00", NULL, ""},
 };
 
@@ -161,45 +161,6 @@ TEST(the_clock_offset_is_meter_minus_host) {
       series_of(decode(HEADER "04 6D 2009543C"), "gauge-clock_offset_s"), 100);
   assert_absent(
       series_of(decode(HEADER "44 6D 2009543C"), "gauge-clock_offset_s"));
-}
-
-static mbus_selection selection;
-
-static const mbus_rule *select_from(decoded *telegram, const mbus_rule *rules,
-                                    size_t count) {
-  for (size_t i = 0; i < count; i++)
-    ck_assert(mbus_selection_add(&selection, &rules[i]));
-  return mbus_selection_apply(&selection, &telegram->readout,
-                              &telegram->series);
-}
-
-TEST(ignore_wins_over_select_and_health_stays) {
-  decoded *telegram = decode(HEADER "01 03 01 41 03 02 01 2B 03");
-  mbus_rule rules[] = {{MBUS_RULE_IGNORE, "*_storage?", NULL, 0},
-                       {MBUS_RULE_SELECT, "energy*", NULL, 0},
-                       {MBUS_RULE_IGNORE, "fault", NULL, 0}};
-  select_from(telegram, rules, 3);
-  assert_number(series_of(telegram, "energy_wh-energy"), 1);
-  assert_absent(series_of(telegram, "energy_wh-energy_storage1"));
-  assert_absent(series_of(telegram, "power-power"));
-  assert_number(series_of(telegram, "bool-fault"), 0);
-}
-
-TEST(series_can_be_scaled_and_swap_names) {
-  decoded *telegram = decode(HEADER "01 03 01 41 03 02");
-  mbus_rule rules[] = {{MBUS_RULE_CHANGE, "energy", "energy_storage1", 1},
-                       {MBUS_RULE_CHANGE, "energy_storage1", "energy", 40}};
-  ck_assert_ptr_null(select_from(telegram, rules, 2));
-  assert_number(series_of(telegram, "energy_wh-energy"), 80);
-  assert_number(series_of(telegram, "energy_wh-energy_storage1"), 1);
-}
-
-TEST(a_rename_never_fills_another_records_series) {
-  decoded *telegram = decode(HEADER "02 03 0080 41 03 02");
-  ck_assert_ptr_nonnull(select_from(
-      telegram, &(mbus_rule){MBUS_RULE_CHANGE, "energy_storage1", "energy", 1},
-      1));
-  assert_absent(series_of(telegram, "energy_wh-energy"));
 }
 
 static const unsigned cipher_modes[] = {1, 2, 3, 4, 5, 7, 8, 9, 10, 13, 15};

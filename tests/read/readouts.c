@@ -29,8 +29,9 @@ TEST(a_secondary_address_is_selected_before_each_read) {
   rig_bus(2400, "gmc,count=2,power=0");
   rig_meter("main", "20410001", 10);
   rig_run(15);
-  ck_assert_str_eq(rig.requests, SELECT "10 40 FD 3D 16|" SELECT REQ_SELECTED
-                                        "10 5B FD 58 16|" SELECT REQ_SELECTED);
+  ck_assert_str_eq(rig.requests, "10 40 FF 3F 16|" SELECT
+                                 "10 40 FD 3D 16|" SELECT REQ_SELECTED
+                                 "10 5B FD 58 16|" SELECT REQ_SELECTED);
   assert_number(rig_value("main", "energy"), 1234560);
 }
 
@@ -381,7 +382,7 @@ TEST_EACH(modularis_gives_its_long_telegram_once_a_day, water_addresses) {
 
 TEST(a_profile_can_be_turned_off) {
   rig_bus(2400, "gmc,address=5");
-  rig_meter("main", "5", 10)->read.profile = &mbus_profile_generic;
+  rig_meter("main", "5", 10)->read.profiles.forced = &mbus_profile_generic;
   rig_run(5);
   assert_number(rig_value("main", "on_time_h"), 8760);
   assert_absent(rig_value("main", "no_load_l1"));

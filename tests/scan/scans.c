@@ -181,6 +181,11 @@ TEST(deaf_meters_whose_ids_end_alike_are_all_found) {
   ck_assert_str_eq(found, "20410000.GMC.0A.02|20410100.GMC.0A.02|");
 }
 
+TEST(a_deaf_meter_does_not_hide_behind_a_sound_one) {
+  run_scan("gmc,deaf=60,id=20410008 gmc,id=55500018,energy=5000", "", false);
+  ck_assert_str_eq(found, "20410008.GMC.0A.02|55500018.GMC.0A.02|");
+}
+
 TEST(the_ids_of_meters_without_ration_are_worked_out) {
   run_scan("gmc,ration=0 gmc,ration=0,id=30410001 heat", "", false);
   ck_assert_str_eq(found, "?20410001|?30410001|71003344.SMM.01.04|");

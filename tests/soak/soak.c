@@ -118,6 +118,10 @@ static double held(const sim_meter *meter, const char *name) {
       {"pulse_litres", 1},
       {"write_protected", 0},
   };
+  if (strcmp(name, "consumed_energy") == 0)
+    name = "energy";
+  if (strcmp(name, "consumed_volume_m3") == 0 && !heat)
+    name = "volume_m3";
   for (size_t i = 0; i < MBUS_COUNT(values); i++)
     if (strcmp(name, values[i].name) == 0)
       return values[i].value;

@@ -1,15 +1,40 @@
 #include "decoded.h"
 
+const mbus_catalog *test_catalog(void) {
+  static mbus_catalog catalog;
+  char error[MBUS_MESSAGE_MAX];
+  REQUIRE(catalog.profiles.count ||
+              mbus_catalog_add_shipped(&catalog, error, sizeof error),
+          "%s", error);
+  return &catalog;
+}
+
 decoded *decode_frame(const mbus_frame *frame) {
   static decoded result;
   result.telegram = mbus_telegram_parse(frame);
-  result.series.count = 0;
-  mbus_readout_build(&result.readout,
-                     &(mbus_answers){&result.telegram, 1, NULL, NULL});
-  mbus_value_series(&result.readout, (mbus_moment){.now = DECODED_AT},
-                    &result.series);
-  result.faults = mbus_status_series(&result.readout, 0, &result.series);
+  mbus_readout_build(
+      &result.readout,
+      &(mbus_answers){&result.telegram, 1, .profiles.catalog = test_catalog()});
+  compose_with(&result, NULL, NULL);
   return &result;
+}
+
+static void keep_warning(void *context, const char *text) {
+  decoded *telegram = context;
+  mbus_append(telegram->warnings, sizeof telegram->warnings, "%s\n", text);
+}
+
+void compose_with(decoded *telegram, const mbus_selection *selection,
+                  mbus_series_memory *memory) {
+  telegram->warnings[0] = '\0';
+  telegram->faults = mbus_compose(&(mbus_composition){&telegram->readout,
+                                                      {.now = DECODED_AT},
+                                                      true,
+                                                      selection,
+                                                      memory,
+                                                      keep_warning,
+                                                      telegram},
+                                  &telegram->series);
 }
 
 decoded *decode(const char *hex) {

@@ -1,5 +1,7 @@
 #include "rig.h"
 
+#include "decoded.h"
+
 #include <stdlib.h>
 
 test_rig rig;
@@ -115,8 +117,9 @@ static void on_request(void *context, const mbus_frame *request,
 void rig_bus(unsigned baud, const char *specs) {
   virtual_line_init(&rig.line, baud, specs);
   rig.line.wire.on_request = on_request;
-  rig.bus = (mbus_bus_options){
-      .name = "bus", .defaults = mbus_meter_defaults(), .meters = meters};
+  rig.bus = (mbus_bus_options){.name = "bus",
+                               .defaults = mbus_meter_defaults(test_catalog()),
+                               .meters = meters};
   rig.bus.defaults.link.baud = baud;
   rig.collectd_interval = 10 * MBUS_SECOND;
 }

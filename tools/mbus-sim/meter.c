@@ -73,6 +73,8 @@ const sim_property sim_meter_properties[] = {
      "the application reset that it needs first, or -1"},
     {"vendor-ci", AT(vendor_ci), 16, 0, 255,
      "the CI in hex that it needs for REQ_UD2, or 0"},
+    {"page-ci", AT(page_ci), 16, 0, 255,
+     "replay: the CI in hex that asks for its last telegram, or 0"},
     {0},
 };
 
@@ -272,6 +274,12 @@ bool sim_meter_hear(sim_meter *meter, const mbus_frame *request, mbus_time now,
     meter->selected = false;
     meter->access_number = 0;
     return speaks && !meter->no_reset_ack;
+  }
+  meter->is_asked_for_page =
+      is_write && meter->page_ci && request->ci == meter->page_ci;
+  if (meter->is_asked_for_page) {
+    meter->has_last = false;
+    return speaks && give_data(meter, fcb, answer);
   }
   if (meter->vendor_ci ? is_write && request->ci == meter->vendor_ci
                        : function == MBUS_C_REQ_UD2)

@@ -37,7 +37,7 @@ struct sim_meter {
   int64_t resolution, reactive, cutoff_frame, phase_failure, telegrams, endless;
   int64_t dead, stubborn, power_cut, ration, control, sender, no_reset_ack;
   int64_t max_baud, id_vif, subcode, vendor_ci, position, sticky, keeps_fcb;
-  int64_t stopped_clock, counts_repeats, deaf, readout_gap;
+  int64_t stopped_clock, counts_repeats, deaf, readout_gap, page_ci;
 
   /* The link layer. */
   bool selected;
@@ -61,6 +61,7 @@ struct sim_meter {
 
   mbus_frame *replay; /* owned */
   size_t replay_count;
+  bool is_asked_for_page; /* by page_ci */
 };
 
 extern const sim_property sim_meter_properties[];

@@ -1,6 +1,6 @@
 #include "call.h"
 
-#include "mbus/poll/options.h"
+#include "mbus/files/profile_dir.h"
 
 #include <getopt.h>
 #include <stdarg.h>
@@ -20,7 +20,11 @@ const char ctl_common_flags[] =
     "  --retries N        default 2\n"
     "  --fabrication N    select by fabrication number too\n"
     "  --meter-time ZONE  standard (default), local, UTC or +01:00\n"
-    "  --profile NAME     auto (default), generic, gmc, modularis or phases\n"
+    "  --profile NAME     auto (default), generic, or one of \"mbusctl "
+    "profiles\"\n"
+    "  --profile-dir DIR  your own profiles, default " MBUS_PROFILE_DIR "\n"
+    "  --request HEX      also read the page that this CI and data ask for\n"
+    "  --ignore-fault GLOB  faults that do not count\n"
     "  --trace            show every frame on stderr\n"
     "  --json             print one JSON object a line\n"
     "  --yes              do not ask before a risky write\n"
@@ -88,8 +92,7 @@ static bool read_seconds(const char *text, double least, mbus_time *time) {
 }
 
 /* Returns NULL, or what the flag takes. */
-static const char *read_value(int flag, const char *text, ctl_call *call) {
-  static mbus_label profiles;
+static const char *read_value(int flag, char *text, ctl_call *call) {
   uint32_t retries = 0;
   bool valid;
   switch (flag) {
@@ -113,9 +116,23 @@ static const char *read_value(int flag, const char *text, ctl_call *call) {
                : "eight digits";
   case 'z':
     return mbus_zone_parse(text, &call->read.zone) ? NULL : MBUS_ZONE_CHOICES;
+  case 'q':
+    return mbus_add_extra_request(&call->read, text)
+               ? NULL
+               : MBUS_EXTRA_REQUEST_CHOICES;
+  case 'i':
+    return mbus_selection_add(&call->selection,
+                              &(mbus_rule){.kind = MBUS_RULE_IGNORE_FAULT,
+                                           .subject = text,
+                                           .scale = 1})
+               ? NULL
+               : "more memory than there is";
+  case 'd':
+    call->profile_dir = text;
+    return NULL;
   default:
-    profiles = mbus_profile_choices();
-    return mbus_profile_parse(text, &call->read.profile) ? NULL : profiles.text;
+    call->profile = text;
+    return NULL;
   }
 }
 
@@ -127,6 +144,9 @@ static const struct option flags[] = {
     {"fabrication", required_argument, NULL, 'f'},
     {"meter-time", required_argument, NULL, 'z'},
     {"profile", required_argument, NULL, 'p'},
+    {"profile-dir", required_argument, NULL, 'd'},
+    {"request", required_argument, NULL, 'q'},
+    {"ignore-fault", required_argument, NULL, 'i'},
     {"trace", no_argument, NULL, 'T'},
     {"json", no_argument, NULL, 'J'},
     {"yes", no_argument, NULL, 'Y'},
@@ -136,11 +156,12 @@ static const struct option flags[] = {
     {"config", no_argument, NULL, FLAG_CONFIG},
     {"cutoff", no_argument, NULL, FLAG_CUTOFF},
     {"thorough", no_argument, NULL, FLAG_THOROUGH},
+    {"readout", no_argument, NULL, FLAG_READOUT},
     {0},
 };
 
 bool ctl_parse(int argc, char **argv, ctl_call *call) {
-  mbus_meter_options defaults = mbus_meter_defaults();
+  mbus_meter_options defaults = mbus_meter_defaults(&call->catalog);
   *call = (ctl_call){.link = defaults.link, .read = defaults.read};
 
   int flag, index = 0;
@@ -163,7 +184,7 @@ bool ctl_parse(int argc, char **argv, ctl_call *call) {
     call->yes |= flag == 'Y';
     call->help |= flag == 'h';
     call->version |= flag == 'V';
-    call->flags |= flag <= FLAG_THOROUGH ? (unsigned)flag : 0;
+    call->flags |= flag <= FLAG_LAST ? (unsigned)flag : 0;
   }
   if (call->baud_count == 0)
     call->bauds[call->baud_count++] = call->link.baud;
@@ -173,4 +194,24 @@ bool ctl_parse(int argc, char **argv, ctl_call *call) {
   call->arguments = argv + optind;
   call->count = argc - optind;
   return true;
+}
+
+int ctl_load_files(ctl_call *call) {
+  char error[2 * MBUS_MESSAGE_MAX];
+  if (!mbus_catalog_add_shipped(&call->catalog, error, sizeof error) ||
+      !mbus_load_profile_dir(&call->catalog, call->profile_dir, error,
+                             sizeof error))
+    return ctl_fail("%s", error);
+  if (call->profile && !mbus_catalog_find(&call->catalog, call->profile,
+                                          &call->read.profiles.forced))
+    return ctl_wrong_call(
+        call, "--profile \"%s\" is wrong; it takes " MBUS_PROFILE_CHOICES,
+        mbus_show(call->profile).text);
+  return EXIT_DONE;
+}
+
+void ctl_call_free(ctl_call *call) {
+  mbus_meter_options_free(
+      &(mbus_meter_options){.read = call->read, .selection = call->selection});
+  mbus_catalog_free(&call->catalog);
 }

@@ -3,12 +3,20 @@
 #define MBUSCTL_CALL_H
 
 #include "mbus/line/endpoint.h"
+#include "mbus/poll/options.h"
 #include "mbus/read/reader.h"
 
 enum { EXIT_DONE = 0, EXIT_FAILED = 1, EXIT_WRONG_CALL = 2 };
 
 /* The flags that only some commands take. */
-enum { FLAG_PRIMARY = 1, FLAG_CONFIG = 2, FLAG_CUTOFF = 4, FLAG_THOROUGH = 8 };
+enum {
+  FLAG_PRIMARY = 1,
+  FLAG_CONFIG = 2,
+  FLAG_CUTOFF = 4,
+  FLAG_THOROUGH = 8,
+  FLAG_READOUT = 16,
+  FLAG_LAST = FLAG_READOUT
+};
 
 enum { BAUDS_MAX = 8 };
 
@@ -22,10 +30,18 @@ typedef struct {
   size_t baud_count;
   mbus_link_options link; /* with the first rate, and without the address */
   mbus_read_options read;
+  mbus_selection selection;
+  const char *profile, *profile_dir; /* or NULL */
+  mbus_catalog catalog;
 } ctl_call;
 
 /* Says what is wrong if it returns false. */
 bool ctl_parse(int argc, char **argv, ctl_call *call);
+
+/* Reads the files that the call names, or their defaults. Returns the exit
+ * status. */
+int ctl_load_files(ctl_call *call);
+void ctl_call_free(ctl_call *call);
 
 extern const char ctl_common_flags[];
 

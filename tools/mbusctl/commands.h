@@ -6,6 +6,7 @@
 #include "call.h"
 
 int ctl_decode(const ctl_call *call);
+int ctl_profiles(const ctl_call *call);
 int ctl_ports(const ctl_call *call);
 int ctl_scan(const ctl_call *call);
 int ctl_read(const ctl_call *call);

@@ -1,4 +1,5 @@
 #include "commands.h"
+#include "joined.h"
 #include "show.h"
 
 #include "mbus/protocol/capture.h"
@@ -11,12 +12,16 @@
 typedef struct {
   const ctl_call *call;
   mbus_shown source;
-  mbus_readout readout;
+  ctl_joined joined;
+  char first_problem[MBUS_MESSAGE_MAX];
   size_t telegrams;
   int status;
 } decoder;
 
 static void complain(decoder *state, size_t line, const char *problem) {
+  if (!state->first_problem[0])
+    mbus_format(state->first_problem, sizeof state->first_problem, "%s",
+                problem);
   state->status = ctl_fail("%s, line %zu, telegram %zu: %s", state->source.text,
                            line, state->telegrams, problem);
 }
@@ -47,29 +52,56 @@ static void show_link_frame(const mbus_frame *frame, bool json) {
            frame->address, content[0] ? ": " : "", content);
 }
 
+static void show_readout(const decoder *state, const char *problem,
+                         bool is_whole) {
+  const mbus_readout *readout = &state->joined.readout;
+  char device[MBUS_MESSAGE_MAX] = "";
+  mbus_describe_device(readout, device, sizeof device);
+  ctl_show(state->call,
+           (ctl_view){readout,
+                      {state->call->read.zone, time(NULL)},
+                      .device = device,
+                      .problem = problem},
+           is_whole && readout->is_complete &&
+               readout->part != MBUS_PART_ARCHIVE && !problem[0]);
+}
+
 static void on_frame(void *context, const mbus_frame *frame, size_t line) {
   decoder *state = context;
   const ctl_call *call = state->call;
-  if (state->telegrams++ && !call->json)
+  bool joins = call->flags & FLAG_READOUT;
+  if (state->telegrams++ && !call->json && !joins)
     putchar('\n');
   if (frame->kind != MBUS_FRAME_LONG || mbus_frame_is_request(frame)) {
-    show_link_frame(frame, call->json);
+    if (!joins)
+      show_link_frame(frame, call->json);
     return;
   }
 
-  char device[MBUS_MESSAGE_MAX] = "", problem[MBUS_MESSAGE_MAX];
+  char problem[MBUS_MESSAGE_MAX];
   mbus_telegram telegram = mbus_telegram_parse(frame);
-  mbus_readout_build(&state->readout,
-                     &(mbus_answers){&telegram, 1, NULL, call->read.profile});
-  mbus_profile_describe(&state->readout, device, sizeof device);
-  mbus_telegram_explain(state->readout.first, problem, sizeof problem);
-  ctl_show(&state->readout, (mbus_moment){call->read.zone, time(NULL)}, device,
-           problem, call->json);
+  mbus_telegram_explain(&telegram, problem, sizeof problem);
+  if (joins) {
+    const char *misfit = ctl_joined_add(&state->joined, &telegram);
+    if (misfit)
+      complain(state, line, misfit);
+  } else {
+    mbus_readout_build(
+        &state->joined.readout,
+        &(mbus_answers){&telegram, 1, .profiles = call->read.profiles});
+    show_readout(state, problem, state->telegrams == 1);
+  }
   if (problem[0])
     complain(state, line, problem);
-  else if (!mbus_readout_main(&state->readout) &&
-           !state->readout.first->more_follows && state->telegrams == 1)
-    ctl_warn(MBUS_NO_READING);
+}
+
+static int show_joined(decoder *state) {
+  if (!ctl_joined_finish(&state->joined))
+    return ctl_fail("%s holds no answer of a meter", state->source.text);
+  /* A register may stand in what is damaged. */
+  state->joined.readout.is_complete &= !state->first_problem[0];
+  show_readout(state, state->first_problem, true);
+  return state->status;
 }
 
 static void on_damage(void *context, const mbus_frame_check *check,
@@ -93,15 +125,16 @@ static int decode_stream(decoder *state, FILE *input) {
                            character == EOF ? MBUS_HEX_END : character))
       return ctl_fail("%s, %s", state->source.text, capture.hex.error);
   } while (character != EOF);
-  return state->telegrams
-             ? state->status
-             : ctl_fail("%s holds no telegram", state->source.text);
+  if (!state->telegrams)
+    return ctl_fail("%s holds no telegram", state->source.text);
+  return state->call->flags & FLAG_READOUT ? show_joined(state) : state->status;
 }
 
 int ctl_decode(const ctl_call *call) {
   bool from_file = call->count == 1 && strcmp(call->arguments[0], "-") != 0;
   decoder state = {
       .call = call,
+      .joined.profiles = call->read.profiles,
       .source = mbus_show(from_file ? call->arguments[0] : "standard input")};
   FILE *input = from_file ? fopen(call->arguments[0], "re") : stdin;
   if (!input)
@@ -109,6 +142,6 @@ int ctl_decode(const ctl_call *call) {
   int status = decode_stream(&state, input);
   if (from_file)
     fclose(input);
-  mbus_readout_free(&state.readout);
+  mbus_readout_free(&state.joined.readout);
   return status;
 }

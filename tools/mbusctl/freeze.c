@@ -51,7 +51,7 @@ static bool is_just_frozen(const mbus_result *result, const char *entry_name) {
 static bool has_cutoff_ahead(const mbus_result *result) {
   const mbus_readout *readout = &result->readout;
   const mbus_entry *entry =
-      mbus_readout_find(readout, readout->profile->archive->renewal);
+      mbus_readout_find(readout, mbus_behaviour_of(readout)->archive->renewal);
   mbus_date clock;
   if (!entry || entry->value.kind != MBUS_VALUE_DATE)
     return entry && entry->value.kind == MBUS_VALUE_RULE;

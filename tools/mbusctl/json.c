@@ -4,7 +4,9 @@
 #include "mbus/protocol/text.h"
 
 #include <inttypes.h>
+#include <math.h>
 #include <stdio.h>
+#include <string.h>
 
 static json_t *number(double value) {
   bool whole =
@@ -74,7 +76,7 @@ json_t *ctl_json_header(const mbus_readout *readout) {
       "version", has_maker ? json_integer(identity->version) : json_null(),
       "medium", has_id ? json_integer(identity->medium) : json_null(), "status",
       header->has_status ? json_integer(header->status) : json_null(),
-      "profile", readout->profile->name, "address",
+      "profile", readout->match.profile->name, "address",
       (int)readout->first->frame.address, "secondary_address",
       has_id ? json_string(mbus_identity_label(identity).text) : json_null());
 }
@@ -84,6 +86,23 @@ void ctl_json_emit(json_t *object) {
   json_dumpf(object, stdout, JSON_REAL_PRECISION(15));
   putchar('\n');
   json_decref(object);
+}
+
+json_t *ctl_json_faults(const mbus_faults *faults) {
+  json_t *names = json_array();
+  for (const char *at = faults->causes; *at; at += strspn(at, ", ")) {
+    size_t length = strcspn(at, ",");
+    json_array_append_new(names, json_stringn(at, length));
+    at += length;
+  }
+  return names;
+}
+
+static json_t *alias_of(const ctl_view *view, const mbus_entry *entry) {
+  double value = mbus_alias_value(view->readout, entry, view->moment);
+  return json_pack("{ss ss so}", "alias", entry->alias->name, "alias_unit",
+                   mbus_alias_unit(entry), "alias_value",
+                   isnan(value) ? json_null() : number(value));
 }
 
 void ctl_print_json(const ctl_view *view) {
@@ -99,10 +118,14 @@ void ctl_print_json(const ctl_view *view) {
   json_object_set_new(object, "more_follows",
                       json_boolean(readout->first->more_follows));
 
+  json_object_set_new(object, "faults", ctl_json_faults(&view->faults));
+
   json_t *records = json_array();
   for (size_t i = 0; i < readout->count; i++) {
     json_t *record = json_pack("{sI}", "index", (json_int_t)i);
     json_object_update_new(record, ctl_json_record(&readout->entries[i]));
+    if (readout->entries[i].alias)
+      json_object_update_new(record, alias_of(view, &readout->entries[i]));
     json_array_append_new(records, record);
   }
   json_object_set_new(object, "records", records);

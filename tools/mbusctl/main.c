@@ -15,13 +15,19 @@ typedef struct {
 } command;
 
 static const command commands[] = {
-    {"decode", "[FILE|-]", 0, 1, 0, ctl_decode,
+    {"decode", "[FILE|-] [--readout]", 0, 1, FLAG_READOUT, ctl_decode,
      "explain telegrams given as hex",
      "Takes hex as you paste it: any case, with or without spaces, 0x, commas "
      "or\n"
      "colons, over several lines. Without FILE it reads standard input.\n\n"
+     "  --readout          take all telegrams as one readout of one meter\n\n"
      "Example:\n"
      "  echo 68 09 09 68 08 05 78 04 13 39 30 00 00 05 16 | mbusctl decode\n"},
+    {"profiles", "[check FILE]", 0, 2, 0, ctl_profiles,
+     "list the profiles, or check one",
+     "\"check\" loads a profile and runs its test telegrams.\n\n"
+     "Example:\n"
+     "  mbusctl profiles check my_meter.json\n"},
     {"ports", "", 0, 0, 0, ctl_ports, "list serial ports",
      "A stable name stays the same when the adapter is plugged in again: use "
      "it in\n"
@@ -75,14 +81,14 @@ static const command commands[] = {
 static void print_overview(FILE *out) {
   fputs("Usage: mbusctl COMMAND [ARGUMENTS] [FLAGS]\n\n", out);
   for (size_t i = 0; i < MBUS_COUNT(commands); i++)
-    fprintf(out, "  %-6s %-27s %s\n", commands[i].name, commands[i].usage,
+    fprintf(out, "  %-8s %-27s %s\n", commands[i].name, commands[i].usage,
             commands[i].summary);
   fprintf(out,
           "\n\"mbusctl COMMAND --help\" gives details and an example.\n\n%s",
           ctl_common_flags);
 }
 
-static int run_command(const command *found, const ctl_call *call) {
+static int run_command(const command *found, ctl_call *call) {
   if (call->help) {
     printf("Usage: mbusctl %s %s\n  %s\n\n%s\n", found->name, found->usage,
            found->summary, found->details);
@@ -95,7 +101,8 @@ static int run_command(const command *found, const ctl_call *call) {
       (call->flags & ~found->flags))
     return ctl_wrong_call(call, "usage: mbusctl %s %s", found->name,
                           found->usage);
-  return found->run(call);
+  int status = ctl_load_files(call);
+  return status == EXIT_DONE ? found->run(call) : status;
 }
 
 static int run(ctl_call *call) {
@@ -118,6 +125,7 @@ static int run(ctl_call *call) {
 int main(int argc, char **argv) {
   ctl_call call;
   int status = ctl_parse(argc, argv, &call) ? run(&call) : EXIT_WRONG_CALL;
+  ctl_call_free(&call);
   if (fflush(stdout) != 0 || ferror(stdout))
     return ctl_fail("cannot write the result: %s", strerror(errno));
   return status;

@@ -5,14 +5,14 @@
 /* The type of a meter may stand in its archive only. */
 static void describe(const ctl_session *session, char *out, size_t size) {
   const mbus_archive_copy *copy = &session->meter.history.archive;
-  mbus_profile_describe(&session->result.readout, out, size);
+  mbus_describe_device(&session->result.readout, out, size);
   if (out[0] || !copy->is_stored)
     return;
   mbus_readout archive = {0};
-  mbus_readout_build(&archive,
-                     &(mbus_answers){&copy->telegram, 1, NULL,
-                                     session->result.readout.profile});
-  mbus_profile_describe(&archive, out, size);
+  mbus_readout_build(
+      &archive, &(mbus_answers){&copy->telegram, 1,
+                                .profiles = session->meter.options.profiles});
+  mbus_describe_device(&archive, out, size);
   mbus_readout_free(&archive);
 }
 
@@ -28,14 +28,17 @@ static int read_and_show(ctl_session *session) {
   const char *problem = result->flaw ? result->flaw_text : "";
   if (!result->flaw && cutoff && !session->meter.history.archive.is_stored)
     problem = "this meter has no cutoff telegram; leave out --cutoff";
-  ctl_show(&result->readout, result->moment, device, problem,
-           session->call->json);
+  ctl_show(session->call,
+           (ctl_view){&result->readout, result->moment, .device = device,
+                      .problem = problem},
+           !result->flaw);
   if (problem[0])
     ctl_meter_fail(session, problem);
-  /* Someone may have switched it over on purpose. */
-  return !problem[0] || (result->flaw == MBUS_FLAW_ON_ARCHIVE && !cutoff)
-             ? EXIT_DONE
-             : EXIT_FAILED;
+  /* Someone may have switched it over on purpose, and a page that only the
+   * profile asks for is not what the user came for. */
+  bool is_expected = (result->flaw == MBUS_FLAW_ON_ARCHIVE && !cutoff) ||
+                     result->flaw == MBUS_FLAW_NO_PROFILES_EXTRA;
+  return !problem[0] || is_expected ? EXIT_DONE : EXIT_FAILED;
 }
 
 int ctl_read(const ctl_call *call) {

@@ -33,6 +33,13 @@ static int reset(ctl_session *session) {
   parse_command(session->call, &command);
   if (!ctl_identify(session))
     return EXIT_FAILED;
+  const char *effect =
+      mbus_profile_harm(session->result.readout.match.profile, &command);
+  if (effect) {
+    char text[MBUS_MESSAGE_MAX];
+    mbus_format(text, sizeof text, "on this meter, that subcode %s", effect);
+    ctl_warn(text);
+  }
   mbus_label old = status_of(session);
   mbus_outcome outcome = ctl_send(session, &command);
   if (outcome == MBUS_OK)

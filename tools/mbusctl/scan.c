@@ -113,7 +113,8 @@ static void take(ctl_session *session, const mbus_finding *finding,
   *meter = (ctl_found){*finding, baud};
   mbus_readout *readout = &session->result.readout;
   mbus_readout_build(readout,
-                     &(mbus_answers){&meter->finding.telegram, 1, NULL, NULL});
+                     &(mbus_answers){&meter->finding.telegram, 1,
+                                     .profiles.catalog = &call->catalog});
   if (call->json)
     print_object(meter, readout);
   else

@@ -29,14 +29,12 @@ static void list_keys(const mbus_abilities *abilities, char *out, size_t size) {
 
 void ctl_list_settings(void) {
   const mbus_abilities *standard =
-      mbus_abilities_of(&mbus_profile_generic, MBUS_PART_LIVE);
-  for (size_t i = 0; mbus_profiles[i]; i++) {
+      mbus_behaviours[MBUS_BEHAVES_STANDARD]->abilities(MBUS_PART_LIVE);
+  for (size_t i = 0; mbus_behaviours[i]; i++) {
     const mbus_abilities *abilities =
-        mbus_abilities_of(mbus_profiles[i], MBUS_PART_LIVE);
-    if (i > 0 && abilities == standard)
-      continue;
+        mbus_behaviours[i]->abilities(MBUS_PART_LIVE);
     printf(i ? "With profile %s, also:\n" : "On any standard meter:\n",
-           mbus_profiles[i]->name);
+           mbus_behaviours[i]->name);
     for (const mbus_setting *const *setting = abilities->settings; *setting;
          setting++)
       if (i == 0 || !mbus_setting_find(standard, (*setting)->key))
@@ -49,10 +47,10 @@ void ctl_list_settings(void) {
 /* Before the bus is touched: could any device take this? */
 static int check_call(const ctl_call *call) {
   char takes[MBUS_MESSAGE_MAX] = "";
-  for (size_t i = 0; mbus_profiles[i]; i++) {
+  for (size_t i = 0; mbus_behaviours[i]; i++) {
     mbus_setting_input input = {
         .text = value_of(call),
-        .abilities = mbus_abilities_of(mbus_profiles[i], MBUS_PART_LIVE)};
+        .abilities = mbus_behaviours[i]->abilities(MBUS_PART_LIVE)};
     const mbus_setting *setting =
         mbus_setting_find(input.abilities, key_of(call));
     if (setting && mbus_setting_encode(setting, &input, &(mbus_change){0}))
@@ -126,6 +124,7 @@ static int check_free(const job *work) {
     if (mbus_outcome_is_final(prober.outcome))
       return ctl_outcome_fail(session, prober.outcome);
   }
+  mbus_link_forget_overdue(&session->link);
   return EXIT_DONE;
 }
 

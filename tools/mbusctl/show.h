@@ -2,21 +2,24 @@
 #ifndef MBUSCTL_SHOW_H
 #define MBUSCTL_SHOW_H
 
-#include "mbus/meters/status.h"
-#include "mbus/meters/values.h"
+#include "call.h"
+
+#include "mbus/meters/compose.h"
 
 #include <jansson.h>
 
 typedef struct {
   const mbus_readout *readout;
+  mbus_moment moment;
   mbus_series_list series;
   mbus_faults faults;
   const char *device;  /* what the profile says of it; may be empty */
   const char *problem; /* may be empty */
 } ctl_view;
 
-void ctl_show(const mbus_readout *readout, mbus_moment moment,
-              const char *device, const char *problem, bool json);
+/* Fills in the view's series and faults. A readout that is whole gets a warning
+ * if it has no main series. */
+void ctl_show(const ctl_call *call, ctl_view view, bool is_whole);
 
 /* table.c */
 void ctl_print_table(const ctl_view *view);
@@ -27,6 +30,7 @@ void ctl_format_value(const mbus_entry *entry, char *out, size_t size);
 /* json.c */
 void ctl_print_json(const ctl_view *view);
 json_t *ctl_json_header(const mbus_readout *readout);
+json_t *ctl_json_faults(const mbus_faults *faults);
 json_t *ctl_json_record(const mbus_entry *entry);
 
 /* Prints one line and releases the object. */

@@ -4,6 +4,7 @@
 #include "mbus/protocol/text.h"
 
 #include <inttypes.h>
+#include <math.h>
 #include <stdio.h>
 #include <string.h>
 
@@ -48,7 +49,7 @@ static void print_heading(const ctl_view *view) {
   else
     printf("Meter    without a header, ");
   printf("address %u, profile %s\n", first->frame.address,
-         view->readout->profile->name);
+         view->readout->match.profile->name);
   if (view->device[0])
     printf("Type     %s\n", view->device);
   if (first->header.has_status)
@@ -59,7 +60,32 @@ static void print_heading(const ctl_view *view) {
     printf("Status   FAULT: %s\n", view->faults.causes);
 }
 
-static void print_records(const mbus_readout *readout) {
+static void print_main_series(const ctl_view *view) {
+  const char *heading = "Main";
+  for (unsigned i = 0; i < MBUS_MAIN_COUNT; i++) {
+    const mbus_main_series *main = mbus_main_series_of((mbus_main)i);
+    const mbus_series *series = mbus_series_find(&view->series, main->name);
+    if (!series)
+      continue;
+    printf("%-8s %s %.15g %s\n", heading, main->name, series->value,
+           main->unit);
+    heading = "";
+  }
+}
+
+static void print_alias(const ctl_view *view, const mbus_entry *entry) {
+  double value = mbus_alias_value(view->readout, entry, view->moment);
+  const char *unit = mbus_alias_unit(entry);
+  printf("  = %s", entry->alias->name);
+  if (isnan(value))
+    printf(" (no value)");
+  else if (value != entry->value.number ||
+           strcmp(unit, entry->meaning.measure.unit) != 0)
+    printf(" %.10g%s%s", value, *unit ? " " : "", unit);
+}
+
+static void print_records(const ctl_view *view) {
+  const mbus_readout *readout = view->readout;
   int width = 4;
   for (size_t i = 0; i < readout->count; i++)
     if ((int)strlen(readout->entries[i].name) > width)
@@ -73,8 +99,11 @@ static void print_records(const mbus_readout *readout) {
                            : "";
     char value[MBUS_TEXT_MAX];
     ctl_format_value(entry, value, sizeof value);
-    printf("%3zu  %-*s  %20s%s%s\n", i, width, entry->name, value,
-           *unit ? "  " : "", unit);
+    printf("%3zu  %-*s  %20s%s%-*s", i, width, entry->name, value,
+           *unit || entry->alias ? "  " : "", entry->alias ? 4 : 0, unit);
+    if (entry->alias)
+      print_alias(view, entry);
+    puts(entry->is_withheld ? "  (not published: it misleads)" : "");
   }
 }
 
@@ -84,8 +113,9 @@ static void print_extras(const ctl_view *view) {
   for (size_t i = 0; i < view->series.count; i++) {
     const mbus_series *series = &view->series.items[i];
     bool is_bit = strcmp(series->type, "bool") == 0;
-    bool shown_above = mbus_readout_find(view->readout, series->name) ||
-                       strstr(view->faults.causes, series->name) ||
+    bool shown_above = series->is_added ||
+                       mbus_readout_find(view->readout, series->name) ||
+                       mbus_faults_have(&view->faults, series->name) ||
                        strcmp(series->name, mbus_health_name(MBUS_FAULT)) == 0;
     if (shown_above ||
         (is_bit ? series->value == 0 : mbus_name_is_health(series->name)))
@@ -107,7 +137,8 @@ static void print_extras(const ctl_view *view) {
 
 void ctl_print_table(const ctl_view *view) {
   print_heading(view);
+  print_main_series(view);
   if (view->readout->count)
-    print_records(view->readout);
+    print_records(view);
   print_extras(view);
 }

@@ -121,8 +121,8 @@ mbus_outcome ctl_send(ctl_session *session, const mbus_command *command) {
 }
 
 const mbus_abilities *ctl_abilities(const ctl_session *session) {
-  return mbus_abilities_of(session->result.readout.profile,
-                           session->result.readout.part);
+  const mbus_readout *readout = &session->result.readout;
+  return mbus_behaviour_of(readout)->abilities(readout->part);
 }
 
 void ctl_print_change(const ctl_session *session, const char *key,

@@ -10,7 +10,8 @@
 typedef struct {
   mbus_bus_options *buses;
   size_t count;
-  mbus_name_set names; /* of buses and meters */
+  mbus_catalog catalog; /* empty before the first block */
+  mbus_name_set names;  /* of buses and meters */
 } mbus_config;
 
 /* Adds a block's buses. On a mistake, `error` gets one line that says where it

@@ -14,8 +14,13 @@ typedef enum {
   MBUS_IN_SERIES = 8
 } mbus_scope;
 
+typedef struct {
+  const char *profile_dir; /* or NULL; a text of the configuration */
+} mbus_plugin_options;
+
 /* What the options of the current block write to. */
 typedef struct {
+  mbus_plugin_options *plugin;
   mbus_bus_options *bus;
   mbus_meter_options *meter; /* or the defaults of a bus or the plugin */
   mbus_rule *change;
@@ -27,7 +32,7 @@ typedef struct {
   enum { MBUS_ONCE, MBUS_REPEATED, MBUS_BLOCK } use;
   /* False if the value is wrong. NULL for a block. */
   bool (*read)(const oconfig_value_t *value, const mbus_subject *subject);
-  const char *takes; /* NULL for the names of the profiles */
+  const char *takes;
 } mbus_option;
 
 /* Ends with a zero row. */

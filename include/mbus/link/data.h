@@ -32,6 +32,13 @@ mbus_outcome mbus_request_again(mbus_transaction *transaction,
 mbus_outcome mbus_request_next(mbus_transaction *transaction,
                                const mbus_header *header);
 
+/* A vendor's request for a further telegram, after the readout that began with
+ * `header`. If it is only acknowledged, REQ_UD2 follows. The FCB is not known
+ * afterwards, so the next readout begins with a reset. */
+mbus_outcome mbus_request_extra(mbus_transaction *transaction,
+                                const mbus_command *command, bool fcb,
+                                const mbus_header *header);
+
 /* A SND_UD. Its acknowledgement does not prove that the meter obeyed. */
 mbus_outcome mbus_send_command(mbus_transaction *transaction,
                                const mbus_command *command);

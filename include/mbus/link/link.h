@@ -37,6 +37,13 @@ typedef struct {
   mbus_time ack_overdue_until;
   const void *ack_overdue_from;
 
+  /* A meter that is deaf after its answer must hear the next select, or it
+   * stays selected, and answers along with the next meter. */
+  mbus_time deselect_pause;        /* that the last speaker is known to need */
+  mbus_time deselect_slowly_until; /* after a sign of that */
+
+  unsigned shared_resets; /* that may have reached any meter */
+
   /* If such an E5 passes for that of a select that nobody heard, the request
    * after it goes to the meter that was selected before. */
   uint32_t selected_id; /* as its last telegram told */
@@ -54,6 +61,11 @@ void mbus_link_close(mbus_link *link);
 
 /* Discards what comes until `until`, and then until the line is quiet. */
 mbus_outcome mbus_link_wait(mbus_link *link, unsigned baud, mbus_time until);
+
+/* After a wait so long that no answer is to be expected any more. */
+static inline void mbus_link_forget_overdue(mbus_link *link) {
+  link->answer_overdue_until = link->ack_overdue_until = 0;
+}
 
 /* What to say of another master on the line, or NULL if there is none. */
 const char *mbus_link_other_master(const mbus_link *link);

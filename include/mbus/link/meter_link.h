@@ -26,7 +26,8 @@ typedef struct {
 typedef struct {
   mbus_link_options options;
   mbus_link_state state;
-  uint32_t last_digest; /* of its last answer, unless the state is unknown */
+  uint32_t last_digest;   /* of its last answer, unless the state is unknown */
+  unsigned shared_resets; /* of the link, at its last answer */
   mbus_quirks quirks;
   mbus_link_counters counters;
 } mbus_meter_link;

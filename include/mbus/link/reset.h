@@ -19,8 +19,9 @@ mbus_outcome mbus_select(mbus_transaction *transaction);
 mbus_outcome mbus_reset_link(mbus_transaction *transaction,
                              unsigned attempts_used, mbus_reset *reset);
 
-/* For a meter by secondary address that a reset at 253 has not woken. This
- * reaches all meters on its primary address, which is often 0. */
+/* For a meter by secondary address that a reset at 253 may not reach. This
+ * reaches all meters on its primary address, which is often 0, or all meters of
+ * the bus while that address is not known. */
 mbus_outcome mbus_reset_at_own_address(mbus_transaction *transaction);
 
 #endif

@@ -2,7 +2,7 @@
 #ifndef MBUS_METERS_NAMES_H
 #define MBUS_METERS_NAMES_H
 
-#include "mbus/meters/readout.h"
+#include "mbus/meters/entry.h"
 
 typedef struct {
   uint16_t slots[2 * MBUS_RECORDS_MAX]; /* 0, or an entry's index plus 1 */
@@ -13,5 +13,11 @@ typedef struct {
  * stays out of the set, and the result is false. */
 bool mbus_names_assign(mbus_names *names, mbus_entry *entries, size_t index,
                        bool allow_duplicate);
+
+/* Turns a vendor's VIFE into a word; the entry has to be named again. */
+void mbus_apply_vifes(const mbus_profile *profile, uint16_t maker,
+                      mbus_entry *entry);
+
+void mbus_apply_rename(const mbus_name_rule *rule, mbus_entry *entry);
 
 #endif

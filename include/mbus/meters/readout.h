@@ -4,39 +4,24 @@
 #ifndef MBUS_METERS_READOUT_H
 #define MBUS_METERS_READOUT_H
 
-#include "mbus/protocol/telegram.h"
-#include "mbus/protocol/value.h"
+#include "mbus/meters/catalog.h"
 
-enum {
-  MBUS_NAME_MAX = 128, /* with the NUL: what collectd takes */
-  MBUS_TELEGRAMS_MAX = 64,
-  MBUS_RECORDS_MAX = 2048,
-};
-
-#define MBUS_NAME_CHARACTERS "abcdefghijklmnopqrstuvwxyz0123456789_"
-
-typedef struct mbus_profile mbus_profile;
-
-/* Some devices keep their stored values in a second telegram, the archive. */
-typedef enum {
-  MBUS_PART_FOREIGN, /* not a layout of this profile */
-  MBUS_PART_ONLY,
-  MBUS_PART_LIVE,
-  MBUS_PART_ARCHIVE,
-} mbus_part;
-
+/* Which profiles a meter had in its last readout. As long as its header and its
+ * layout stay, no profile is tried again. Starts as zero. */
 typedef struct {
-  mbus_record record;
-  mbus_meaning meaning;
-  mbus_value value;
-  char name[MBUS_NAME_MAX]; /* unique in the readout */
-  unsigned duplicates;      /* later records that wanted this name */
-} mbus_entry;
+  struct {
+    uint32_t key;
+    mbus_profile_match base, match;
+  } kinds[2]; /* without and with the answers to further requests */
+} mbus_detection;
 
 typedef struct {
   const mbus_telegram *first;
-  const mbus_profile *profile;
-  mbus_part part; /* of the first telegram */
+  /* The profile that renames records, and the one that adds series. Either may
+   * be generic, and they may be the same. */
+  mbus_profile_match base, match;
+  mbus_part part;   /* of the first telegram */
+  bool is_complete; /* no telegram of the chain is missing */
   mbus_entry *entries;
   size_t count;
   size_t capacity;
@@ -44,10 +29,18 @@ typedef struct {
 } mbus_readout;
 
 typedef struct {
+  const mbus_catalog *catalog;
+  const mbus_profile *forced; /* NULL to detect it */
+} mbus_profile_choice;
+
+typedef struct {
   const mbus_telegram *telegrams; /* a chain, in order; at least one */
   size_t count;
+  mbus_profile_choice profiles;
+  size_t extra_count; /* answers to further requests, after the chain */
+  bool has_wrapped;   /* the chain ended by starting over */
   const mbus_telegram *archive; /* or NULL; adds its stored values */
-  const mbus_profile *profile;  /* NULL to detect it */
+  mbus_detection *detection;    /* or NULL */
 } mbus_answers;
 
 void mbus_readout_build(mbus_readout *readout, const mbus_answers *answers);
@@ -62,6 +55,9 @@ void mbus_readout_withhold_shifted(mbus_readout *readout, size_t *most);
 /* The entry of that name, or NULL. */
 const mbus_entry *mbus_readout_find(const mbus_readout *readout,
                                     const char *name);
+
+/* False if a record that it needs is missing or has no value. */
+bool mbus_check_passes(const mbus_readout *readout, const mbus_check *check);
 
 /* What to say of a sound telegram in which no record has a number. */
 #define MBUS_NO_READING                                                        \

@@ -3,12 +3,15 @@
 #ifndef MBUS_METERS_SERIES_H
 #define MBUS_METERS_SERIES_H
 
-#include "mbus/meters/readout.h"
+#include "mbus/meters/entry.h"
+#include "mbus/protocol/telegram.h"
 
 typedef struct {
   const char *type;
   char name[MBUS_NAME_MAX];
-  double value;
+  double value; /* NaN keeps the place of one that has no value just now */
+  /* A second name, or a main series: it gives way to a user's Rename. */
+  bool is_added;
 } mbus_series;
 
 typedef struct {
@@ -51,9 +54,19 @@ typedef enum {
 const char *mbus_health_name(mbus_health which);
 bool mbus_name_is_health(const char *name);
 
+#define MBUS_TYPE_CHOICES                                                      \
+  "energy_wh, power, voltage, current, temperature, frequency, pressure, "     \
+  "humidity, percent, count, bool, timestamp or gauge"
+
+/* One of those as a lasting text, or NULL. */
+const char *mbus_type_named(const char *type);
+
 /* Without memory, a series is left out. */
 void mbus_series_add(mbus_series_list *list, const char *type, const char *name,
                      double value);
+/* Unless the list has that name. */
+void mbus_series_add_derived(mbus_series_list *list, const char *type,
+                             const char *name, double value);
 void mbus_series_add_health(mbus_series_list *list, mbus_health which,
                             double value);
 void mbus_series_free(mbus_series_list *list);

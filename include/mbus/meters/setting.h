@@ -1,5 +1,6 @@
 /* What can be changed in a meter: how a value is written, and where it is read
- * back. The four that the standard defines are here, the rest in profiles. */
+ * back. The four that the standard defines are here, the rest in
+ * a device's behaviour. */
 #ifndef MBUS_METERS_SETTING_H
 #define MBUS_METERS_SETTING_H
 
@@ -53,9 +54,6 @@ struct mbus_setting {
 
 extern const mbus_setting mbus_setting_address, mbus_setting_id,
     mbus_setting_baud, mbus_setting_time;
-
-const mbus_abilities *mbus_abilities_of(const mbus_profile *profile,
-                                        mbus_part part);
 
 /* The setting with that key, or NULL. */
 const mbus_setting *mbus_setting_find(const mbus_abilities *abilities,

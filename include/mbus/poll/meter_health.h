@@ -3,18 +3,17 @@
 #ifndef MBUS_POLL_METER_HEALTH_H
 #define MBUS_POLL_METER_HEALTH_H
 
-#include "mbus/meters/status.h"
+#include "mbus/meters/compose.h"
 #include "mbus/poll/options.h"
 #include "mbus/poll/publisher.h"
 
 typedef struct {
   bool up;
   bool told_lost;
-  bool told_clash;
-  bool rules_checked;
+  const mbus_profile *advised_by; /* the last whose warnings were given */
   mbus_flaw flaw;
   mbus_faults faults;
-  unsigned flags_expected;
+  mbus_series_memory series;
   double power_ups; /* negative if not known */
   int64_t last_read;
   mbus_time read_time;
@@ -25,6 +24,7 @@ typedef struct {
   char name[MBUS_INSTANCE_MAX];
   const mbus_selection *selection; /* owned by the options */
   bool has_interval;
+  mbus_time interval; /* that it is asked to have */
   mbus_meter meter;
   mbus_meter_health health;
 

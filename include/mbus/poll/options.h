@@ -30,7 +30,13 @@ typedef struct {
   size_t count;
 } mbus_bus_options;
 
-mbus_meter_options mbus_meter_defaults(void);
+mbus_meter_options mbus_meter_defaults(const mbus_catalog *catalog);
+
+#define MBUS_EXTRA_REQUEST_CHOICES                                             \
+  "a CI and its data as up to 32 bytes of hex, such as \"B1\", up to 8 times"
+bool mbus_add_extra_request(mbus_read_options *options, const char *hex);
+
+void mbus_meter_options_free(mbus_meter_options *options);
 void mbus_bus_options_free(mbus_bus_options *options);
 
 #endif

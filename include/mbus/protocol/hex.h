@@ -33,4 +33,8 @@ typedef struct {
 /* `input` is a byte of the text, or MBUS_HEX_END after the last. */
 mbus_hex_event mbus_hex_push(mbus_hex_reader *reader, int input, uint8_t *byte);
 
+/* Reads a whole text. Returns 0 if it is not hex, or has more than `room`
+ * bytes. */
+size_t mbus_hex_parse(const char *text, uint8_t *bytes, size_t room);
+
 #endif

@@ -24,6 +24,8 @@ typedef struct {
 /* Appends a number, low byte first. The caller stays within the capacity. */
 void mbus_command_add(mbus_command *command, uint32_t number, unsigned size);
 
+bool mbus_command_equal(const mbus_command *a, const mbus_command *b);
+
 /* Hex as people write it, such as "B1" or "51 08 7E". */
 bool mbus_command_parse(const char *text, mbus_command *command);
 

@@ -39,7 +39,7 @@ typedef struct {
   bool label_last;
 } mbus_telegram;
 
-enum { MBUS_APPLICATION_BUSY = 8 };
+enum { MBUS_APPLICATION_BUSY = 8, MBUS_TELEGRAMS_MAX = 64 };
 
 mbus_telegram mbus_telegram_parse(const mbus_frame *frame);
 

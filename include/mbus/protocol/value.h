@@ -31,6 +31,9 @@ mbus_value mbus_value_of(const mbus_record *record,
                          const mbus_meaning *meaning);
 mbus_value mbus_value_none(const char *why);
 
+/* What one step of its last digit is worth. */
+double mbus_resolution_of(const mbus_meaning *meaning);
+
 /* A text, an identifier or a long binary value as clean UTF-8. */
 void mbus_value_text(const mbus_record *record, char *out, size_t size);
 

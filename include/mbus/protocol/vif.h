@@ -61,6 +61,9 @@ typedef enum {
 
 const mbus_measure *mbus_measure_of(mbus_unit unit);
 
+/* The measure of a number in that unit, such as "var", or NULL. */
+const mbus_measure *mbus_measure_named(const char *unit);
+
 /* value = (raw * 10^exponent + offset) * times / per */
 typedef struct {
   int exponent;

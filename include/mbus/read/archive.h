@@ -1,4 +1,4 @@
-/* Keeps a copy of a meter's archive telegram (meters/profile.h), for as long
+/* Keeps a copy of a meter's archive telegram (meters/device.h), for as long
  * as it can be taken to be current, and keeps the meter itself on its live
  * telegram. */
 #ifndef MBUS_READ_ARCHIVE_H

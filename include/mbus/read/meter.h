@@ -9,7 +9,8 @@
 enum { MBUS_TELEGRAMS_DEFAULT = 16 };
 
 typedef struct {
-  const mbus_profile *profile; /* NULL to detect it */
+  mbus_profile_choice profiles;
+  mbus_commands extra_requests; /* owned by whoever made the options */
   mbus_zone zone;
   unsigned max_telegrams;
   bool cutoff; /* may write to the meter to get its archive */
@@ -34,10 +35,19 @@ typedef struct {
   mbus_time restore_after, restore_pause;
 } mbus_archive_copy;
 
+typedef struct {
+  uint32_t digests[MBUS_EXTRAS_MAX]; /* of the last answers */
+  size_t answered;                   /* in the last read */
+  unsigned failures;                 /* reads in a row */
+  mbus_time ask_after;
+} mbus_extra_history;
+
 /* What goes when another meter takes this one's place. */
 typedef struct {
   mbus_chain_history chain;
   mbus_archive_copy archive;
+  mbus_extra_history extras;
+  mbus_detection detection;
   size_t duplicates; /* see mbus_readout_withhold_shifted */
 } mbus_history;
 
@@ -54,7 +64,11 @@ typedef struct {
 mbus_outcome mbus_meter_fetch(mbus_meter *meter, mbus_transaction *transaction,
                               mbus_fcb fcb, mbus_result *result);
 
+/* Names one telegram on its own; this spoils result->readout. */
+void mbus_meter_name_telegram(mbus_meter *meter, const mbus_telegram *telegram,
+                              mbus_result *result);
+
 /* Names the result's telegrams, with the stored archive. */
-void mbus_meter_name_records(const mbus_meter *meter, mbus_result *result);
+void mbus_meter_name_records(mbus_meter *meter, mbus_result *result);
 
 #endif

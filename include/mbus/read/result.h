@@ -2,9 +2,11 @@
 #ifndef MBUS_READ_RESULT_H
 #define MBUS_READ_RESULT_H
 
-#include "mbus/meters/profile.h"
+#include "mbus/meters/behaviour.h"
 #include "mbus/meters/values.h"
 #include "mbus/protocol/text.h"
+
+enum { MBUS_EXTRAS_MAX = 8 };
 
 /* Why a readout holds less than it should. */
 typedef enum {
@@ -13,6 +15,8 @@ typedef enum {
   MBUS_FLAW_BROKEN,
   MBUS_FLAW_CHAIN_CUT,
   MBUS_FLAW_TOO_LONG,
+  MBUS_FLAW_NO_EXTRA,          /* the user's further request is not answered */
+  MBUS_FLAW_NO_PROFILES_EXTRA, /* the profile's */
   MBUS_FLAW_ON_ARCHIVE,
   MBUS_FLAW_NO_ARCHIVE,
   MBUS_FLAW_LEFT_ON_ARCHIVE, /* or not seen to be back */
@@ -21,8 +25,10 @@ typedef enum {
 /* Room for a readout, which a bus reuses for every meter. Zero-initialise it,
  * and free its `readout` at the end. */
 typedef struct {
-  mbus_telegram telegrams[MBUS_TELEGRAMS_MAX];
-  size_t count;
+  mbus_telegram telegrams[MBUS_TELEGRAMS_MAX + MBUS_EXTRAS_MAX];
+  size_t count;       /* of the chain */
+  size_t extra_count; /* after it */
+  bool has_wrapped;   /* the chain ended by starting over */
   mbus_readout readout;
   mbus_moment moment;
   mbus_flaw flaw;

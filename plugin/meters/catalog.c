@@ -1,0 +1,79 @@
+#include "mbus/meters/catalog.h"
+
+#include "mbus/meters/profile_parser.h"
+#include "mbus/protocol/text.h"
+
+#include <stdlib.h>
+#include <string.h>
+#include <strings.h>
+
+static void drop_named(mbus_catalog *catalog, const char *name) {
+  size_t kept = 0;
+  for (size_t i = 0; i < catalog->profiles.count; i++)
+    if (strcmp(catalog->profiles.items[i]->name, name) != 0)
+      catalog->profiles.items[kept++] = catalog->profiles.items[i];
+  catalog->profiles.count = kept;
+}
+
+const mbus_profile *mbus_catalog_add(mbus_catalog *catalog, const char *origin,
+                                     const char *text, size_t text_size,
+                                     char *error, size_t size) {
+  mbus_profile *profile =
+      mbus_profile_parse(&catalog->arena, text, text_size, error, size);
+  if (!profile)
+    return NULL;
+  const mbus_profile **items =
+      reallocarray(catalog->profiles.items, catalog->profiles.count + 1,
+                   sizeof(const mbus_profile *));
+  if (items)
+    catalog->profiles.items = items;
+  profile->origin = origin ? mbus_arena_text(&catalog->arena, origin) : NULL;
+  if (!items || (origin && !profile->origin)) {
+    mbus_format(error, size, "out of memory");
+    return NULL;
+  }
+  drop_named(catalog, profile->name);
+  for (size_t i = catalog->profiles.count++; i > 0; i--)
+    items[i] = items[i - 1];
+  return items[0] = profile;
+}
+
+bool mbus_catalog_add_shipped(mbus_catalog *catalog, char *error, size_t size) {
+  size_t count = 0;
+  while (mbus_shipped_profiles[count])
+    count++;
+  while (count--)
+    if (!mbus_catalog_add(catalog, NULL, mbus_shipped_profiles[count],
+                          strlen(mbus_shipped_profiles[count]), error, size))
+      return false;
+  return true;
+}
+
+void mbus_catalog_free(mbus_catalog *catalog) {
+  mbus_arena_free(&catalog->arena);
+  free(catalog->profiles.items);
+  *catalog = (mbus_catalog){0};
+}
+
+bool mbus_catalog_find(const mbus_catalog *catalog, const char *name,
+                       const mbus_profile **profile) {
+  *profile = strcasecmp(name, "generic") == 0 ? &mbus_profile_generic : NULL;
+  for (size_t i = 0; i < catalog->profiles.count; i++)
+    if (strcasecmp(name, catalog->profiles.items[i]->name) == 0)
+      *profile = catalog->profiles.items[i];
+  return *profile || strcasecmp(name, "auto") == 0;
+}
+
+mbus_profile_match mbus_catalog_detect(const mbus_catalog *catalog,
+                                       const mbus_records *records,
+                                       bool renames) {
+  for (size_t i = 0; i < catalog->profiles.count; i++) {
+    const mbus_profile *profile = catalog->profiles.items[i];
+    const mbus_layout *layout = mbus_profile_renames(profile) == renames
+                                    ? mbus_layout_find(profile, records, false)
+                                    : NULL;
+    if (layout)
+      return (mbus_profile_match){profile, layout};
+  }
+  return (mbus_profile_match){&mbus_profile_generic, NULL};
+}

@@ -1,0 +1,415 @@
+#include "mbus/meters/profile_parser.h"
+
+#include "mbus/meters/profile_fields.h"
+#include "mbus/meters/series.h"
+
+#include <math.h>
+#include <string.h>
+
+/* Keys that any rule may have. */
+#define ANY_RULE " only basis note"
+
+enum { PHASES = 3, STANDARD_FAULT_BITS = 0x1F };
+
+static const char *text_at(const mbus_json *object, const char *key) {
+  mbus_json value = mbus_json_member(object, key);
+  return mbus_json_text(&value, "");
+}
+
+static const char *name_at(const mbus_json *object, const char *key,
+                           const char *also) {
+  mbus_json value = mbus_json_member(object, key);
+  return mbus_read_name(&value, also);
+}
+
+static bool flag_at(const mbus_json *object, const char *key) {
+  mbus_json value = mbus_json_member(object, key);
+  return mbus_json_flag(&value);
+}
+
+static uint32_t whole_at(const mbus_json *object, const char *key,
+                         uint32_t most, uint32_t absent) {
+  mbus_json value = mbus_json_member(object, key);
+  return mbus_json_whole(&value, most, absent);
+}
+
+static unsigned choice_at(const mbus_json *object, const char *key,
+                          const char *words, unsigned absent) {
+  mbus_json value = mbus_json_member(object, key);
+  return mbus_json_choice(&value, words, absent);
+}
+
+static bool has(const mbus_json *object, const char *key) {
+  return json_object_get(object->json, key);
+}
+
+/* The name of a series that the profile makes. */
+static const char *new_name_at(const mbus_json *object, const char *also) {
+  const char *name = name_at(object, "name", also);
+  if (mbus_name_is_health(name))
+    mbus_json_fail(object, "\"%s\" is a health series; choose another name",
+                   name);
+  return name;
+}
+
+static bool is_inferred(const mbus_json *object, bool absent) {
+  enum { INFERRED, OTHER };
+  text_at(object, "note");
+  return choice_at(object, "basis", "inferred one-source public maker",
+                   absent ? INFERRED : OTHER) == INFERRED;
+}
+
+static mbus_layout_set read_scope(const mbus_json *rule,
+                                  const mbus_profile *profile) {
+  mbus_json labels = mbus_json_member(rule, "only");
+  mbus_layout_set layouts = labels.json ? 0 : UINT32_MAX;
+  is_inferred(rule, false);
+  for (size_t i = 0; i < mbus_json_count(&labels); i++) {
+    mbus_json item = mbus_json_item(&labels, i);
+    const char *label = mbus_json_text(&item, "");
+    mbus_layout_set labelled = 0;
+    for (size_t at = 0; at < profile->layouts.count && at < MBUS_LAYOUTS_MAX;
+         at++)
+      if (strcmp(profile->layouts.items[at].label, label) == 0)
+        labelled |= 1U << at;
+    if (!labelled)
+      mbus_json_fail(&item,
+                     "no entry of \"match\" has the label \"%s\"; add it",
+                     mbus_show(label).text);
+    layouts |= labelled;
+  }
+  return layouts;
+}
+
+static const mbus_check *read_check_label(const mbus_json *rule,
+                                          const mbus_profile *profile) {
+  const char *label = text_at(rule, "check");
+  const mbus_check *check;
+  MBUS_EACH (check, profile->checks)
+    if (strcmp(check->label, label) == 0)
+      return check;
+  if (has(rule, "check"))
+    mbus_json_fail(rule, "no entry of \"checks\" has the label \"%s\"; add it",
+                   mbus_show(label).text);
+  return NULL;
+}
+
+static void read_request(const mbus_json *value, mbus_command *request,
+                         const void *none) {
+  mbus_read_command(value, request, none);
+  uint8_t ci = request->bytes[0];
+  bool sets_baud = ci >= MBUS_CI_BAUD_300 && ci <= MBUS_CI_BAUD_300 + 7;
+  if (sets_baud || (ci >= MBUS_CI_APPLICATION_RESET && ci <= 0x5F))
+    mbus_json_fail(value,
+                   "CI %02X changes the meter, which a profile may not do; set "
+                   "ExtraRequest on the meter that needs it",
+                   ci);
+}
+
+static void read_layout(const mbus_json *object, mbus_layout *layout,
+                        const void *none) {
+  static const mbus_part parts[] = {MBUS_PART_ONLY, MBUS_PART_LIVE,
+                                    MBUS_PART_ARCHIVE};
+  mbus_json_keys(object, "label makers versions media records rest has part "
+                         "requests least_interval basis note");
+  is_inferred(object, false);
+  layout->label = text_at(object, "label");
+  MBUS_READ_LIST(layout->makers, object, "makers", mbus_read_maker, none);
+  MBUS_READ_LIST(layout->versions, object, "versions", mbus_read_byte, none);
+  MBUS_READ_LIST(layout->media, object, "media", mbus_read_byte, none);
+  MBUS_READ_LIST(layout->records, object, "records", mbus_read_slot, none);
+  MBUS_READ_LIST(layout->rest, object, "rest", mbus_read_pattern, none);
+  MBUS_READ_LIST(layout->has, object, "has", mbus_read_pattern, none);
+  MBUS_READ_LIST(layout->requests, object, "requests", read_request, none);
+  layout->part = parts[choice_at(object, "part", "only live archive", 0)];
+  layout->least_interval = whole_at(object, "least_interval", 31 * 86400, 0);
+  if (!layout->makers.count && !layout->records.count && !layout->has.count)
+    mbus_json_fail(
+        object,
+        "this would match any meter; give \"makers\", \"records\" or \"has\"");
+}
+
+static void read_check(const mbus_json *object, mbus_check *check,
+                       const void *none) {
+  mbus_json_keys(object, "label! total! sum! counts basis note");
+  is_inferred(object, false);
+  check->label = text_at(object, "label");
+  check->total = name_at(object, "total", "");
+  MBUS_READ_LIST(check->sum, object, "sum", mbus_read_term, none);
+  check->counts = whole_at(object, "counts", UINT32_MAX, 0);
+}
+
+static void read_name_rule(const mbus_json *object, mbus_name_rule *rule,
+                           const mbus_profile *profile) {
+  mbus_json unit = mbus_json_member(object, "unit");
+  mbus_json scale = mbus_json_member(object, "scale");
+  rule->layouts = read_scope(object, profile);
+  rule->from = name_at(object, "from", "#");
+  rule->name = new_name_at(object, "#");
+  rule->minus = name_at(object, "minus", "");
+  rule->scale = mbus_json_number(&scale, 1);
+  rule->folds_above_one = flag_at(object, "folds_above_one");
+  rule->is_date_rule = flag_at(object, "date_rule");
+  rule->check = read_check_label(object, profile);
+  if (unit.json &&
+      !(rule->measure = mbus_measure_named(mbus_json_text(&unit, ""))))
+    mbus_json_fail(&unit,
+                   "it takes Wh, varh, VAh, W, var, VA, V, A, C, K, m3, "
+                   "m3/h, kg, kg/h, bar, Hz, %%, h, s, or \"\" for none");
+  if (has(object, "type") &&
+      !(rule->type = mbus_type_named(text_at(object, "type"))))
+    mbus_json_fail(object, "\"type\" takes " MBUS_TYPE_CHOICES);
+  if (!(fabs(rule->scale) >= 1e-18 && fabs(rule->scale) <= 1e18))
+    mbus_json_fail(&scale,
+                   "it takes a number from 1e-18 to 1e18, of either sign");
+  if (!strchr(rule->from, '#') != !strchr(rule->name, '#'))
+    mbus_json_fail(
+        object,
+        "# stands for 1, 2 and 3; put it in both \"from\" and \"name\"");
+}
+
+static void read_rename(const mbus_json *object, mbus_name_rule *rule,
+                        const mbus_profile *profile) {
+  mbus_json_keys(object, "from! name! unit date_rule basis note");
+  read_name_rule(object, rule, profile);
+  if (strchr(rule->name, '#'))
+    mbus_json_fail(object, "# is for \"names\"; write each rename out");
+}
+
+static void read_alias(const mbus_json *object, mbus_name_rule *rule,
+                       const mbus_profile *profile) {
+  mbus_json_keys(
+      object,
+      "from! name! unit type scale minus folds_above_one check" ANY_RULE);
+  read_name_rule(object, rule, profile);
+}
+
+static const char *for_phase(mbus_arena *arena, const char *text, int phase) {
+  char *copy = mbus_arena_text(arena, text);
+  for (char *mark = copy; mark && (mark = strchr(mark, '#'));)
+    *mark = (char)('0' + phase);
+  return copy;
+}
+
+/* Makes three rules of each that has a "#". False without memory. */
+static bool expand_phases(mbus_arena *arena, mbus_profile *profile) {
+  mbus_name_rule *rules =
+      mbus_arena_alloc(arena, PHASES * profile->names.count, sizeof *rules);
+  const mbus_name_rule *rule;
+  size_t count = 0;
+  if (!rules)
+    return false;
+  MBUS_EACH (rule, profile->names) {
+    for (int phase = 1; phase <= (strchr(rule->name, '#') ? PHASES : 1);
+         phase++) {
+      mbus_name_rule *copy = &rules[count++];
+      *copy = *rule;
+      copy->from = for_phase(arena, rule->from, phase);
+      copy->name = for_phase(arena, rule->name, phase);
+      if (!copy->from || !copy->name)
+        return false;
+    }
+  }
+  profile->names.items = rules;
+  profile->names.count = count;
+  return true;
+}
+
+static void read_vife(const mbus_json *object, mbus_vife_rule *rule,
+                      const void *none) {
+  mbus_json code = mbus_json_member(object, "code");
+  mbus_json_keys(object, "code! word makers note");
+  mbus_read_byte(&code, &rule->code, none);
+  rule->word = name_at(object, "word", "");
+  MBUS_READ_LIST(rule->makers, object, "makers", mbus_read_maker, none);
+}
+
+static void read_main(const mbus_json *object, mbus_main_rule *rule,
+                      const mbus_profile *profile) {
+  char names[MBUS_MESSAGE_MAX] = "";
+  for (unsigned i = 0; i < MBUS_MAIN_COUNT; i++)
+    mbus_append(names, sizeof names, "%s ",
+                mbus_main_series_of((mbus_main)i)->name);
+  mbus_json_keys(object, "name! sum! check" ANY_RULE);
+  rule->layouts = read_scope(object, profile);
+  rule->which = (mbus_main)choice_at(object, "name", names, 0);
+  MBUS_READ_LIST(rule->sum, object, "sum", mbus_read_term, NULL);
+  rule->check = read_check_label(object, profile);
+}
+
+typedef struct {
+  const mbus_profile *profile;
+  bool is_inferred;         /* unless a flag says otherwise */
+  uint64_t standard_faults; /* bits that are faults without a profile */
+  uint32_t last_bit;
+  bool is_decimal;
+} flag_context;
+
+static void read_flag(const mbus_json *object, mbus_flag *flag,
+                      const flag_context *context) {
+  mbus_json bits = mbus_json_member(object, "bit");
+  mbus_json_keys(object, context->is_decimal ? "code! name! notice" ANY_RULE
+                                             : "bit! name! notice" ANY_RULE);
+  flag->layouts = read_scope(object, context->profile);
+  flag->name = new_name_at(object, "");
+  flag->is_notice = flag_at(object, "notice");
+  flag->code = whole_at(object, "code", 999999999, 0);
+  for (size_t i = 0; i < mbus_json_count(&bits); i++) {
+    mbus_json bit = mbus_json_item(&bits, i);
+    flag->mask |= UINT64_C(1) << mbus_json_whole(&bit, context->last_bit, 0);
+  }
+  if (!flag->mask && !flag->code)
+    mbus_json_fail(object, "this is never set; give a bit, or a code above 0");
+  bool silences = flag->is_notice &&
+                  (context->is_decimal ? context->standard_faults
+                                       : flag->mask & context->standard_faults);
+  if (silences && is_inferred(object, context->is_inferred))
+    mbus_json_fail(object,
+                   "an inferred fact may not silence a fault; leave out "
+                   "\"notice\", and let users set IgnoreFault");
+}
+
+static void read_flag_record(const mbus_json *object, mbus_flag_record *record,
+                             const flag_context *outer) {
+  mbus_json_keys(object, "from! bits codes unnamed" ANY_RULE);
+  record->layouts = read_scope(object, outer->profile);
+  record->from = name_at(object, "from", "");
+  record->is_decimal = has(object, "codes");
+  record->unnamed = has(object, "unnamed") ? name_at(object, "unnamed", "")
+                    : record->is_decimal   ? "error_code"
+                                           : "error_flag";
+  flag_context context = {outer->profile,
+                          is_inferred(object, outer->is_inferred),
+                          strstr(record->from, "error_flags") ? UINT64_MAX : 0,
+                          63, record->is_decimal};
+  if (record->is_decimal && has(object, "bits"))
+    mbus_json_fail(object, "give either \"bits\" or \"codes\"");
+  MBUS_READ_LIST(record->flags, object, record->is_decimal ? "codes" : "bits",
+                 read_flag, &context);
+}
+
+static void read_vendor_field(const mbus_json *object, mbus_vendor_field *field,
+                              const mbus_profile *profile) {
+  mbus_json_keys(object, "name! at! size bit basis note");
+  is_inferred(object, false);
+  field->name = new_name_at(object, "");
+  field->at = whole_at(object, "at", MBUS_DATA_MAX, 0);
+  field->size = whole_at(object, "size", 4, 1);
+  field->mask =
+      has(object, "bit") ? UINT64_C(1) << whole_at(object, "bit", 31, 0) : 0;
+  if (field->at + field->size > profile->vendor_block_size)
+    mbus_json_fail(object,
+                   "this lies beyond the block's size; \"at\" counts from 0");
+}
+
+static void read_harmful(const mbus_json *object, mbus_harmful_request *harmful,
+                         const void *none) {
+  mbus_json request = mbus_json_member(object, "request");
+  mbus_json_keys(object, "request! effect! basis note");
+  is_inferred(object, false);
+  mbus_read_command(&request, &harmful->request, none);
+  harmful->effect = text_at(object, "effect");
+}
+
+static void read_test(const mbus_json *object, mbus_profile_test *test,
+                      const void *none) {
+  mbus_json series = mbus_json_member(object, "series");
+  const char *key;
+  json_t *expected;
+  mbus_json_keys(object, "telegrams! series foreign note");
+  MBUS_READ_LIST(test->frames, object, "telegrams", mbus_read_frame, none);
+  test->is_foreign = flag_at(object, "foreign");
+  if (test->frames.count == 0 || test->frames.count > MBUS_TELEGRAMS_MAX)
+    mbus_json_fail(object, "\"telegrams\" takes 1 to %d of them",
+                   MBUS_TELEGRAMS_MAX);
+  if (!json_object_size(series.json) && (series.json || !test->is_foreign))
+    mbus_json_fail(&series,
+                   "it takes the expected values, such as "
+                   "{\"power-power\": 130}; null is for an absent one");
+
+  mbus_arena *arena = object->reader->arena;
+  test->series.items = mbus_arena_alloc(arena, json_object_size(series.json),
+                                        sizeof *test->series.items);
+  json_object_foreach (series.json, key, expected) {
+    mbus_json value = mbus_json_member(&series, key);
+    const char *copy = mbus_arena_text(arena, key);
+    if (!copy || !test->series.items) {
+      mbus_json_fail(&value, "out of memory");
+      return;
+    }
+    test->series.items[test->series.count++] = (mbus_expected_series){
+        copy, json_is_null(expected) ? NAN : mbus_json_number(&value, 0)};
+  }
+}
+
+static void read_text(const mbus_json *value, const char **text,
+                      const void *none) {
+  (void)none;
+  *text = mbus_json_text(value, "");
+}
+
+static void read_identity(const mbus_json *root, mbus_profile *profile) {
+  mbus_texts sources;
+  profile->name = name_at(root, "name", "-");
+  profile->models = text_at(root, "models");
+  profile->behaviour = (mbus_behaviour_kind)choice_at(
+      root, "behaviour", "standard gmc modularis", MBUS_BEHAVES_STANDARD);
+  MBUS_READ_LIST(sources, root, "sources", read_text, NULL);
+  MBUS_READ_LIST(profile->layouts, root, "match", read_layout, NULL);
+  if (strcmp(profile->name, "auto") == 0 ||
+      strcmp(profile->name, "generic") == 0)
+    mbus_json_fail(root, "the name \"%s\" is reserved; choose another",
+                   profile->name);
+  if (profile->layouts.count == 0 || profile->layouts.count > MBUS_LAYOUTS_MAX)
+    mbus_json_fail(root, "\"match\" takes 1 to %d entries", MBUS_LAYOUTS_MAX);
+}
+
+static void read_renames(const mbus_json *root, mbus_profile *profile) {
+  mbus_json status = mbus_json_member(root, "status_vife");
+  MBUS_READ_LIST(profile->renames, root, "renames", read_rename, profile);
+  MBUS_READ_LIST(profile->vifes, root, "vifes", read_vife, NULL);
+  mbus_json_keys(&status, "makers! no_value! note");
+  MBUS_READ_LIST(profile->status_vife_makers, &status, "makers",
+                 mbus_read_maker, NULL);
+  MBUS_READ_LIST(profile->status_vife_errors, &status, "no_value",
+                 mbus_read_byte, NULL);
+}
+
+static void read_series(const mbus_json *root, mbus_profile *profile) {
+  mbus_json block = mbus_json_member(root, "vendor_block");
+  flag_context status = {profile, is_inferred(root, false), STANDARD_FAULT_BITS,
+                         7, false};
+  MBUS_READ_LIST(profile->checks, root, "checks", read_check, NULL);
+  MBUS_READ_LIST(profile->names, root, "names", read_alias, profile);
+  MBUS_READ_LIST(profile->withheld, root, "withhold", mbus_read_slot, NULL);
+  MBUS_READ_LIST(profile->main, root, "main", read_main, profile);
+  MBUS_READ_LIST(profile->status, root, "status", read_flag, &status);
+  MBUS_READ_LIST(profile->flags, root, "flags", read_flag_record, &status);
+  mbus_json_keys(&block, "size! fields!");
+  profile->vendor_block_size = whole_at(&block, "size", MBUS_DATA_MAX, 0);
+  MBUS_READ_LIST(profile->vendor_fields, &block, "fields", read_vendor_field,
+                 profile);
+}
+
+mbus_profile *mbus_profile_parse(mbus_arena *arena, const char *text,
+                                 size_t size, char *error, size_t error_size) {
+  mbus_json_reader reader = {.arena = arena};
+  mbus_json root = mbus_json_parse(&reader, text, size);
+  mbus_profile *profile = mbus_arena_alloc(arena, 1, sizeof *profile);
+  mbus_json_keys(&root,
+                 "$schema name! models basis sources note behaviour match! "
+                 "renames vifes status_vife checks names withhold main status "
+                 "flags vendor_block harmful tests");
+  if (profile) {
+    read_identity(&root, profile);
+    read_renames(&root, profile);
+    read_series(&root, profile);
+    MBUS_READ_LIST(profile->harmful, &root, "harmful", read_harmful, NULL);
+    MBUS_READ_LIST(profile->tests, &root, "tests", read_test, NULL);
+  }
+  if (!profile || (!reader.error[0] && !expand_phases(arena, profile)))
+    mbus_json_fail(&root, "out of memory");
+  json_decref(root.json);
+  mbus_format(error, error_size, "%s", reader.error);
+  return reader.error[0] ? NULL : profile;
+}
