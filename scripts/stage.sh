@@ -127,6 +127,9 @@ LoadPlugin logfile
 </Plugin>
 $body
 END
+  if grep -q 'LoadPlugin "\?mbus' <<<"$body" && ! grep -qi '^ *ControlSocket' <<<"$body"; then
+    printf '<Plugin mbus>\nControlSocket "%s"\n</Plugin>\n' "$name.sock" >>"$STAGE/$name.conf"
+  fi
 }
 
 # start_collectd [NAME]: sets PID.

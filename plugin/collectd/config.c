@@ -269,14 +269,40 @@ static bool read_bus(block *in, const char *name) {
                      : refuse(in, "out of memory");
 }
 
+static bool note_profile_dir(const block *in, const char *folder) {
+  mbus_texts *list = &in->config->profile_dirs;
+  const char **items = (const char **)realloc(
+      (void *)list->items, (list->count + 1) * sizeof *items);
+  if (!items)
+    return refuse(in, "out of memory");
+  list->items = items;
+  items[list->count] = realpath(folder ? folder : MBUS_PROFILE_DIR, NULL);
+  list->count += items[list->count] != NULL;
+  return true;
+}
+
 /* The first block's ProfileDir takes the place of the default. */
 static bool load_profiles(const block *in, const char *folder) {
   mbus_catalog *catalog = &in->config->catalog;
   bool is_first = catalog->profiles.count == 0;
+  if (!is_first && !folder)
+    return true;
   return (!is_first ||
           mbus_catalog_add_shipped(catalog, in->error, in->error_size)) &&
-         ((!is_first && !folder) ||
-          mbus_load_profile_dir(catalog, folder, in->error, in->error_size));
+         mbus_load_profile_dir(catalog, folder, in->error, in->error_size) &&
+         note_profile_dir(in, folder);
+}
+
+/* All <Plugin mbus> blocks share these. */
+static bool keep_shared(const block *in, const char *key, const char *given,
+                        char **kept) {
+  if (given && *kept && strcmp(given, *kept) != 0)
+    return refuse(
+        in, "%s differs from that of another <Plugin mbus> block; keep one",
+        key);
+  if (given && !*kept)
+    *kept = strdup(given);
+  return !given || *kept || refuse(in, "out of memory");
 }
 
 bool mbus_config_read(mbus_config *config, const oconfig_item_t *item,
@@ -291,6 +317,11 @@ bool mbus_config_read(mbus_config *config, const oconfig_item_t *item,
                   .subject = {.plugin = &options, .meter = &defaults}};
   error[0] = '\0';
   return read_options(&plugin) && load_profiles(&plugin, options.profile_dir) &&
+         keep_shared(&plugin, "ControlSocket", options.socket,
+                     &config->socket) &&
+         keep_shared(&plugin, "ControlGroup", options.group, &config->group) &&
+         keep_shared(&plugin, "StateDir", options.state_dir,
+                     &config->state_dir) &&
          read_blocks(&plugin, "Bus", "bus", read_bus);
 }
 
@@ -298,6 +329,12 @@ void mbus_config_free(mbus_config *config) {
   for (size_t i = 0; i < config->count; i++)
     mbus_bus_options_free(&config->buses[i]);
   free(config->buses);
+  for (size_t i = 0; i < config->profile_dirs.count; i++)
+    free((void *)config->profile_dirs.items[i]);
+  free((void *)config->profile_dirs.items);
+  free(config->socket);
+  free(config->group);
+  free(config->state_dir);
   mbus_catalog_free(&config->catalog);
   mbus_name_set_free(&config->names);
   *config = (mbus_config){0};

@@ -39,17 +39,27 @@ static void notify(mbus_sink *sink, mbus_severity severity,
   plugin_dispatch_notification(&notification);
 }
 
-static bool claim(mbus_sink *sink, const char *instance) {
+static bool claim(mbus_sink *sink, const char *instance,
+                  const mbus_target *target) {
   mbus_dispatcher *dispatcher = (mbus_dispatcher *)sink;
+  (void)target;
   pthread_mutex_lock(&dispatcher->names_lock);
   bool added = mbus_name_set_add(dispatcher->names, instance);
   pthread_mutex_unlock(&dispatcher->names_lock);
   return added;
 }
 
+static void release(mbus_sink *sink, const char *instance) {
+  mbus_dispatcher *dispatcher = (mbus_dispatcher *)sink;
+  pthread_mutex_lock(&dispatcher->names_lock);
+  mbus_name_set_remove(dispatcher->names, instance);
+  pthread_mutex_unlock(&dispatcher->names_lock);
+}
+
 void mbus_dispatcher_init(mbus_dispatcher *dispatcher, mbus_name_set *names) {
-  *dispatcher = (mbus_dispatcher){{publish, log_line, notify, claim},
-                                  names,
-                                  .names_lock = PTHREAD_MUTEX_INITIALIZER};
+  *dispatcher =
+      (mbus_dispatcher){{publish, log_line, notify, NULL, claim, release},
+                        names,
+                        .names_lock = PTHREAD_MUTEX_INITIALIZER};
   mbus_value_queue_init(&dispatcher->queue);
 }

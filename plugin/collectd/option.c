@@ -175,6 +175,34 @@ static bool read_profile_dir(const oconfig_value_t *value,
   return text_of(value) && *text_of(value);
 }
 
+static bool path_or_false(const oconfig_value_t *value, const char **path) {
+  bool flag;
+  bool is_flag = flag_of(value, &flag);
+  *path = is_flag ? (flag ? NULL : "") : text_of(value);
+  return is_flag || (*path && **path);
+}
+
+static bool read_socket(const oconfig_value_t *value,
+                        const mbus_subject *subject) {
+  return path_or_false(value, &subject->plugin->socket);
+}
+
+static bool read_state_dir(const oconfig_value_t *value,
+                           const mbus_subject *subject) {
+  return path_or_false(value, &subject->plugin->state_dir);
+}
+
+static bool read_group(const oconfig_value_t *value,
+                       const mbus_subject *subject) {
+  subject->plugin->group = text_of(value);
+  return text_of(value) && *text_of(value);
+}
+
+static bool read_align(const oconfig_value_t *value,
+                       const mbus_subject *subject) {
+  return flag_of(value, &subject->meter->is_aligned);
+}
+
 static bool read_extra_request(const oconfig_value_t *value,
                                const mbus_subject *subject) {
   return text_of(value) &&
@@ -308,6 +336,13 @@ const mbus_option mbus_options[] = {
     {"Profile", MBUS_IN_METER, MBUS_ONCE, read_profile, MBUS_PROFILE_CHOICES},
     {"ProfileDir", MBUS_IN_PLUGIN, MBUS_ONCE, read_profile_dir,
      "the quoted path of a folder"},
+    {"ControlSocket", MBUS_IN_PLUGIN, MBUS_ONCE, read_socket,
+     "a quoted path, or false"},
+    {"ControlGroup", MBUS_IN_PLUGIN, MBUS_ONCE, read_group,
+     "the quoted name of a group"},
+    {"StateDir", MBUS_IN_PLUGIN, MBUS_ONCE, read_state_dir,
+     "the quoted path of a folder, or false"},
+    {"Align", INHERITED, MBUS_ONCE, read_align, FLAG},
     {"Cutoff", MBUS_IN_METER, MBUS_ONCE, read_cutoff, FLAG},
     {"MaxTelegrams", MBUS_IN_METER, MBUS_ONCE, read_max_telegrams,
      "a number from 1 to 64"},

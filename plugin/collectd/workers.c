@@ -2,77 +2,119 @@
 
 #include "mbus/collectd/log.h"
 
-#include "mbus/line/endpoint.h"
-#include "mbus/poll/poller.h"
+#include "mbus/control/client.h"
 
-struct mbus_worker {
-  const char *name;
-  mbus_port port;
-  mbus_poller *poller;
-  pthread_t thread;
-  bool running;
-};
+#include <sys/socket.h>
 
 bool mbus_workers_prepare(mbus_workers *workers, const mbus_config *config,
                           mbus_time interval, mbus_sink *sink) {
+  workers->config = config;
   workers->items = calloc(config->count, sizeof *workers->items);
-  while (workers->items && workers->count < config->count) {
-    const mbus_bus_options *bus = &config->buses[workers->count];
-    mbus_worker *worker = &workers->items[workers->count++];
-    worker->name = bus->name;
-    if (!mbus_endpoint_port(&bus->endpoint, bus->defaults.link.baud,
-                            &worker->port)) {
-      mbus_log(LOG_ERR, "bus \"%s\": %s", bus->name, worker->port.line.error);
-      return false;
-    }
-    worker->poller = mbus_poller_new(bus, interval, &worker->port.line, sink);
-    if (!worker->poller)
-      break;
-    if (workers->count == config->count)
-      return true;
+  workers->threads = calloc(config->count, sizeof *workers->threads);
+  if (!workers->items || !workers->threads) {
+    mbus_log(LOG_ERR, "out of memory");
+    return false;
   }
-  mbus_log(LOG_ERR, "out of memory");
-  return false;
-}
-
-static void *work(void *poller) {
-  while (mbus_poller_step(poller))
-    continue;
-  return NULL;
-}
-
-bool mbus_workers_start(mbus_workers *workers) {
-  for (size_t i = 0; i < workers->count; i++) {
-    mbus_worker *worker = &workers->items[i];
-    char name[16]; /* Linux's limit */
-    mbus_format(name, sizeof name, "mbus %s", worker->name);
-    worker->running =
-        plugin_thread_create(&worker->thread, work, worker->poller, name) == 0;
-    if (!worker->running) {
-      mbus_log(LOG_ERR, "bus \"%s\": cannot start its thread", worker->name);
+  while (workers->count < config->count) {
+    const mbus_bus_options *bus = &config->buses[workers->count];
+    const char *error = mbus_worker_init(&workers->items[workers->count++], bus,
+                                         interval, sink);
+    if (error) {
+      mbus_log(LOG_ERR, "bus \"%s\": %s", bus->name, error);
       return false;
     }
   }
   return true;
 }
 
+static void *work(void *worker) {
+  mbus_worker_run(worker);
+  return NULL;
+}
+
+static const char *socket_path(const mbus_config *config) {
+  return config->socket ? config->socket : MBUS_SOCKET_DEFAULT;
+}
+
+/* collectd has made its BaseDir the working folder. */
+static void use_state(mbus_workers *workers) {
+  char *base = realpath(".", NULL);
+  const char *folder =
+      workers->config->state_dir ? workers->config->state_dir : base;
+  for (size_t i = 0; i < workers->count && folder && *folder; i++)
+    mbus_worker_use_state(&workers->items[i], folder);
+  free(base);
+}
+
+static void start_server(mbus_workers *workers) {
+  const mbus_config *config = workers->config;
+  char warning[MBUS_MESSAGE_MAX] = "";
+  if (*socket_path(config))
+    workers->server = mbus_server_start(
+        (mbus_control_subject){workers->items, workers->count,
+                               config->profile_dirs},
+        socket_path(config), config->group, warning, sizeof warning);
+  if (warning[0])
+    mbus_log(LOG_WARNING, "%s", warning);
+}
+
+bool mbus_workers_start(mbus_workers *workers) {
+  use_state(workers);
+  for (; workers->running < workers->count; workers->running++) {
+    mbus_worker *worker = &workers->items[workers->running];
+    char name[16]; /* Linux's limit */
+    mbus_format(name, sizeof name, "mbus %s", worker->options->name);
+    if (plugin_thread_create(&workers->threads[workers->running], work, worker,
+                             name) != 0) {
+      mbus_log(LOG_ERR, "bus \"%s\": cannot start its thread",
+               worker->options->name);
+      return false;
+    }
+  }
+  start_server(workers);
+  return true;
+}
+
+/* A second connection could make a gateway drop the first. */
+static bool is_held_by(const mbus_client *daemon, const mbus_bus_options *bus) {
+  mbus_endpoint endpoint = bus->endpoint;
+  if (!mbus_client_find_bus(daemon, NULL, &endpoint))
+    return false;
+  struct ucred peer = {0};
+  getsockopt(daemon->channel.fd, SOL_SOCKET, SO_PEERCRED, &peer,
+             &(socklen_t){sizeof peer});
+  mbus_log(LOG_WARNING,
+           "bus \"%s\": its configuration is valid, but the port is in use by "
+           "collectd (process %ld), so no meter is read; \"mbusctl status\" "
+           "shows them",
+           bus->name, (long)peer.pid);
+  return true;
+}
+
 bool mbus_workers_read_once(mbus_workers *workers) {
   bool all_read = true;
-  for (size_t i = 0; i < workers->count; i++)
-    all_read &= mbus_poller_once(workers->items[i].poller);
+  for (mbus_worker *worker = workers->items;
+       worker < workers->items + workers->count; worker++) {
+    mbus_client daemon;
+    const char *path = socket_path(workers->config);
+    bool is_held = *path && mbus_client_open(&daemon, path) == 0 &&
+                   is_held_by(&daemon, worker->options);
+    if (*path)
+      mbus_client_close(&daemon);
+    all_read &= is_held || mbus_poller_once(worker->poller);
+  }
   return all_read;
 }
 
 void mbus_workers_free(mbus_workers *workers) {
   for (size_t i = 0; i < workers->count; i++)
     mbus_port_stop(&workers->items[i].port);
-  for (size_t i = 0; i < workers->count; i++) {
-    mbus_worker *worker = &workers->items[i];
-    if (worker->running)
-      pthread_join(worker->thread, NULL);
-    mbus_poller_free(worker->poller);
-    mbus_port_destroy(&worker->port);
-  }
+  mbus_server_stop(workers->server);
+  for (size_t i = 0; i < workers->running; i++)
+    pthread_join(workers->threads[i], NULL);
+  for (size_t i = 0; i < workers->count; i++)
+    mbus_worker_free(&workers->items[i]);
   free(workers->items);
+  free(workers->threads);
   *workers = (mbus_workers){0};
 }

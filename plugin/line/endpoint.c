@@ -3,7 +3,10 @@
 #include "mbus/line/serial.h"
 #include "mbus/line/tcp.h"
 
+#include <netdb.h>
 #include <string.h>
+#include <strings.h>
+#include <sys/stat.h>
 
 bool mbus_endpoint_parse(const char *text, mbus_endpoint *endpoint) {
   static const char scheme[] = "tcp://";
@@ -28,6 +31,51 @@ bool mbus_endpoint_parse(const char *text, mbus_endpoint *endpoint) {
   endpoint->tcp_port = number;
   return length > 0 && mbus_format(endpoint->place, sizeof endpoint->place,
                                    "%.*s", length, host);
+}
+
+mbus_endpoint_text mbus_endpoint_show(const mbus_endpoint *endpoint) {
+  mbus_endpoint_text shown;
+  const char *place = endpoint->place;
+  if (endpoint->tcp_port)
+    mbus_format(shown.text, sizeof shown.text,
+                strchr(place, ':') ? "tcp://[%s]:%u" : "tcp://%s:%u", place,
+                endpoint->tcp_port);
+  else
+    mbus_format(shown.text, sizeof shown.text, "%s%s",
+                strchr(place, '/') ? "" : "./", place);
+  return shown;
+}
+
+static bool is_same_device(const char *a, const char *b) {
+  struct stat one, other;
+  return stat(a, &one) == 0 && stat(b, &other) == 0 &&
+         one.st_dev == other.st_dev && one.st_ino == other.st_ino;
+}
+
+static bool share_an_address(const char *a, const char *b) {
+  struct addrinfo hints = {.ai_socktype = SOCK_STREAM}, *ones = NULL,
+                  *others = NULL;
+  bool is_shared = false;
+  if (getaddrinfo(a, NULL, &hints, &ones) != 0)
+    return false;
+  if (getaddrinfo(b, NULL, &hints, &others) == 0) {
+    for (const struct addrinfo *one = ones; one; one = one->ai_next)
+      for (const struct addrinfo *other = others; other; other = other->ai_next)
+        is_shared |= one->ai_addrlen == other->ai_addrlen &&
+                     memcmp(one->ai_addr, other->ai_addr, one->ai_addrlen) == 0;
+    freeaddrinfo(others);
+  }
+  freeaddrinfo(ones);
+  return is_shared;
+}
+
+bool mbus_endpoint_same(const mbus_endpoint *a, const mbus_endpoint *b) {
+  if (a->tcp_port != b->tcp_port)
+    return false;
+  return a->tcp_port ? strcasecmp(a->place, b->place) == 0 ||
+                           share_an_address(a->place, b->place)
+                     : strcmp(a->place, b->place) == 0 ||
+                           is_same_device(a->place, b->place);
 }
 
 bool mbus_endpoint_port(const mbus_endpoint *endpoint, unsigned baud,

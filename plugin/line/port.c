@@ -22,11 +22,25 @@ mbus_io mbus_port_fail(mbus_port *port, const char *what, int error_number) {
   return MBUS_IO_LOST;
 }
 
-static mbus_time port_now(mbus_line *line) {
-  (void)line;
+mbus_time mbus_monotonic_now(void) {
   struct timespec now;
   clock_gettime(CLOCK_MONOTONIC, &now);
   return now.tv_sec * MBUS_SECOND + now.tv_nsec / 1000;
+}
+
+static mbus_time port_now(mbus_line *line) {
+  (void)line;
+  return mbus_monotonic_now();
+}
+
+static mbus_time port_wall_offset(mbus_line *line) {
+  struct timespec wall;
+  struct tm local = {0};
+  mbus_time now = port_now(line);
+  clock_gettime(CLOCK_REALTIME, &wall);
+  localtime_r(&wall.tv_sec, &local);
+  return ((mbus_time)wall.tv_sec + local.tm_gmtoff) * MBUS_SECOND +
+         wall.tv_nsec / 1000 - now;
 }
 
 static int64_t port_wall(mbus_line *line) {
@@ -34,8 +48,16 @@ static int64_t port_wall(mbus_line *line) {
   return time(NULL);
 }
 
-mbus_io mbus_port_wait(mbus_port *port, int fd, short events,
-                       mbus_time deadline, bool *ready) {
+static void take_event(mbus_port *port) {
+  eventfd_t count;
+  eventfd_read(port->event_fd, &count);
+  port->is_woken = true;
+  port->line.stopping = port->is_told_to_stop;
+  port->stopped_at = mbus_monotonic_now();
+}
+
+static mbus_io wait_on(mbus_port *port, struct pollfd wanted,
+                       mbus_time deadline, bool ends_when_woken, bool *ready) {
   mbus_line *line = &port->line;
   for (;;) {
     mbus_time now = port_now(line);
@@ -43,24 +65,37 @@ mbus_io mbus_port_wait(mbus_port *port, int fd, short events,
         line->stopping ? port->stopped_at + line->grace : MBUS_NEVER;
     if (now >= end)
       return MBUS_IO_STOPPED;
+    if (ends_when_woken && port->is_woken)
+      return MBUS_IO_OK;
 
     mbus_time wait =
         mbus_later(0, mbus_sooner(mbus_sooner(deadline, end) - now, MBUS_DAY));
     struct timespec timeout = {(time_t)(wait / MBUS_SECOND),
                                (long)(wait % MBUS_SECOND * 1000)};
-    struct pollfd fds[] = {{fd, events, 0},
-                           {line->stopping ? -1 : port->stop_fd, POLLIN, 0}};
+    struct pollfd fds[] = {wanted,
+                           {line->stopping ? -1 : port->event_fd, POLLIN, 0}};
     if (ppoll(fds, 2, &timeout, NULL) < 0 && errno != EINTR)
       return mbus_port_fail(port, "cannot wait", errno);
 
     *ready = fds[0].revents != 0;
-    if (fds[1].revents) {
-      line->stopping = true;
-      port->stopped_at = port_now(line);
-    } else if (*ready || port_now(line) >= deadline) {
+    if (fds[1].revents)
+      take_event(port);
+    else if (*ready || port_now(line) >= deadline)
       return MBUS_IO_OK;
-    }
   }
+}
+
+mbus_io mbus_port_wait(mbus_port *port, int fd, short events,
+                       mbus_time deadline, bool *ready) {
+  return wait_on(port, (struct pollfd){fd, events, 0}, deadline, false, ready);
+}
+
+static mbus_io port_idle(mbus_line *line, mbus_time until) {
+  mbus_port *port = (mbus_port *)line;
+  bool ready;
+  mbus_io io = wait_on(port, (struct pollfd){.fd = -1}, until, true, &ready);
+  port->is_woken = false;
+  return io;
 }
 
 static mbus_io port_sleep(mbus_line *line, mbus_time until) {
@@ -144,24 +179,31 @@ bool mbus_port_init(mbus_port *port, const mbus_transport *transport,
                .send = port_send,
                .receive = port_receive,
                .sleep = port_sleep,
+               .idle = port_idle,
                .now = port_now,
+               .wall_offset = port_wall_offset,
                .wall = port_wall,
                .is_gateway = endpoint->tcp_port != 0},
       .transport = transport,
       .endpoint = *endpoint,
       .baud = baud,
       .fd = -1,
-      .stop_fd = eventfd(0, EFD_CLOEXEC | EFD_NONBLOCK),
+      .event_fd = eventfd(0, EFD_CLOEXEC | EFD_NONBLOCK),
   };
-  if (port->stop_fd < 0)
+  if (port->event_fd < 0)
     mbus_port_fail(port, "cannot prepare the port", errno);
-  return port->stop_fd >= 0;
+  return port->event_fd >= 0;
 }
 
 void mbus_port_destroy(mbus_port *port) {
   port_close(&port->line);
-  if (port->stop_fd >= 0)
-    close(port->stop_fd);
+  if (port->event_fd >= 0)
+    close(port->event_fd);
 }
 
-void mbus_port_stop(mbus_port *port) { eventfd_write(port->stop_fd, 1); }
+void mbus_port_wake(mbus_port *port) { eventfd_write(port->event_fd, 1); }
+
+void mbus_port_stop(mbus_port *port) {
+  port->is_told_to_stop = true;
+  mbus_port_wake(port);
+}

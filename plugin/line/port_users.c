@@ -11,6 +11,10 @@
 
 enum { TEXT_MAX = 512 };
 
+#define THROUGH_COLLECTD                                                       \
+  "mbusctl reaches it through that collectd's ControlSocket: try \"mbusctl "   \
+  "status\""
+
 static bool read_line(const char *path, char line[TEXT_MAX]) {
   FILE *file = fopen(path, "re");
   if (!file)
@@ -56,13 +60,13 @@ void mbus_explain_lock(const struct stat *device, char *out, size_t size) {
                 "each bus its own device");
   else if (pid <= 0 || !read_process(pid, "comm", name))
     mbus_format(out, size,
-                "the port is in use by another program; if that is collectd, "
-                "stop it first (systemctl stop collectd)");
+                "the port is in use by another program; if that is "
+                "collectd, " THROUGH_COLLECTD);
   else
-    mbus_format(
-        out, size, "the port is in use by %s (process %ld); stop it first%s",
-        mbus_show(name).text, pid,
-        strcmp(name, "collectd") == 0 ? " (systemctl stop collectd)" : "");
+    mbus_format(out, size, "the port is in use by %s (process %ld); %s",
+                mbus_show(name).text, pid,
+                strcmp(name, "collectd") == 0 ? THROUGH_COLLECTD
+                                              : "stop it first");
 }
 
 /* Virtual consoles, and /dev/tty, /dev/console and /dev/ptmx. */

@@ -195,15 +195,10 @@ static void note_overdue(mbus_link *link, const mbus_query *query,
   }
 }
 
-static bool is_select(const mbus_frame *request) {
-  return request->address == MBUS_ADDRESS_SELECTED &&
-         request->kind == MBUS_FRAME_LONG && request->ci == MBUS_CI_SELECT;
-}
-
 static mbus_time pause_before(const mbus_link *link, const mbus_query *query) {
   mbus_time pause =
       query->speaker == link->last_speaker ? query->turnaround : 0;
-  if (is_select(&query->request))
+  if (mbus_request_is_select(&query->request))
     pause = mbus_later(pause, link->deselect_pause);
   return mbus_later(pause, query->pause);
 }
@@ -222,7 +217,7 @@ static void note_selection(mbus_link *link, const mbus_query *query,
   const mbus_frame *request = &query->request;
   if (request->address != MBUS_ADDRESS_SELECTED)
     return;
-  if (is_select(request)) {
+  if (mbus_request_is_select(request)) {
     link->select_may_be_unheard = reply->may_be_late;
   } else if (outcome == MBUS_OK && !reply->is_ack) {
     link->selected_id = reply->telegram.header.identity.id;

@@ -120,6 +120,13 @@ mbus_outcome mbus_link_wait(mbus_link *link, unsigned baud, mbus_time until) {
   return outcome;
 }
 
+void mbus_link_take_over(mbus_link *link, mbus_time overdue_until) {
+  link->answer_overdue_until =
+      mbus_later(link->answer_overdue_until, overdue_until);
+  link->last_speaker = NULL;
+  link->selected_id = UINT32_MAX; /* anyone */
+}
+
 const char *mbus_link_other_master(const mbus_link *link) {
   return mbus_other_master_message(&link->other_master, mbus_link_now(link));
 }

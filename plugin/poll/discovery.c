@@ -44,22 +44,35 @@ static bool is_found_in(const mbus_finding *finding, const mbus_meter *meter) {
          !mbus_contradicts(target, &finding->telegram);
 }
 
-static bool is_known(mbus_meter_table *table, const mbus_finding *finding) {
-  /* Configured meters come first, so a retired one is reached only if the meter
-   * that it yielded to is no longer the same. */
-  for (size_t i = 0; i < table->schedule.count; i++) {
-    if (!is_found_in(finding, &table->meters[i].meter))
-      continue;
-    if (table->schedule.entries[i].state == MBUS_RETIRED)
-      table->schedule.entries[i].state = MBUS_NEW;
-    return true;
-  }
+static bool is_known(const mbus_meter_table *table,
+                     const mbus_finding *finding) {
+  for (size_t i = 0; i < table->schedule.count; i++)
+    if (is_found_in(finding, &table->meters[i].meter))
+      return true;
   return false;
+}
+
+static bool claim(const mbus_discovery *discovery, const char *name,
+                  const mbus_target *target, mbus_meter_options *options) {
+  mbus_sink *sink = discovery->publisher->sink;
+  *options = discovery->options->defaults;
+  options->link.target = *target;
+  mbus_format(options->name, sizeof options->name, "%s", name);
+  return sink->claim(sink, name, target);
+}
+
+bool mbus_discovery_recall(const mbus_discovery *discovery, const char *name,
+                           const mbus_target *target,
+                           mbus_meter_options *options) {
+  return discovery->table->schedule.count < MBUS_METERS_MAX &&
+         !is_known(
+             discovery->table,
+             &(mbus_finding){.kind = MBUS_FOUND_ACK_ONLY, .target = *target}) &&
+         claim(discovery, name, target, options);
 }
 
 static bool adopt(const mbus_discovery *discovery, const mbus_finding *finding,
                   mbus_meter_options *options) {
-  mbus_sink *sink = discovery->publisher->sink;
   mbus_label name = mbus_finding_name(finding);
   char text[MBUS_MESSAGE_MAX];
   mbus_format(text, sizeof text, "the meter at %s is not read: ",
@@ -67,13 +80,12 @@ static bool adopt(const mbus_discovery *discovery, const mbus_finding *finding,
   if (discovery->table->schedule.count >= MBUS_METERS_MAX) {
     mbus_append(text, sizeof text, "the limit is %d meters on one bus",
                 MBUS_METERS_MAX);
-  } else if (!sink->claim(sink, name.text)) {
+  } else if (!claim(discovery, name.text, &finding->target, options)) {
     mbus_append(text, sizeof text,
-                "the name \"%s\" is taken; give it a <Meter> block", name.text);
+                "the name \"%s\" is taken; give it a <Meter> block, or if it "
+                "has moved from another bus, run \"mbusctl forget %s\"",
+                name.text, name.text);
   } else {
-    *options = discovery->options->defaults;
-    options->link.target = finding->target;
-    mbus_format(options->name, sizeof options->name, "%s", name.text);
     return true;
   }
   mbus_log_bus(discovery->publisher, MBUS_WARNING, text);

@@ -35,6 +35,16 @@ static uint8_t primary_address(const mbus_polled_meter *polled) {
                                       : MBUS_ADDRESS_SELECTED;
 }
 
+bool mbus_may_reach(const mbus_target *target,
+                    const mbus_polled_meter *polled) {
+  if (mbus_target_is_secondary(target))
+    return !polled->has_identity ||
+           mbus_digits_match(target->pattern.id, polled->identity.id);
+  uint8_t own = primary_address(polled);
+  return target->address > MBUS_ADDRESS_LAST || own == MBUS_ADDRESS_SELECTED ||
+         own == target->address;
+}
+
 /* New meters share an id, so all that their answers tell must agree. */
 bool mbus_is_same_meter(const mbus_polled_meter *a,
                         const mbus_polled_meter *b) {
@@ -92,6 +102,8 @@ static void tell_faults(mbus_polled_meter *polled, mbus_publisher *publisher,
   announce(polled, publisher, faults->causes[0] ? MBUS_FAILURE : MBUS_OKAY,
            "bool", "fault", faults->causes[0] ? text : "the fault has cleared");
   polled->health.faults = *faults;
+  publisher->sink->describe(publisher->sink, polled->name, MBUS_FAULTS,
+                            faults->causes);
 }
 
 static void tell_power_ups(mbus_polled_meter *polled, mbus_publisher *publisher,
@@ -191,6 +203,8 @@ bool mbus_publish_readout(mbus_polled_meter *polled, mbus_publisher *publisher,
   }
   bool is_new = tell_identity(polled, publisher, result->readout.first);
   tell_flaw(polled, publisher, result);
+  publisher->sink->describe(publisher->sink, polled->name, MBUS_PROBLEM,
+                            result->flaw ? result->flaw_text : "");
 
   tell_advice(polled, publisher, &result->readout.match);
   mbus_faults faults = mbus_compose(
@@ -207,6 +221,8 @@ bool mbus_publish_readout(mbus_polled_meter *polled, mbus_publisher *publisher,
 void mbus_note_lost(mbus_polled_meter *polled, const mbus_publisher *publisher,
                     const char *why) {
   polled->health.up = false;
+  publisher->sink->describe(publisher->sink, polled->name, MBUS_PROBLEM,
+                            why ? why : "");
   if (why && !polled->health.told_lost) {
     polled->health.told_lost = true;
     announce(polled, publisher, MBUS_FAILURE, "bool", "up", why);

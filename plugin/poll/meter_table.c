@@ -1,6 +1,7 @@
 #include "mbus/poll/meter_table.h"
 
 #include <stdlib.h>
+#include <string.h>
 
 bool mbus_meter_table_reserve(mbus_meter_table *table, size_t capacity) {
   mbus_polled_meter *meters = realloc(table->meters, capacity * sizeof *meters);
@@ -25,6 +26,7 @@ mbus_polled_meter *mbus_meter_table_add(mbus_meter_table *table,
   *polled = mbus_polled_meter_new(options);
   table->schedule.entries[table->schedule.count++] = (mbus_schedule_entry){
       .interval = options->interval ? options->interval : interval,
+      .is_aligned = options->is_aligned,
       .due = now,
       .probe_cost = mbus_silence_cost(&polled->meter.link),
   };
@@ -37,20 +39,40 @@ void mbus_meter_table_free(mbus_meter_table *table) {
 }
 
 void mbus_meter_table_note_asked(mbus_meter_table *table, uint32_t id_pattern) {
-  for (size_t i = 0; i < table->schedule.count; i++) {
-    mbus_polled_meter *polled = &table->meters[i];
-    if (!polled->has_identity ||
-        mbus_digits_match(id_pattern, polled->identity.id))
-      mbus_meter_link_note(&polled->meter.link, MBUS_OTHERS_ASKED);
-  }
+  mbus_target target = {MBUS_ADDRESS_SELECTED, .pattern.id = id_pattern};
+  for (size_t i = 0; i < table->schedule.count; i++)
+    if (mbus_may_reach(&target, &table->meters[i]))
+      mbus_meter_link_note(&table->meters[i].meter.link, MBUS_OTHERS_ASKED);
 }
 
-static void retire(mbus_meter_table *table, size_t index, const char *successor,
+void mbus_meter_table_drop_retired(mbus_meter_table *table) {
+  size_t kept = 0;
+  for (size_t i = 0; i < table->schedule.count; i++) {
+    if (table->schedule.entries[i].state == MBUS_RETIRED)
+      continue;
+    if (kept < i) {
+      table->meters[kept] = table->meters[i];
+      table->schedule.entries[kept] = table->schedule.entries[i];
+    }
+    kept++;
+  }
+  table->schedule.count = kept;
+}
+
+static void retire(mbus_meter_table *table, size_t index, const char *text,
                    const mbus_publisher *publisher) {
-  char text[MBUS_MESSAGE_MAX];
-  mbus_format(text, sizeof text, "is read as \"%s\" from now on", successor);
   mbus_polled_meter_log(&table->meters[index], publisher, MBUS_INFO, text);
   table->schedule.entries[index].state = MBUS_RETIRED;
+  publisher->sink->release(publisher->sink, table->meters[index].name);
+}
+
+void mbus_meter_table_forget(mbus_meter_table *table, const char *name,
+                             const mbus_publisher *publisher) {
+  for (size_t i = 0; i < table->schedule.count; i++)
+    if (table->schedule.entries[i].discovered &&
+        strcmp(table->meters[i].name, name) == 0)
+      retire(table, i, "forgotten", publisher);
+  mbus_meter_table_drop_retired(table);
 }
 
 static void tell_configured_twice(mbus_polled_meter *polled,
@@ -70,6 +92,9 @@ void mbus_meter_table_check_identity(mbus_meter_table *table, size_t index,
   mbus_polled_meter *polled = &table->meters[index];
   if (table->schedule.entries[index].discovered)
     return;
+  char successor[MBUS_MESSAGE_MAX];
+  mbus_format(successor, sizeof successor, "is read as \"%s\" from now on",
+              polled->name);
   for (size_t i = 0; i < table->schedule.count; i++) {
     const mbus_schedule_entry *entry = &table->schedule.entries[i];
     mbus_polled_meter *other = &table->meters[i];
@@ -80,7 +105,7 @@ void mbus_meter_table_check_identity(mbus_meter_table *table, size_t index,
     else if (entry->discovered &&
              mbus_identity_matches(&other->meter.link.options.target.pattern,
                                    &polled->identity))
-      retire(table, i, polled->name, publisher);
+      retire(table, i, successor, publisher);
   }
 }
 

@@ -18,6 +18,7 @@ struct mbus_poller {
   mbus_bus_health health;
   mbus_discovery discovery;
   mbus_result result;
+  mbus_time next_turn_at; /* on a busy bus */
 };
 
 static void trace(void *publisher, const char *text) {
@@ -195,16 +196,25 @@ static mbus_job read_now(const mbus_poller *poller, size_t index) {
                         poller->table.schedule.load.longest_timeout};
 }
 
+static mbus_polled_meter *add_discovered(mbus_poller *poller,
+                                         const mbus_meter_options *options) {
+  mbus_meter_table *table = &poller->table;
+  mbus_polled_meter *polled = mbus_meter_table_add(
+      table, options, poller->interval, mbus_link_now(&poller->link));
+  if (polled) {
+    polled->selection = &poller->options->defaults.selection;
+    table->schedule.entries[table->schedule.count - 1].discovered = true;
+  }
+  return polled;
+}
+
 static mbus_outcome add_and_read(mbus_poller *poller,
                                  const mbus_meter_options *options,
                                  const mbus_telegram *telegram) {
   mbus_job job = read_now(poller, poller->table.schedule.count);
-  mbus_polled_meter *polled = mbus_meter_table_add(&poller->table, options,
-                                                   poller->interval, job.start);
+  mbus_polled_meter *polled = add_discovered(poller, options);
   if (!polled)
     return MBUS_OK;
-  polled->selection = &poller->options->defaults.selection;
-  poller->table.schedule.entries[job.index].discovered = true;
   mbus_polled_meter_log(polled, &poller->publisher, MBUS_INFO, "discovered");
   return read_meter(poller, &job, telegram);
 }
@@ -231,7 +241,7 @@ static bool wait_for_work(mbus_poller *poller, const mbus_job *job) {
   mbus_time search_at = mbus_discovery_due(&poller->discovery);
   if (search_at > job->start)
     until = mbus_sooner(until, search_at);
-  return line->sleep(line, until) != MBUS_IO_STOPPED;
+  return line->idle(line, until) != MBUS_IO_STOPPED;
 }
 
 bool mbus_poller_step(mbus_poller *poller) {
@@ -240,6 +250,9 @@ bool mbus_poller_step(mbus_poller *poller) {
   if (opened == MBUS_STOPPED || line->stopping)
     return false;
   mbus_bus_health_report(&poller->health);
+  mbus_meter_table_drop_retired(&poller->table);
+  mbus_schedule_note_wall(&poller->table.schedule, line->now(line),
+                          line->wall_offset(line));
 
   mbus_job job = mbus_schedule_next(&poller->table.schedule, line->now(line),
                                     opened == MBUS_OK,
@@ -255,6 +268,52 @@ bool mbus_poller_step(mbus_poller *poller) {
   default:
     return read_meter(poller, &job, NULL) != MBUS_STOPPED;
   }
+}
+
+void mbus_poller_recall(mbus_poller *poller, const char *name,
+                        const mbus_target *target) {
+  mbus_meter_options options;
+  if (mbus_discovery_recall(&poller->discovery, name, target, &options))
+    add_discovered(poller, &options);
+}
+
+void mbus_poller_forget(mbus_poller *poller, const char *name) {
+  mbus_meter_table_drop_retired(&poller->table);
+  mbus_meter_table_forget(&poller->table, name, &poller->publisher);
+}
+
+bool mbus_poller_can_give_turn(const mbus_poller *poller) {
+  const mbus_schedule *schedule = &poller->table.schedule;
+  mbus_time now = mbus_link_now(&poller->link);
+  return !mbus_schedule_is_kept_free(schedule, now) &&
+         !mbus_schedule_is_behind(schedule, now) &&
+         (now >= poller->next_turn_at ||
+          !mbus_schedule_has_read_due(schedule, now));
+}
+
+mbus_turn mbus_poller_begin_turn(mbus_poller *poller) {
+  return mbus_turn_begin(&poller->link, &poller->table,
+                         poller->options->defaults.link.baud);
+}
+
+void mbus_poller_end_turn(mbus_poller *poller, mbus_turn *turn,
+                          bool is_abandoned) {
+  mbus_outcome outcome = mbus_turn_end(turn, is_abandoned);
+  if (is_abandoned && turn->switched) {
+    char text[MBUS_MESSAGE_MAX];
+    mbus_format(
+        text, sizeof text,
+        "mbusctl may have left the meter at %s on its cutoff telegram; %s",
+        mbus_target_label(&turn->switched_meter.target).text,
+        outcome == MBUS_OK ? "it is put back"
+                           : "if it gives no live values, run \"mbusctl set "
+                             "BUS METER frame standard\"");
+    mbus_log_bus(&poller->publisher,
+                 outcome == MBUS_OK ? MBUS_INFO : MBUS_WARNING, text);
+  }
+  mbus_time now = mbus_link_now(&poller->link), length = now - turn->began;
+  poller->health.busy += length;
+  poller->next_turn_at = now + 2 * length;
 }
 
 bool mbus_poller_once(mbus_poller *poller) {

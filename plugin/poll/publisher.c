@@ -29,6 +29,8 @@ void mbus_log_bus(const mbus_publisher *publisher, mbus_severity severity,
 void mbus_notify_bus(const mbus_publisher *publisher, mbus_severity severity,
                      mbus_health series, const char *text) {
   mbus_log_bus(publisher, severity, text);
+  publisher->sink->describe(publisher->sink, publisher->bus_name, MBUS_PROBLEM,
+                            severity == MBUS_OKAY ? "" : text);
   publisher->sink->notify(publisher->sink, severity, publisher->bus_name,
                           "bool", mbus_health_name(series),
                           about_bus(publisher, text).text);

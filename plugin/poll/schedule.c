@@ -1,11 +1,64 @@
 #include "mbus/poll/schedule.h"
 
+#include "mbus/poll/align.h"
+
 enum { EAGER_PROBES = 3, LONG_PROBE_EVERY = 8, LONG_PROBE_RARELY = 64 };
 
-static void advance(mbus_schedule_entry *entry, mbus_time now) {
+/* A step of the wall clock is noticed within this time. */
+#define LONGEST_ALIGNED_WAIT (10 * MBUS_SECOND)
+#define LEAST_WALL_STEP (5 * MBUS_MS)
+
+static void advance(const mbus_schedule *schedule, mbus_schedule_entry *entry,
+                    mbus_time now) {
   entry->due += entry->interval;
-  if (entry->due <= now)
+  if (entry->is_aligned)
+    entry->due =
+        mbus_next_multiple(now, entry->interval, schedule->wall_offset);
+  else if (entry->due <= now)
     entry->due = now + entry->interval;
+}
+
+void mbus_schedule_note_wall(mbus_schedule *schedule, mbus_time now,
+                             mbus_time wall_offset) {
+  mbus_time step = wall_offset - schedule->wall_offset;
+  if (step > -LEAST_WALL_STEP && step < LEAST_WALL_STEP)
+    return;
+  schedule->wall_offset = wall_offset;
+  for (size_t i = 0; i < schedule->count; i++)
+    mbus_realign(&schedule->entries[i], now, wall_offset);
+}
+
+bool mbus_schedule_has_read_due(const mbus_schedule *schedule, mbus_time now) {
+  for (size_t i = 0; i < schedule->count; i++)
+    if (mbus_wants_reads(&schedule->entries[i]) &&
+        schedule->entries[i].due <= now)
+      return true;
+  return false;
+}
+
+bool mbus_schedule_is_behind(const mbus_schedule *schedule, mbus_time now) {
+  for (size_t i = 0; i < schedule->count && !schedule->load.overloaded; i++) {
+    const mbus_schedule_entry *entry = &schedule->entries[i];
+    if (entry->state == MBUS_LIVE && now - entry->due > entry->interval / 4)
+      return true;
+  }
+  return false;
+}
+
+/* Aligned meters that overload the bus would keep it for ever. */
+static bool is_kept_for(const mbus_schedule *schedule,
+                        const mbus_schedule_entry *entry, mbus_time now,
+                        mbus_time length) {
+  return mbus_would_hold_up(entry, now, length) &&
+         !schedule->load.queues[entry->discovered].lateness;
+}
+
+bool mbus_schedule_is_kept_free(const mbus_schedule *schedule, mbus_time now) {
+  for (size_t i = 0; i < schedule->count; i++)
+    if (is_kept_for(schedule, &schedule->entries[i], now,
+                    2 * schedule->load.longest_timeout))
+      return true;
+  return false;
 }
 
 /* What one pass over the entries finds. The pairs are by
@@ -14,6 +67,7 @@ typedef struct {
   mbus_schedule_entry *read[2], *probe, *report;
   mbus_time next_read[2], next_event, shortest_interval;
   size_t down;
+  mbus_schedule_entry *aligned; /* the next to be read, or NULL */
 } due_meters;
 
 static mbus_time read_rank(const mbus_schedule *schedule,
@@ -57,6 +111,9 @@ static due_meters find_due(mbus_schedule *schedule, mbus_time now,
       note_down_meter(&found, entry, now, online);
     if (!mbus_wants_reads(entry))
       continue;
+    if (entry->is_aligned && entry->state == MBUS_LIVE &&
+        (!found.aligned || entry->due < found.aligned->due))
+      found.aligned = entry;
     mbus_schedule_entry **best = &found.read[entry->discovered];
     found.next_read[entry->discovered] =
         mbus_sooner(found.next_read[entry->discovered], entry->due);
@@ -123,6 +180,14 @@ static mbus_job job_for(const mbus_schedule *schedule, mbus_job job,
   return job;
 }
 
+static mbus_job wait_until(mbus_time now, mbus_time until) {
+  return (mbus_job){.kind = MBUS_JOB_WAIT, .start = now, .until = until};
+}
+
+static bool is_new(const mbus_schedule_entry *entry) {
+  return entry && entry->state == MBUS_NEW;
+}
+
 static mbus_job plan_read(const mbus_schedule *schedule,
                           const due_meters *found, mbus_time now) {
   const mbus_schedule_entry *entry = found->read[false],
@@ -133,6 +198,11 @@ static mbus_job plan_read(const mbus_schedule *schedule,
            MBUS_ALLOWANCE_SHARE * mbus_later(schedule->load.queues[true].work,
                                              schedule->load.longest)))
     entry = discovered;
+  if (found->aligned && is_kept_for(schedule, found->aligned, now,
+                                    entry->cost + entry->cost / 4 + 1))
+    entry = found->aligned;
+  if (entry->due > now)
+    return wait_until(now, entry->due);
 
   mbus_time next = now + entry->interval;
   for (size_t i = 0; i < schedule->count; i++)
@@ -159,23 +229,24 @@ mbus_job mbus_schedule_next(mbus_schedule *schedule, mbus_time now, bool online,
   due_meters found = find_due(schedule, now, online);
   mbus_job job = {.start = now};
   if (found.report) {
-    advance(found.report, now);
+    advance(schedule, found.report, now);
     return job_for(schedule, job, MBUS_JOB_REPORT, found.report);
   }
-  bool is_first_contact =
-      found.read[false] && found.read[false]->state == MBUS_NEW;
-  if (found.probe && !is_first_contact && plan_probe(schedule, &found, &job))
+  bool has_room = !is_new(found.read[false]) && !is_new(found.read[true]) &&
+                  !(found.aligned && mbus_schedule_is_kept_free(schedule, now));
+  if (found.probe && has_room && plan_probe(schedule, &found, &job))
     return job_for(schedule, job, MBUS_JOB_PROBE, found.probe);
 
-  schedule->just_searched = online && search_cost && !is_first_contact &&
+  schedule->just_searched = online && search_cost && has_room &&
                             plan_search(schedule, &found, search_cost, &job);
   if (schedule->just_searched)
     return job_for(schedule, job, MBUS_JOB_SEARCH, schedule->entries);
   if (found.read[false] || found.read[true])
     return plan_read(schedule, &found, now);
-  return (mbus_job){.kind = MBUS_JOB_WAIT,
-                    .start = now,
-                    .until = mbus_sooner(next_read(&found), found.next_event)};
+  mbus_time until = mbus_sooner(next_read(&found), found.next_event);
+  return wait_until(now, found.aligned
+                             ? mbus_sooner(until, now + LONGEST_ALIGNED_WAIT)
+                             : until);
 }
 
 void mbus_schedule_answered(mbus_schedule *schedule, const mbus_job *job,
@@ -192,11 +263,12 @@ void mbus_schedule_answered(mbus_schedule *schedule, const mbus_job *job,
 
   entry->state = MBUS_LIVE;
   entry->failures = 0;
+  entry->read_at = job->start;
   mbus_load_note_cost(entry, now - job->start);
   mbus_load_update(load, schedule->entries, schedule->count, entry);
   if (!was_live || queue->lateness)
     entry->due = job->start;
-  advance(entry, job->start);
+  advance(schedule, entry, job->start);
 }
 
 void mbus_schedule_charge(mbus_schedule *schedule, const mbus_job *job,

@@ -1,5 +1,6 @@
 #include "mbus/protocol/request.h"
 
+#include "mbus/protocol/cursor.h"
 #include "mbus/protocol/hex.h"
 
 #include <string.h>
@@ -57,6 +58,34 @@ mbus_frame mbus_request_select(const mbus_target *target) {
     mbus_command_add(&command, target->fabrication, 4);
   }
   return mbus_request_send(MBUS_ADDRESS_SELECTED, false, &command);
+}
+
+bool mbus_request_is_select(const mbus_frame *request) {
+  return request->address == MBUS_ADDRESS_SELECTED &&
+         request->kind == MBUS_FRAME_LONG && request->ci == MBUS_CI_SELECT &&
+         request->size >= 8;
+}
+
+mbus_target mbus_request_selected(const mbus_frame *select) {
+  mbus_cursor data = {.bytes = select->data, .size = select->size};
+  mbus_target target = {.address = MBUS_ADDRESS_SELECTED};
+  target.pattern.id = (uint32_t)mbus_cursor_number(&data, 4);
+  target.pattern.maker = (uint16_t)mbus_cursor_number(&data, 2);
+  target.pattern.version = mbus_cursor_byte(&data);
+  target.pattern.medium = mbus_cursor_byte(&data);
+  target.enhanced =
+      mbus_cursor_left(&data) == 6 && mbus_cursor_number(&data, 2) == 0x780C;
+  if (target.enhanced)
+    target.fabrication = (uint32_t)mbus_cursor_number(&data, 4);
+  return target;
+}
+
+bool mbus_request_sends(const mbus_frame *request,
+                        const mbus_command *command) {
+  return request->kind == MBUS_FRAME_LONG &&
+         command->size == request->size + 1 &&
+         command->bytes[0] == request->ci &&
+         memcmp(command->bytes + 1, request->data, request->size) == 0;
 }
 
 uint8_t mbus_baud_ci(uint32_t baud) {

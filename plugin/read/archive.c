@@ -17,9 +17,8 @@ mbus_fcb mbus_archive_fcb(const mbus_archive_copy *copy, mbus_time now) {
   return now >= copy->fetch_after ? MBUS_FCB_SET : MBUS_FCB_CLEAR;
 }
 
-/* A stop waits for the commands alone, so that the meter is put back. */
-static mbus_outcome send_despite_stop(mbus_transaction *transaction,
-                                      const mbus_command *command) {
+mbus_outcome mbus_archive_switch(mbus_transaction *transaction,
+                                 const mbus_command *command) {
   mbus_line *line = transaction->link->line;
   line->grace = STOP_GRACE;
   const mbus_meter_link *meter = transaction->meter;
@@ -61,7 +60,7 @@ static mbus_outcome switch_back(mbus_meter *meter, const mbus_archive *kind,
   mbus_line *line = transaction->link->line;
   mbus_outcome outcome = MBUS_OK;
   for (int attempt = 0; attempt < 2; attempt++) {
-    if (send_despite_stop(transaction, &kind->to_live) == MBUS_STOPPED)
+    if (mbus_archive_switch(transaction, &kind->to_live) == MBUS_STOPPED)
       return MBUS_STOPPED;
     mbus_part part = fetch_part(meter, transaction, result, &outcome);
     if (part == MBUS_PART_LIVE) {
@@ -80,7 +79,7 @@ static mbus_outcome switch_back(mbus_meter *meter, const mbus_archive *kind,
 
 static void fetch_archive(mbus_meter *meter, const mbus_archive *kind,
                           mbus_transaction *transaction, mbus_result *result) {
-  mbus_outcome outcome = send_despite_stop(transaction, &kind->to_archive);
+  mbus_outcome outcome = mbus_archive_switch(transaction, &kind->to_archive);
   /* The meter may have switched even if its acknowledgement was lost. */
   if (!mbus_outcome_is_final(outcome) &&
       fetch_part(meter, transaction, result, &outcome) == MBUS_PART_ARCHIVE)

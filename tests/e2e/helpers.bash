@@ -62,7 +62,7 @@ check_collectd() {
 }
 
 ctl() {
-  expect_status "$1" env "${AS_SERIAL[@]}" ASAN_OPTIONS=verify_asan_link_order=0 "$BUILD/asan/mbusctl" "${@:2}"
+  expect_status "$1" env "${AS_SERIAL[@]}" ASAN_OPTIONS=verify_asan_link_order=0 "$BUILD/asan/mbusctl" --socket "$STAGE/collectd.sock" "${@:2}"
   ! grep -E 'Sanitizer|runtime error' "$STAGE/stderr" || die "A sanitizer objects."
 }
 

@@ -79,7 +79,7 @@ test_a_port_that_collectd_holds_is_called_that() {
   start_collectd collectd
   wait_for has_value main/bool-up 1
   ctl 1 read "$BUS" 5
-  expect_text stderr "in use by collectd (process $PID); stop it first"
+  expect_text stderr "in use by collectd (process $PID); mbusctl reaches it"
 }
 
 test_wrong_calls_exit_with_2() {

@@ -2,6 +2,7 @@
 
 #include "mbus-sim/spec.h"
 #include "mbus/read/reader.h"
+#include "support/decoded.h"
 
 #include <dirent.h>
 #include <poll.h>
@@ -83,7 +84,7 @@ void require_reading(mbus_port *port, unsigned baud) {
   static mbus_result result;
   mbus_link link = {.line = &port->line, .is_open = port->fd >= 0};
   mbus_meter meter = {
-      .options.max_telegrams = 1,
+      .options = {.profiles.catalog = test_catalog(), .max_telegrams = 1},
       .link.options = {.target.address = 5, .baud = baud, .retries = 2}};
   mbus_transaction transaction = mbus_transaction_begin(&link, &meter.link);
   mbus_outcome outcome = mbus_read_meter(&meter, &transaction, &result);

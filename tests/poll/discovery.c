@@ -106,3 +106,45 @@ TEST(a_meter_whose_ration_went_into_a_collision_is_read_later) {
   assert_number(
       rig_value("SMM_71003344", "up") + rig_value("SMM_71003354", "up"), 2);
 }
+
+static void recall(const char *name, const char *address) {
+  mbus_target target;
+  ck_assert(mbus_target_parse(address, &target));
+  rig_run(0);
+  mbus_poller_recall(rig.poller, name, &target);
+}
+
+TEST(a_remembered_meter_is_read_before_the_search_and_keeps_its_name) {
+  discovering("gmc,id=20417739");
+  recall("old_name", "20417739.GMC.0A.02");
+  rig_run(1.5);
+  ck_assert_uint_eq(rig_of("old_name")->ups, 1);
+  rig_run(60);
+  ck_assert_int_eq(rig_logged("discovered"), 0);
+}
+
+TEST(a_remembered_meter_that_is_silent_is_down_until_it_is_forgotten) {
+  discovering("gmc,id=20417739");
+  recall("gone", "11112222.GMC.0A.02");
+  rig_run(60);
+  assert_number(rig_value("gone", "up"), 0);
+  assert_contains(rig_of("gone")->problem, "no answer");
+  mbus_poller_forget(rig.poller, "gone");
+  ck_assert(rig_of("gone")->is_released);
+  rig_forget();
+  rig_run(60);
+  ck_assert_uint_eq(rig_of("gone")->downs, 0);
+  ck_assert_uint_eq(rig_of("GMC_20417739")->ups, 6);
+}
+
+static const char *const new_addresses[] = {"5", "20417739"};
+
+TEST_EACH(a_remembered_meter_that_has_been_configured_is_read_once,
+          new_addresses) {
+  discovering("gmc,address=5,id=20417739");
+  rig_meter("main", new_addresses[row], 10);
+  recall("GMC_20417739", "20417739.GMC.0A.02");
+  rig_run(60);
+  ck_assert_uint_eq(rig_of("GMC_20417739")->ups + rig_of("GMC_20417739")->downs,
+                    0);
+}

@@ -1,7 +1,8 @@
 /* A million exchanges on simulated time, a fifth of them damaged, late, crossed
- * or cut. Every published value must be one that its meter held
- * during that very read, so an old one counts as wrong. */
-#include "support/rig.h"
+ * or cut, while a second user reads, scans and gets killed. Every published
+ * value must be one that its meter held during that very read, so an old one
+ * counts as wrong. */
+#include "support/second_user.h"
 
 #include <malloc.h>
 #include <stdio.h>
@@ -148,6 +149,8 @@ static bool is_derived(const mbus_series *series) {
   return mbus_name_is_health(series->name) || strcmp(series->type, "bool") == 0;
 }
 
+static mbus_time second_user_until;
+
 static void check(const rig_instance *instance) {
   if (instance->name[0] != 'm' || rig_value(instance->name, "up") == 0)
     return;
@@ -155,6 +158,9 @@ static void check(const rig_instance *instance) {
   mbus_time since = rig.line.now -
                     (mbus_time)(rig_value(instance->name, "read_time") * 1e6) -
                     1;
+  /* A late answer to the second user is a reading that nobody has published. */
+  if (since < second_user_until + MBUS_LATE_LIMIT)
+    since -= MBUS_LATE_LIMIT;
   remember();
   readings[index]++;
   for (size_t i = 0; i < instance->last.count; i++) {
@@ -173,11 +179,28 @@ static void check(const rig_instance *instance) {
   }
 }
 
+static void let_second_user_work(void) {
+  static uint64_t seed = 1;
+  mbus_finding finding;
+  unsigned lifetime = test_random(&seed, 4) ? 0 : 1 + test_random(&seed, 8);
+  size_t index = test_random(&seed, METERS);
+  char address[16];
+  /* Often by the other kind of address than the plugin's. */
+  mbus_format(address, sizeof address, "%08X",
+              (unsigned)rig.line.wire.meters[index].id);
+  second_user_read(test_random(&seed, 2) ? address : meters[index].address,
+                   index == 1, lifetime);
+  second_user_until = rig.line.now;
+  second_user_scan(lifetime, &finding);
+  second_user_until = rig.line.now;
+}
+
 static void run_until(unsigned long exchanges) {
   for (int round = 0; rig.line.wire.requests < exchanges; round++) {
     rig.line.absent = round % 50 == 49;
     rig.line.wire.meters[round % METERS].power_cut = round % 7 == 0;
     rig_run(60);
+    let_second_user_work();
   }
 }
 

@@ -97,7 +97,22 @@ static void notify(mbus_sink *sink, mbus_severity severity,
   add(&notifications, line);
 }
 
-static bool claim(mbus_sink *sink, const char *instance) {
+static void describe(mbus_sink *sink, const char *instance,
+                     mbus_condition condition, const char *text) {
+  (void)sink;
+  if (condition == MBUS_PROBLEM)
+    mbus_format(rig_of(instance)->problem, sizeof rig_of(instance)->problem,
+                "%s", text);
+}
+
+static void release(mbus_sink *sink, const char *instance) {
+  (void)sink;
+  rig_of(instance)->is_released = true;
+}
+
+static bool claim(mbus_sink *sink, const char *instance,
+                  const mbus_target *target) {
+  (void)target;
   (void)sink;
   for (size_t i = 0; i < rig.bus.count; i++)
     if (strcmp(meters[i].name, instance) == 0)
@@ -163,7 +178,7 @@ void rig_replay(size_t meter, const char *hex) {
 }
 
 void rig_run(double seconds) {
-  static mbus_sink sink = {publish, log_line, notify, claim};
+  static mbus_sink sink = {publish, log_line, notify, describe, claim, release};
   if (!rig.poller)
     rig.poller =
         mbus_poller_new(&rig.bus, rig.collectd_interval, &rig.line.line, &sink);

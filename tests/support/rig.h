@@ -15,6 +15,8 @@ typedef struct {
   mbus_time longest_gap;    /* between publications */
   unsigned long ups, downs; /* publications with `up` 1 and 0 */
   unsigned long expiries;   /* gaps that collectd would call missing */
+  char problem[MBUS_MESSAGE_MAX];
+  bool is_released;
 } rig_instance;
 
 typedef struct {

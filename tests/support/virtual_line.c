@@ -83,6 +83,10 @@ static int64_t virtual_wall(mbus_line *base) {
   return VIRTUAL_EPOCH + line->now / MBUS_SECOND + line->wall_step;
 }
 
+static mbus_time virtual_wall_offset(mbus_line *base) {
+  return (VIRTUAL_EPOCH + ((virtual_line *)base)->wall_step) * MBUS_SECOND;
+}
+
 void virtual_line_init(virtual_line *line, unsigned baud, const char *meters) {
   *line = (virtual_line){
       .line = {.open = virtual_open,
@@ -90,7 +94,9 @@ void virtual_line_init(virtual_line *line, unsigned baud, const char *meters) {
                .send = virtual_send,
                .receive = virtual_receive,
                .sleep = virtual_sleep,
+               .idle = virtual_sleep,
                .now = virtual_now,
+               .wall_offset = virtual_wall_offset,
                .wall = virtual_wall},
       .now = MBUS_SECOND,
       .stop_at = MBUS_NEVER,

@@ -1,9 +1,15 @@
 #include "wire.h"
 
+#include "mbus/protocol/request.h"
+
 #include <stdlib.h>
 #include <string.h>
 
 #define AT(member) offsetof(sim_wire, member)
+
+/* A meter that only needs this long to turn round cannot answer a select yet,
+ * but still notices it. One that is deaf for longer stays selected. */
+enum { TURNAROUND_MS = 20 };
 
 const sim_property sim_wire_properties[] = {
     {"echo", AT(echo), 10, 0, 1, "1 if the converter echoes requests"},
@@ -70,7 +76,7 @@ static void transmit(sim_wire *wire, const sim_meter *source, unsigned baud,
           wire->queued * sizeof wire->queue[0]);
   wire->head = 0;
   mbus_time half = mbus_wire_time(1, baud) / 2;
-  /* A meter cannot transaction over its own late answer. */
+  /* A meter cannot talk over its own late answer. */
   for (size_t i = 0; source && i < wire->queued; i++)
     if (wire->queue[i].source == source && wire->queue[i].at > start &&
         wire->queue[i].at <= start + mbus_wire_time(count + 1, baud))
@@ -178,8 +184,8 @@ static void carry_request(sim_wire *wire, unsigned baud,
     mbus_frame answer;
     /* A meter that has just spoken misses what is meant for it. */
     bool deaf = wire->request_start < meter->busy_until;
-    bool is_select = request->kind == MBUS_FRAME_LONG && request->ci == 0x52;
-    if (meter->baud == baud && deaf && is_select)
+    if (meter->baud == baud && deaf && meter->deaf <= TURNAROUND_MS &&
+        mbus_request_is_select(request))
       meter->selected = false;
     if (meter->baud == baud && !deaf &&
         sim_meter_hear(meter, request, wire->request_end, host_wall, &answer))

@@ -9,10 +9,11 @@
 #include <string.h>
 
 const char ctl_common_flags[] =
-    "BUS is a device path or tcp://host:port. METER is a primary address (0 to "
-    "250,\n"
-    "or 254) or a secondary one (12345678 or 12345678.GMC.0A.02; F is a "
-    "wildcard).\n"
+    "BUS is a device path, tcp://host:port, or a bus's name in the running "
+    "collectd.\n"
+    "METER is a primary address (0 to 250, or 254), a secondary one (12345678 "
+    "or\n"
+    "12345678.GMC.0A.02; F is a wildcard), or a meter's name there.\n"
     "\n"
     "  --baud RATE        300 to 38400, default 2400\n"
     "  --timeout SECONDS  wait for an answer's first byte, default automatic\n"
@@ -25,6 +26,8 @@ const char ctl_common_flags[] =
     "  --profile-dir DIR  your own profiles, default " MBUS_PROFILE_DIR "\n"
     "  --request HEX      also read the page that this CI and data ask for\n"
     "  --ignore-fault GLOB  faults that do not count\n"
+    "  --socket PATH      collectd's ControlSocket, "
+    "default " MBUS_SOCKET_DEFAULT "\n"
     "  --trace            show every frame on stderr\n"
     "  --json             print one JSON object a line\n"
     "  --yes              do not ask before a risky write\n"
@@ -127,6 +130,9 @@ static const char *read_value(int flag, char *text, ctl_call *call) {
                                            .scale = 1})
                ? NULL
                : "more memory than there is";
+  case 's':
+    call->socket = text;
+    return NULL;
   case 'd':
     call->profile_dir = text;
     return NULL;
@@ -147,6 +153,7 @@ static const struct option flags[] = {
     {"profile-dir", required_argument, NULL, 'd'},
     {"request", required_argument, NULL, 'q'},
     {"ignore-fault", required_argument, NULL, 'i'},
+    {"socket", required_argument, NULL, 's'},
     {"trace", no_argument, NULL, 'T'},
     {"json", no_argument, NULL, 'J'},
     {"yes", no_argument, NULL, 'Y'},
@@ -160,11 +167,14 @@ static const struct option flags[] = {
     {0},
 };
 
-bool ctl_parse(int argc, char **argv, ctl_call *call) {
-  mbus_meter_options defaults = mbus_meter_defaults(&call->catalog);
-  *call = (ctl_call){.link = defaults.link, .read = defaults.read};
-
-  int flag, index = 0;
+static bool read_flags(ctl_call *call, const mbus_meter_options *options) {
+  int argc = call->argc, flag, index = 0;
+  char **argv = call->argv;
+  call->link = options->link;
+  call->read = options->read;
+  call->selection = options->selection;
+  call->baud_count = 0;
+  optind = 0;
   while ((flag = getopt_long(argc, argv, ":h", flags, &index)) != -1) {
     if (flag == '?' || flag == ':') {
       char letter[] = {'-', (char)optopt, '\0'};
@@ -189,6 +199,18 @@ bool ctl_parse(int argc, char **argv, ctl_call *call) {
   if (call->baud_count == 0)
     call->bauds[call->baud_count++] = call->link.baud;
   call->link.baud = call->bauds[0];
+  return true;
+}
+
+bool ctl_parse(int argc, char **argv, ctl_call *call) {
+  static mbus_client plugin = {.channel.fd = -1};
+  mbus_meter_options defaults = mbus_meter_defaults(&call->catalog);
+  *call = (ctl_call){.socket = MBUS_SOCKET_DEFAULT,
+                     .argc = argc,
+                     .argv = argv,
+                     .plugin = &plugin};
+  if (!read_flags(call, &defaults))
+    return false;
   if (optind < argc)
     call->command = argv[optind++];
   call->arguments = argv + optind;
@@ -196,11 +218,35 @@ bool ctl_parse(int argc, char **argv, ctl_call *call) {
   return true;
 }
 
+static void free_options(ctl_call *call) {
+  mbus_meter_options_free(
+      &(mbus_meter_options){.read = call->read, .selection = call->selection});
+}
+
+void ctl_put_beneath_flags(ctl_call *call, const mbus_meter_options *options,
+                           const char *profile) {
+  free_options(call);
+  call->profile = profile;
+  read_flags(call, options);
+}
+
+static bool load_profile_dirs(ctl_call *call, char *error, size_t size) {
+  json_t *folders = json_object_get(call->plugin->plugin, "profile_dirs");
+  if (call->profile_dir || !call->plugins_bus)
+    return mbus_load_profile_dir(&call->catalog, call->profile_dir, error,
+                                 size);
+  for (size_t i = 0; i < json_array_size(folders); i++)
+    if (!mbus_load_profile_dir(&call->catalog,
+                               json_string_value(json_array_get(folders, i)),
+                               error, size))
+      return false;
+  return true;
+}
+
 int ctl_load_files(ctl_call *call) {
   char error[2 * MBUS_MESSAGE_MAX];
   if (!mbus_catalog_add_shipped(&call->catalog, error, sizeof error) ||
-      !mbus_load_profile_dir(&call->catalog, call->profile_dir, error,
-                             sizeof error))
+      !load_profile_dirs(call, error, sizeof error))
     return ctl_fail("%s", error);
   if (call->profile && !mbus_catalog_find(&call->catalog, call->profile,
                                           &call->read.profiles.forced))
@@ -211,7 +257,8 @@ int ctl_load_files(ctl_call *call) {
 }
 
 void ctl_call_free(ctl_call *call) {
-  mbus_meter_options_free(
-      &(mbus_meter_options){.read = call->read, .selection = call->selection});
+  free_options(call);
   mbus_catalog_free(&call->catalog);
+  mbus_client_close(call->plugin);
+  json_decref(call->configured);
 }

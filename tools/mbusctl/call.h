@@ -2,6 +2,7 @@
 #ifndef MBUSCTL_CALL_H
 #define MBUSCTL_CALL_H
 
+#include "mbus/control/client.h"
 #include "mbus/line/endpoint.h"
 #include "mbus/poll/options.h"
 #include "mbus/read/reader.h"
@@ -33,10 +34,26 @@ typedef struct {
   mbus_selection selection;
   const char *profile, *profile_dir; /* or NULL */
   mbus_catalog catalog;
+  const char *socket;
+  int argc;
+  char **argv;
+
+  /* For a command on a bus; see daemon.h. */
+  mbus_endpoint endpoint;
+  mbus_client *plugin;
+  const char
+      *plugins_bus;     /* its name, or NULL if the plugin does not hold it */
+  json_t *configured;   /* the plugin's answer with the options */
+  bool has_named_meter; /* link.target is then that meter's */
+  bool is_plugin_out_of_reach;
 } ctl_call;
 
 /* Says what is wrong if it returns false. */
 bool ctl_parse(int argc, char **argv, ctl_call *call);
+
+/* Makes these the options that the flags change, and takes them over. */
+void ctl_put_beneath_flags(ctl_call *call, const mbus_meter_options *options,
+                           const char *profile);
 
 /* Reads the files that the call names, or their defaults. Returns the exit
  * status. */

@@ -1,18 +1,10 @@
 #include "show.h"
 
-#include "mbus/meters/profile.h"
+#include "mbus/meters/json_values.h"
 #include "mbus/protocol/text.h"
 
 #include <inttypes.h>
-#include <math.h>
 #include <stdio.h>
-#include <string.h>
-
-static json_t *number(double value) {
-  bool whole =
-      value > -9e15 && value < 9e15 && (double)(json_int_t)value == value;
-  return whole ? json_integer((json_int_t)value) : json_real(value);
-}
 
 static json_t *hex(mbus_span span) {
   char text[3 * MBUS_DATA_MAX] = "";
@@ -28,7 +20,7 @@ static json_t *value_of(const mbus_entry *entry) {
     if (value->exact && value->magnitude <= INT64_MAX)
       return json_integer((json_int_t)value->magnitude *
                           (value->number < 0 ? -1 : 1));
-    return number(value->number);
+    return mbus_json_of_number(value->number);
   case MBUS_VALUE_DATE:
     return json_string(mbus_date_show(&value->date).text);
   case MBUS_VALUE_TEXT:
@@ -88,21 +80,11 @@ void ctl_json_emit(json_t *object) {
   json_decref(object);
 }
 
-json_t *ctl_json_faults(const mbus_faults *faults) {
-  json_t *names = json_array();
-  for (const char *at = faults->causes; *at; at += strspn(at, ", ")) {
-    size_t length = strcspn(at, ",");
-    json_array_append_new(names, json_stringn(at, length));
-    at += length;
-  }
-  return names;
-}
-
 static json_t *alias_of(const ctl_view *view, const mbus_entry *entry) {
   double value = mbus_alias_value(view->readout, entry, view->moment);
   return json_pack("{ss ss so}", "alias", entry->alias->name, "alias_unit",
                    mbus_alias_unit(entry), "alias_value",
-                   isnan(value) ? json_null() : number(value));
+                   mbus_json_of_number(value));
 }
 
 void ctl_print_json(const ctl_view *view) {
@@ -118,7 +100,8 @@ void ctl_print_json(const ctl_view *view) {
   json_object_set_new(object, "more_follows",
                       json_boolean(readout->first->more_follows));
 
-  json_object_set_new(object, "faults", ctl_json_faults(&view->faults));
+  json_object_set_new(object, "faults",
+                      mbus_json_of_faults(view->faults.causes));
 
   json_t *records = json_array();
   for (size_t i = 0; i < readout->count; i++) {
@@ -135,7 +118,7 @@ void ctl_print_json(const ctl_view *view) {
     const mbus_series *item = &view->series.items[i];
     char key[2 * MBUS_NAME_MAX];
     mbus_format(key, sizeof key, "%s-%s", item->type, item->name);
-    json_object_set_new(series, key, number(item->value));
+    json_object_set_new(series, key, mbus_json_of_number(item->value));
   }
   json_object_set_new(object, "series", series);
   ctl_json_emit(object);

@@ -1,4 +1,5 @@
 #include "commands.h"
+#include "daemon.h"
 
 #include <errno.h>
 #include <stdio.h>
@@ -34,6 +35,17 @@ static const command commands[] = {
      "the configuration. No port is opened.\n\n"
      "Example:\n"
      "  mbusctl ports\n"},
+    {"status", "[BUS]", 0, 1, 0, ctl_status,
+     "show the running collectd's meters",
+     "Causes no traffic on a bus. Exits with 1 if a bus or a meter is down, or "
+     "a meter\n"
+     "has a fault or gives no readings.\n\n"
+     "Example:\n"
+     "  mbusctl status\n"},
+    {"forget", "METER", 1, 1, 0, ctl_forget, "drop a discovered meter",
+     "For a meter that has been removed. METER is its name or its id.\n\n"
+     "Example:\n"
+     "  mbusctl forget GMC_20417731\n"},
     {"scan", "BUS [--primary] [--config]", 1, 1,
      FLAG_PRIMARY | FLAG_CONFIG | FLAG_THOROUGH, ctl_scan,
      "find the meters on a bus",
@@ -101,8 +113,18 @@ static int run_command(const command *found, ctl_call *call) {
       (call->flags & ~found->flags))
     return ctl_wrong_call(call, "usage: mbusctl %s %s", found->name,
                           found->usage);
-  int status = ctl_load_files(call);
-  return status == EXIT_DONE ? found->run(call) : status;
+  bool is_on_bus = strncmp(found->usage, "BUS", strlen("BUS")) == 0;
+  bool needs_files =
+      is_on_bus || found->run == ctl_decode || found->run == ctl_profiles;
+  int status = is_on_bus ? ctl_locate_bus(call, found->least > 1) : EXIT_DONE;
+  if (status == EXIT_DONE && needs_files)
+    status = ctl_load_files(call);
+  if (status == EXIT_DONE)
+    status = found->run(call);
+  if (status == EXIT_FAILED && call->is_plugin_out_of_reach)
+    ctl_fail("collectd may hold this bus, and cannot be asked: %s",
+             call->plugin->error);
+  return status;
 }
 
 static int run(ctl_call *call) {

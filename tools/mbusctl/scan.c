@@ -134,6 +134,7 @@ static mbus_outcome scan_at(ctl_session *session, unsigned baud) {
     mbus_finding finding;
     show_progress(session, &scan);
     outcome = mbus_scan_step(&scan, &finding);
+    ctl_pass_turn(session);
     if (finding.kind != MBUS_FOUND_NOTHING)
       take(session, &finding, baud);
   }
@@ -158,7 +159,7 @@ static bool is_line_usable(mbus_outcome outcome) {
  */
 static bool hears_other_master(ctl_session *session) {
   mbus_link *link = &session->link;
-  if (!mbus_link_other_master(link))
+  if (!mbus_link_other_master(link) && !session->call->plugins_bus)
     mbus_link_wait(link, session->call->link.baud,
                    mbus_link_now(link) + 5 * MBUS_SECOND);
   return mbus_link_other_master(link);
@@ -182,7 +183,7 @@ static int scan_all_rates(ctl_session *session) {
                     "longer wait (--timeout 2.5), or %s --primary",
                     call->flags & FLAG_PRIMARY ? "without" : "for old meters");
   if (found.count && (call->flags & FLAG_CONFIG))
-    ctl_print_config(&found, &session->port.endpoint, &call->link);
+    ctl_print_config(&found, &session->remote.port.endpoint, &call->link);
   fflush(stdout);
   fprintf(stderr, "%zu meter%s found.\n", found.count,
           found.count == 1 ? "" : "s");

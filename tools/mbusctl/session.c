@@ -8,7 +8,7 @@ static ctl_session the_session;
 
 static void on_signal(int number) {
   (void)number;
-  mbus_port_stop(&the_session.port);
+  mbus_port_stop(&the_session.remote.port);
 }
 
 static void handle_signals(void (*handler)(int)) {
@@ -26,12 +26,15 @@ static void trace(void *context, const char *text) {
 static int set_address(ctl_session *session, const char *meter) {
   const ctl_call *call = session->call;
   mbus_target *target = &session->meter.link.options.target;
-  if (!mbus_target_parse(meter, target))
+  if (!call->has_named_meter && !mbus_target_parse(meter, target))
     return ctl_wrong_call(
         call,
         "\"%s\" is no address; METER is 0 to 250, 254, or a secondary address "
-        "such as 12345678 or 12345678.GMC.0A.02",
-        mbus_show(meter).text);
+        "such as 12345678 or 12345678.GMC.0A.02%s",
+        mbus_show(meter).text,
+        call->plugins_bus
+            ? ", or a name that \"mbusctl status\" lists for this bus"
+            : "");
   target->enhanced = call->link.target.enhanced;
   target->fabrication = call->link.target.fabrication;
   if (target->enhanced && !mbus_target_is_secondary(target))
@@ -48,37 +51,41 @@ static int open_and_work(ctl_session *session, int (*work)(ctl_session *)) {
     mbus_link_explain(&session->link, outcome, why, sizeof why);
     return ctl_fail("%s", why);
   }
-  if (session->port.line.warning)
-    ctl_warn(session->port.line.warning);
+  if (session->remote.port.line.warning)
+    ctl_warn(session->remote.port.line.warning);
   return work(session);
 }
 
 int ctl_with_bus(const ctl_call *call, const char *meter,
                  int (*work)(ctl_session *session)) {
   ctl_session *session = &the_session;
-  mbus_endpoint endpoint;
   session->call = call;
   session->meter =
       (mbus_meter){.options = call->read, .link.options = call->link};
-  if (!mbus_endpoint_parse(call->arguments[0], &endpoint))
-    return ctl_wrong_call(
-        call,
-        "\"%s\" is no bus; BUS is a path such as /dev/ttyUSB0, or "
-        "tcp://host:port with an IPv6 address in brackets",
-        mbus_show(call->arguments[0]).text);
   if (meter && set_address(session, meter) != EXIT_DONE)
     return EXIT_WRONG_CALL;
-  if (!mbus_endpoint_port(&endpoint, call->link.baud, &session->port))
-    return ctl_fail("%s", session->port.line.error);
+  if (!mbus_endpoint_port(&call->endpoint, call->link.baud,
+                          &session->remote.port))
+    return ctl_fail("%s", session->remote.port.line.error);
 
-  session->link = (mbus_link){.line = &session->port.line,
+  session->link = (mbus_link){.line = &session->remote.port.line,
                               .trace.write = call->trace ? trace : NULL};
+  if (call->plugins_bus)
+    ctl_remote_attach(&session->remote, call->plugin, call->plugins_bus,
+                      &session->link);
   handle_signals(on_signal);
   int status = open_and_work(session, work);
+  ctl_pass_turn(session);
   handle_signals(SIG_DFL);
   mbus_readout_free(&session->result.readout);
-  mbus_port_destroy(&session->port);
+  mbus_port_destroy(&session->remote.port);
   return status;
+}
+
+void ctl_pass_turn(ctl_session *session) {
+  if (session->remote.has_turn)
+    mbus_meter_link_note(&session->meter.link, MBUS_OTHERS_ASKED);
+  ctl_remote_pass_turn(&session->remote);
 }
 
 int ctl_meter_fail(const ctl_session *session, const char *text) {
@@ -92,6 +99,7 @@ bool ctl_read_meter(ctl_session *session) {
       mbus_transaction_begin(&session->link, &session->meter.link);
   mbus_outcome outcome =
       mbus_read_meter(&session->meter, &transaction, &session->result);
+  ctl_pass_turn(session);
   if (outcome != MBUS_OK) {
     char why[MBUS_MESSAGE_MAX];
     mbus_transaction_explain(&transaction, outcome, why, sizeof why);

@@ -3,10 +3,11 @@
 #define MBUSCTL_SESSION_H
 
 #include "call.h"
+#include "remote.h"
 
 typedef struct {
   const ctl_call *call;
-  mbus_port port;
+  ctl_remote remote; /* its port is our own unless the plugin holds the bus */
   mbus_link link;
   mbus_meter meter;
   mbus_result result;
@@ -16,6 +17,10 @@ typedef struct {
  * session's meter is set up for that address. Returns the exit status. */
 int ctl_with_bus(const ctl_call *call, const char *meter,
                  int (*work)(ctl_session *session));
+
+/* If the plugin holds the bus, lets it read its meters. Afterwards any meter
+ * may be selected, with any FCB. */
+void ctl_pass_turn(ctl_session *session);
 
 /* Says what went wrong with the session's meter. Returns EXIT_FAILED. */
 int ctl_meter_fail(const ctl_session *session, const char *text);

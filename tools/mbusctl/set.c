@@ -1,4 +1,5 @@
 #include "commands.h"
+#include "daemon.h"
 #include "write.h"
 
 #include "mbus/scan/probe.h"
@@ -117,6 +118,7 @@ static int check_free(const job *work) {
     return EXIT_DONE;
   /* Twice, since one lost request would otherwise merge two meters. */
   for (int attempt = 0; attempt < 2; attempt++) {
+    ctl_pass_turn(session);
     if (mbus_probe_presence(&prober, &work->change.claim, attempt == 0) !=
         MBUS_FOUND_NOTHING)
       return ctl_fail("%s is taken by another meter; nothing was written",
@@ -138,7 +140,8 @@ static int confirm(const job *work) {
         session->call,
         "%s Nothing was written; confirm it on a terminal, or with --yes.",
         work->change.warning);
-  if (work->setting == &mbus_setting_baud && session->port.line.is_gateway)
+  if (work->setting == &mbus_setting_baud &&
+      session->remote.port.line.is_gateway)
     fputs("A gateway keeps its own rate, so it loses the meter until you "
           "change that too.\n",
           stderr);
@@ -192,7 +195,7 @@ static mbus_outcome restore_baud(job *work) {
 static mbus_outcome find_again(job *work) {
   const mbus_change *change = &work->change;
   bool new_rate = change->baud != work->before.baud;
-  bool on_gateway = work->session->port.line.is_gateway;
+  bool on_gateway = work->session->remote.port.line.is_gateway;
   mbus_outcome outcome = new_rate && on_gateway
                              ? MBUS_SILENT
                              : look_at(work, change->target, change->baud);
@@ -210,7 +213,7 @@ static int report_lost(const job *work, mbus_outcome outcome) {
     return ctl_fail("%s %s was sent, but could not be read back",
                     work->setting->key, work->change.expected.text);
   }
-  if (work->session->port.line.is_gateway)
+  if (work->session->remote.port.line.is_gateway)
     return ctl_fail("the meter has left %u baud; set the gateway to %u baud, "
                     "and check with \"mbusctl read\"",
                     work->before.baud, baud);
@@ -268,9 +271,20 @@ static int set(ctl_session *session) {
   work.old = present_value(&work);
 
   int status = check_free(&work);
+  ctl_pass_turn(session);
   if (status == EXIT_DONE)
     status = confirm(&work);
-  return status == EXIT_DONE ? write_and_verify(&work) : status;
+  if (status != EXIT_DONE)
+    return status;
+
+  mbus_header header = session->result.readout.first->header;
+  status = write_and_verify(&work);
+  ctl_pass_turn(session);
+  if (status == EXIT_DONE)
+    ctl_tell_new_configuration(session->call, &work.before.target, &header,
+                               work.setting->key, work.old.text,
+                               work.change.expected.text);
+  return status;
 }
 
 int ctl_set(const ctl_call *call) {

@@ -30,7 +30,6 @@ void ctl_format_value(const mbus_entry *entry, char *out, size_t size);
 /* json.c */
 void ctl_print_json(const ctl_view *view);
 json_t *ctl_json_header(const mbus_readout *readout);
-json_t *ctl_json_faults(const mbus_faults *faults);
 json_t *ctl_json_record(const mbus_entry *entry);
 
 /* Prints one line and releases the object. */

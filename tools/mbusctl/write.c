@@ -17,6 +17,7 @@ static mbus_outcome read_meter(ctl_session *session,
 mbus_outcome ctl_read_back(ctl_session *session, bool with_archive) {
   mbus_transaction transaction;
   mbus_meter *meter = &session->meter;
+  ctl_pass_turn(session);
   *meter =
       (mbus_meter){.options = meter->options,
                    .link = {meter->link.options, .quirks = meter->link.quirks}};
@@ -109,6 +110,7 @@ bool ctl_has_archive(const ctl_session *session) {
 }
 
 mbus_outcome ctl_send(ctl_session *session, const mbus_command *command) {
+  ctl_pass_turn(session);
   mbus_transaction transaction =
       mbus_transaction_begin(&session->link, &session->meter.link);
   mbus_outcome outcome = mbus_send_command(&transaction, command);

@@ -4,14 +4,16 @@
 
 #include "mbus/collectd/api.h"
 
-#include "mbus/collectd/name_set.h"
+#include "mbus/control/name_set.h"
 #include "mbus/poll/options.h"
 
 typedef struct {
   mbus_bus_options *buses;
   size_t count;
-  mbus_catalog catalog; /* empty before the first block */
-  mbus_name_set names;  /* of buses and meters */
+  mbus_catalog catalog;             /* empty before the first block */
+  mbus_name_set names;              /* of buses and meters */
+  mbus_texts profile_dirs;          /* as loaded, with their absolute paths */
+  char *socket, *group, *state_dir; /* as in mbus_plugin_options */
 } mbus_config;
 
 /* Adds a block's buses. On a mistake, `error` gets one line that says where it

@@ -5,8 +5,8 @@
 
 #include "mbus/collectd/api.h"
 
-#include "mbus/collectd/name_set.h"
 #include "mbus/collectd/value_queue.h"
+#include "mbus/control/name_set.h"
 #include "mbus/poll/sink.h"
 
 typedef struct {

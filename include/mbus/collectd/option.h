@@ -14,8 +14,10 @@ typedef enum {
   MBUS_IN_SERIES = 8
 } mbus_scope;
 
+/* Texts of the configuration. NULL if the option is not given, and empty if it
+ * is false. */
 typedef struct {
-  const char *profile_dir; /* or NULL; a text of the configuration */
+  const char *profile_dir, *socket, *group, *state_dir;
 } mbus_plugin_options;
 
 /* What the options of the current block write to. */

@@ -1,7 +1,6 @@
 /* The wire and the clock: all that the layers above need from the outside.
- * line/port.h is
- * the real one; tests bring their own, on simulated time. One thread uses a
- * line at a time. */
+ * line/port.h is the real one; tests bring their own, on simulated time. One
+ * thread uses a line at a time. */
 #ifndef MBUS_LINE_LINE_H
 #define MBUS_LINE_LINE_H
 
@@ -49,7 +48,12 @@ struct mbus_line {
   mbus_io (*receive)(mbus_line *line, mbus_character *characters, size_t *count,
                      mbus_time deadline);
   mbus_io (*sleep)(mbus_line *line, mbus_time until);
+  /* A sleep that another thread may end early. */
+  mbus_io (*idle)(mbus_line *line, mbus_time until);
   mbus_time (*now)(mbus_line *line);
+  /* The local wall clock less `now`, so that it changes only when that clock is
+   * set, or changes to summer time. */
+  mbus_time (*wall_offset)(mbus_line *line);
   int64_t (*wall)(mbus_line *line); /* Unix seconds; only ever published */
 
   bool is_gateway;

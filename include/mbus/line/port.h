@@ -6,6 +6,7 @@
 #include "mbus/line/line.h"
 #include "mbus/line/parity.h"
 
+#include <stdatomic.h>
 #include <sys/types.h>
 
 enum { MBUS_PLACE_MAX = 256 };
@@ -36,7 +37,9 @@ struct mbus_port {
   int fd;
   struct sp_port *serial; /* NULL unless libserialport took it */
   mbus_parity_mark mark;
-  int stop_fd;
+  int event_fd; /* for a stop or a wake */
+  atomic_bool is_told_to_stop;
+  bool is_woken;
   mbus_time stopped_at;
 };
 
@@ -48,6 +51,11 @@ void mbus_port_destroy(mbus_port *port);
 /* Ends every wait, now and later. Safe in any thread and in a signal handler.
  */
 void mbus_port_stop(mbus_port *port);
+
+/* Ends the present or the next `idle`. Safe in any thread. */
+void mbus_port_wake(mbus_port *port);
+
+mbus_time mbus_monotonic_now(void);
 
 /* For transports: waits for poll events on `fd`. */
 mbus_io mbus_port_wait(mbus_port *port, int fd, short events,

@@ -67,6 +67,14 @@ static inline void mbus_link_forget_overdue(mbus_link *link) {
   link->answer_overdue_until = link->ack_overdue_until = 0;
 }
 
+/* Until when an answer of either kind may still come. */
+static inline mbus_time mbus_link_overdue_until(const mbus_link *link) {
+  return mbus_later(link->answer_overdue_until, link->ack_overdue_until);
+}
+
+/* Another user of the line has had it, and answers to them may still come. */
+void mbus_link_take_over(mbus_link *link, mbus_time overdue_until);
+
 /* What to say of another master on the line, or NULL if there is none. */
 const char *mbus_link_other_master(const mbus_link *link);
 

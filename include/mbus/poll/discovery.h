@@ -35,6 +35,12 @@ mbus_time mbus_discovery_due(const mbus_discovery *discovery);
 /* Of the next step; 0 if none is due. */
 mbus_time mbus_discovery_cost(const mbus_discovery *discovery);
 
+/* For a meter that an earlier run has discovered. If it is to be read,
+ * `options` are those to read it with. */
+bool mbus_discovery_recall(const mbus_discovery *discovery, const char *name,
+                           const mbus_target *target,
+                           mbus_meter_options *options);
+
 /* If it finds a new METER, `options` are those to read it with. */
 mbus_outcome mbus_discovery_step(mbus_discovery *discovery,
                                  mbus_finding *finding,

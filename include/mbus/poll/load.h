@@ -14,6 +14,8 @@ typedef enum { MBUS_NEW, MBUS_LIVE, MBUS_DOWN, MBUS_RETIRED } mbus_meter_state;
 typedef struct {
   mbus_meter_state state;
   bool discovered;
+  bool is_aligned;
+  mbus_time read_at; /* when it last answered */
   mbus_time interval;
   mbus_time due;  /* of the next read; when down, of the next report */
   mbus_time cost; /* of a read */

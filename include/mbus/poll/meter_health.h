@@ -41,6 +41,9 @@ void mbus_polled_meter_log(const mbus_polled_meter *polled,
                            const mbus_publisher *publisher,
                            mbus_severity severity, const char *text);
 
+/* Whether a request to that target can reach it. */
+bool mbus_may_reach(const mbus_target *target, const mbus_polled_meter *polled);
+
 /* Whether their answers show that they are one meter. */
 bool mbus_is_same_meter(const mbus_polled_meter *a, const mbus_polled_meter *b);
 

@@ -31,6 +31,13 @@ void mbus_meter_table_note_asked(mbus_meter_table *table, uint32_t id_pattern);
 void mbus_meter_table_check_identity(mbus_meter_table *table, size_t index,
                                      const mbus_publisher *publisher);
 
+/* Between jobs, since it moves the other meters. */
+void mbus_meter_table_drop_retired(mbus_meter_table *table);
+
+/* Drops the discovered meter of that name, between jobs. */
+void mbus_meter_table_forget(mbus_meter_table *table, const char *name,
+                             const mbus_publisher *publisher);
+
 /* After a read: a meter that is configured twice has moved its other FCB. */
 void mbus_meter_table_note_read(mbus_meter_table *table, size_t index);
 

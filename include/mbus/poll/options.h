@@ -15,6 +15,7 @@ enum {
 typedef struct {
   char name[MBUS_INSTANCE_MAX];
   mbus_time interval; /* 0: collectd's, and slower for a meter on a battery */
+  bool is_aligned;
   mbus_link_options link;
   mbus_read_options read;
   mbus_selection selection;

@@ -3,7 +3,8 @@
  * Meters that answer are served by earliest deadline. If they need more than
  * the wire has, they are served in the order in which they became due, and
  * nothing queues. Configured meters come first; discovered ones, dead ones and
- * the search get the time that is left, and on a busy bus a small allowance. */
+ * the search get the time that is left, and on a busy bus a small allowance.
+ * Nothing begins that would hold up an aligned read. */
 #ifndef MBUS_POLL_SCHEDULE_H
 #define MBUS_POLL_SCHEDULE_H
 
@@ -16,6 +17,7 @@ typedef struct {
   size_t count;
   mbus_load load;
 
+  mbus_time wall_offset; /* the line's */
   mbus_time allowance, counted_at;
   bool just_searched;
   unsigned long overruns;
@@ -42,6 +44,19 @@ typedef struct {
  * not `online`, every meter that is due counts as down. */
 mbus_job mbus_schedule_next(mbus_schedule *schedule, mbus_time now, bool online,
                             mbus_time search_cost);
+
+/* To be told before each job. */
+void mbus_schedule_note_wall(mbus_schedule *schedule, mbus_time now,
+                             mbus_time wall_offset);
+
+bool mbus_schedule_has_read_due(const mbus_schedule *schedule, mbus_time now);
+
+/* Whether a read is late by a quarter of its interval, on a bus that has room.
+ */
+bool mbus_schedule_is_behind(const mbus_schedule *schedule, mbus_time now);
+
+/* Whether a job of unknown length could hold up an aligned read. */
+bool mbus_schedule_is_kept_free(const mbus_schedule *schedule, mbus_time now);
 
 void mbus_schedule_answered(mbus_schedule *schedule, const mbus_job *job,
                             mbus_time now);

@@ -5,8 +5,14 @@
 
 #include "mbus/line/line.h"
 #include "mbus/meters/series.h"
+#include "mbus/protocol/address.h"
 
 typedef enum { MBUS_INFO, MBUS_OKAY, MBUS_WARNING, MBUS_FAILURE } mbus_severity;
+
+typedef enum {
+  MBUS_PROBLEM, /* why it is down, or gives less than it should */
+  MBUS_FAULTS,  /* as in mbus_faults */
+} mbus_condition;
 
 typedef struct mbus_sink mbus_sink;
 struct mbus_sink {
@@ -17,8 +23,15 @@ struct mbus_sink {
   /* `type` and `name` are those of the series that changed. */
   void (*notify)(mbus_sink *sink, mbus_severity severity, const char *instance,
                  const char *type, const char *name, const char *text);
+  /* What holds for a meter or the bus from now on; an empty text for nothing.
+   */
+  void (*describe)(mbus_sink *sink, const char *instance,
+                   mbus_condition condition, const char *text);
   /* Reserves a name for a discovered meter. False if it is taken. */
-  bool (*claim)(mbus_sink *sink, const char *instance);
+  bool (*claim)(mbus_sink *sink, const char *instance,
+                const mbus_target *target);
+  /* That meter is no longer read. */
+  void (*release)(mbus_sink *sink, const char *instance);
 };
 
 #endif

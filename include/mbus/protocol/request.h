@@ -35,6 +35,14 @@ mbus_frame mbus_request_send(uint8_t address, bool fcb,
                              const mbus_command *command);
 mbus_frame mbus_request_select(const mbus_target *target);
 
+bool mbus_request_is_select(const mbus_frame *request);
+
+/* Whom a select is for. */
+mbus_target mbus_request_selected(const mbus_frame *select);
+
+/* Whether it is a SND_UD of that command. */
+bool mbus_request_sends(const mbus_frame *request, const mbus_command *command);
+
 #define MBUS_BAUD_DEFAULT 2400U
 #define MBUS_BAUD_CHOICES "300, 600, 1200, 2400, 4800, 9600, 19200 or 38400"
 

@@ -9,6 +9,11 @@
 /* The FCB that the next request needs. */
 mbus_fcb mbus_archive_fcb(const mbus_archive_copy *copy, mbus_time now);
 
+/* Sends a switch to either telegram. A stop waits for it, so that the meter is
+ * put back. */
+mbus_outcome mbus_archive_switch(mbus_transaction *transaction,
+                                 const mbus_command *command);
+
 /* Follows up on a result that was requested with `fcb`, and may change it. */
 mbus_outcome mbus_archive_update(mbus_meter *meter,
                                  mbus_transaction *transaction, mbus_fcb fcb,

@@ -1,4 +1,4 @@
-#include "mbus/collectd/name_set.h"
+#include "mbus/control/name_set.h"
 
 #include "mbus/protocol/text.h"
 
@@ -26,15 +26,36 @@ static bool grow(mbus_name_set *set) {
   return true;
 }
 
-bool mbus_name_set_add(mbus_name_set *set, const char *name) {
+const char *mbus_name_set_keep(mbus_name_set *set, const char *name) {
   if (2 * set->count >= set->capacity && !grow(set))
-    return false;
+    return NULL;
   char **slot = slot_of(set, name);
-  if (*slot)
-    return false;
-  *slot = strdup(name);
-  set->count += *slot != NULL;
-  return *slot != NULL;
+  if (!*slot) {
+    *slot = strdup(name);
+    set->count += *slot != NULL;
+  }
+  return *slot;
+}
+
+bool mbus_name_set_add(mbus_name_set *set, const char *name) {
+  size_t before = set->count;
+  return mbus_name_set_keep(set, name) && set->count > before;
+}
+
+void mbus_name_set_remove(mbus_name_set *set, const char *name) {
+  char **slot = set->count ? slot_of(set, name) : NULL;
+  if (!slot || !*slot)
+    return;
+  free(*slot);
+  *slot = NULL;
+  set->count--;
+  /* The names after it may have been placed past it. */
+  for (size_t at = (size_t)(slot - set->slots + 1) % set->capacity;
+       set->slots[at]; at = (at + 1) % set->capacity) {
+    char *moved = set->slots[at];
+    set->slots[at] = NULL;
+    *slot_of(set, moved) = moved;
+  }
 }
 
 void mbus_name_set_free(mbus_name_set *set) {

@@ -1,0 +1,251 @@
+#include "mbus/control/bus_status.h"
+
+#include "mbus/control/options_json.h"
+#include "mbus/line/endpoint.h"
+#include "mbus/meters/json_values.h"
+
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+/* A bus's thread may be busy for this long with one slow meter. */
+#define LONGEST_JOB (30 * MBUS_SECOND)
+
+typedef struct {
+  const char *type, *name;
+  double value;
+} kept_series;
+
+struct mbus_status_row {
+  char name[MBUS_INSTANCE_MAX];
+  mbus_target target;
+  bool is_discovered;
+  char *conditions[2]; /* by mbus_condition; NULL for none */
+  mbus_time stale_at;  /* 0 before the first publication */
+  kept_series *series;
+  size_t count;
+  const mbus_main_series *reading; /* the last that it gave, or NULL */
+  double reading_value, reading_at;
+};
+
+static mbus_status_row *find(const mbus_bus_status *status, const char *name) {
+  for (size_t i = 0; i < status->count; i++)
+    if (strcmp(status->rows[i].name, name) == 0)
+      return &status->rows[i];
+  return NULL;
+}
+
+static void append(mbus_bus_status *status, const char *name,
+                   const mbus_target *target, bool is_discovered) {
+  mbus_status_row *row = &status->rows[status->count++];
+  *row = (mbus_status_row){.target = *target, .is_discovered = is_discovered};
+  mbus_format(row->name, sizeof row->name, "%s", name);
+}
+
+bool mbus_bus_status_init(mbus_bus_status *status,
+                          const mbus_bus_options *options) {
+  *status = (mbus_bus_status){
+      options, PTHREAD_MUTEX_INITIALIZER,
+      .rows = calloc(options->count + 1, sizeof *status->rows)};
+  if (!status->rows)
+    return false;
+  append(status, options->name, &(mbus_target){0}, false);
+  for (size_t i = 0; i < options->count; i++)
+    append(status, options->meters[i].name, &options->meters[i].link.target,
+           false);
+  return true;
+}
+
+bool mbus_bus_status_add_discovered(mbus_bus_status *status, const char *name,
+                                    const mbus_target *target) {
+  pthread_mutex_lock(&status->lock);
+  mbus_status_row *rows =
+      realloc(status->rows, (status->count + 1) * sizeof *rows);
+  if (rows) {
+    status->rows = rows;
+    append(status, name, target, true);
+  }
+  pthread_mutex_unlock(&status->lock);
+  return rows;
+}
+
+static void free_row(mbus_status_row *row) {
+  free(row->conditions[MBUS_PROBLEM]);
+  free(row->conditions[MBUS_FAULTS]);
+  free(row->series);
+}
+
+void mbus_bus_status_remove(mbus_bus_status *status, const char *name) {
+  pthread_mutex_lock(&status->lock);
+  mbus_status_row *row = find(status, name);
+  if (row) {
+    free_row(row);
+    memmove(row, row + 1,
+            (size_t)(status->rows + --status->count - row) * sizeof *row);
+  }
+  pthread_mutex_unlock(&status->lock);
+}
+
+void mbus_bus_status_free(mbus_bus_status *status) {
+  for (size_t i = 0; i < status->count; i++)
+    free_row(&status->rows[i]);
+  free(status->rows);
+  mbus_name_set_free(&status->names);
+  *status = (mbus_bus_status){0};
+}
+
+static double value_of(const mbus_status_row *row, const char *name) {
+  for (size_t i = 0; i < row->count; i++)
+    if (strcmp(row->series[i].name, name) == 0)
+      return row->series[i].value;
+  return NAN;
+}
+
+static double health_of(const mbus_status_row *row, mbus_health which) {
+  return value_of(row, mbus_health_name(which));
+}
+
+static void keep_series(mbus_bus_status *status, mbus_status_row *row,
+                        const mbus_series_list *list) {
+  if (row->count != list->count) {
+    free(row->series);
+    row->series = calloc(list->count + 1, sizeof *row->series);
+  }
+  row->count = 0;
+  for (size_t i = 0; i < list->count && row->series; i++) {
+    const mbus_series *series = &list->items[i];
+    const char *name = row->series[row->count].name;
+    if (!name || strcmp(name, series->name) != 0)
+      name = mbus_name_set_keep(&status->names, series->name);
+    if (name)
+      row->series[row->count++] =
+          (kept_series){series->type, name, series->value};
+  }
+}
+
+static void keep_reading(mbus_status_row *row) {
+  static const mbus_main order[] = {MBUS_CONSUMED_ENERGY, MBUS_COOLING_ENERGY,
+                                    MBUS_CONSUMED_VOLUME, MBUS_EXPORTED_ENERGY};
+  for (size_t i = 0; i < MBUS_COUNT(order); i++) {
+    const mbus_main_series *main = mbus_main_series_of(order[i]);
+    if (!isnan(value_of(row, main->name))) {
+      row->reading = main;
+      row->reading_value = value_of(row, main->name);
+      row->reading_at = health_of(row, MBUS_LAST_READ);
+      return;
+    }
+  }
+}
+
+void mbus_bus_status_publish(mbus_bus_status *status, const char *name,
+                             const mbus_series_list *list, mbus_time interval,
+                             mbus_time now) {
+  pthread_mutex_lock(&status->lock);
+  mbus_status_row *row = find(status, name);
+  if (row) {
+    row->stale_at = now + 2 * interval + LONGEST_JOB;
+    keep_series(status, row, list);
+    keep_reading(row);
+  }
+  pthread_mutex_unlock(&status->lock);
+}
+
+void mbus_bus_status_describe(mbus_bus_status *status, const char *name,
+                              mbus_condition condition, const char *text) {
+  pthread_mutex_lock(&status->lock);
+  mbus_status_row *row = find(status, name);
+  if (row) {
+    free(row->conditions[condition]);
+    row->conditions[condition] = *text ? strdup(text) : NULL;
+  }
+  pthread_mutex_unlock(&status->lock);
+}
+
+static json_t *series_json(const mbus_status_row *row) {
+  json_t *object = json_object();
+  for (size_t i = 0; i < row->count; i++) {
+    char key[2 * MBUS_NAME_MAX];
+    mbus_format(key, sizeof key, "%s-%s", row->series[i].type,
+                row->series[i].name);
+    json_object_set_new(object, key, mbus_json_of_number(row->series[i].value));
+  }
+  return object;
+}
+
+static bool is_current(const mbus_status_row *row, mbus_time now) {
+  return now < row->stale_at;
+}
+
+static const char *problem_of(const mbus_status_row *row, bool is_up,
+                              mbus_time now) {
+  if (!is_current(row, now))
+    return row->stale_at ? "its turn on the bus is overdue" : "not read yet";
+  if (row->conditions[MBUS_PROBLEM] || is_up)
+    return row->conditions[MBUS_PROBLEM];
+  return health_of(row, MBUS_BUS_SILENT) == 1 ? "its meters are silent"
+                                              : "its bus is down";
+}
+
+static json_t *bus_json(const mbus_bus_status *status, mbus_time now) {
+  const mbus_status_row *row = status->rows;
+  bool is_up = is_current(row, now) &&
+               health_of(row, MBUS_BUS_CONNECTED) == 1 &&
+               health_of(row, MBUS_BUS_SILENT) == 0;
+  return json_pack(
+      "{ss ss? sb ss? so}", "bus", row->name, "endpoint",
+      mbus_show(mbus_endpoint_show(&status->options->endpoint).text).text, "up",
+      is_up, "problem", problem_of(row, is_up, now), "series",
+      series_json(row));
+}
+
+static json_t *reading_json(const mbus_status_row *row) {
+  if (!row->reading)
+    return json_null();
+  return json_pack("{ss so ss so}", "name", row->reading->name, "value",
+                   mbus_json_of_number(row->reading_value), "unit",
+                   row->reading->unit, "time",
+                   mbus_json_of_number(row->reading_at));
+}
+
+static json_t *meter_json(const mbus_bus_status *status,
+                          const mbus_status_row *row, mbus_time now) {
+  bool is_up = is_current(row, now) && health_of(row, MBUS_UP) == 1;
+  json_t *object = json_pack(
+      "{ss ss sb ss? so so so sb}", "bus", status->rows->name, "meter",
+      row->name, "up", is_up, "problem", problem_of(row, is_up, now), "faults",
+      mbus_json_of_faults(
+          row->conditions[MBUS_FAULTS] ? row->conditions[MBUS_FAULTS] : ""),
+      "last_read", mbus_json_of_number(health_of(row, MBUS_LAST_READ)),
+      "reading", reading_json(row), "discovered", row->is_discovered);
+  json_object_update_new(object, mbus_target_to_json(&row->target));
+  json_object_set_new(object, "series", series_json(row));
+  return object;
+}
+
+json_t *mbus_bus_status_row(mbus_bus_status *status, size_t index,
+                            mbus_time now) {
+  json_t *object = NULL;
+  pthread_mutex_lock(&status->lock);
+  if (index < status->count)
+    object = index ? meter_json(status, &status->rows[index], now)
+                   : bus_json(status, now);
+  pthread_mutex_unlock(&status->lock);
+  return object;
+}
+
+mbus_stored_meter *mbus_bus_status_discovered(mbus_bus_status *status,
+                                              size_t *count) {
+  pthread_mutex_lock(&status->lock);
+  mbus_stored_meter *meters = calloc(status->count, sizeof *meters);
+  *count = 0;
+  for (size_t i = 0; meters && i < status->count; i++) {
+    const mbus_status_row *row = &status->rows[i];
+    if (!row->is_discovered)
+      continue;
+    mbus_format(meters[*count].name.text, sizeof meters->name.text, "%s",
+                row->name);
+    meters[(*count)++].identity = row->target.pattern;
+  }
+  pthread_mutex_unlock(&status->lock);
+  return meters;
+}

@@ -1,0 +1,151 @@
+#include "commands.h"
+#include "daemon.h"
+#include "show.h"
+
+#include "mbus/line/endpoint.h"
+
+#include <stdio.h>
+#include <string.h>
+#include <time.h>
+
+#define ROW "  %-*s  %-7s  %22s  %8s"
+
+typedef struct {
+  json_t *rows;
+  int name_width;
+  size_t meters, troubled, buses_down;
+} report;
+
+static const char *text_at(json_t *row, const char *key) {
+  const char *text = json_string_value(json_object_get(row, key));
+  return text ? text : "";
+}
+
+static bool is_up(json_t *row) {
+  return json_is_true(json_object_get(row, "up"));
+}
+
+/* One that answers without readings, say because it encrypts, is not all right.
+ */
+static bool has_no_readings(json_t *row) {
+  json_t *last_read = json_object_get(row, "last_read");
+  double interval = json_number_value(
+      json_object_get(json_object_get(row, "series"), "gauge-interval_s"));
+  return *text_at(row, "problem") &&
+         (double)time(NULL) - json_number_value(last_read) > 2 * interval + 60;
+}
+
+/* NULL if it is all right. */
+static const char *trouble_of(json_t *row) {
+  if (!is_up(row))
+    return "DOWN";
+  if (json_array_size(json_object_get(row, "faults")))
+    return "FAULT";
+  return has_no_readings(row) ? "NO DATA" : NULL;
+}
+
+static void collect(void *context, json_t *row) {
+  report *all = context;
+  int width = (int)strlen(text_at(row, "meter"));
+  json_array_append(all->rows, row);
+  all->name_width = width > all->name_width ? width : all->name_width;
+  all->meters += width > 0;
+  all->troubled += width > 0 && trouble_of(row);
+  all->buses_down += width == 0 && !is_up(row);
+}
+
+static mbus_label age_of(json_t *unix_time) {
+  static const struct {
+    double seconds;
+    const char *unit;
+  } units[] = {{86400, "d"}, {3600, "h"}, {60, "min"}, {1, "s"}};
+  mbus_label label = {"never"};
+  double age = (double)time(NULL) - json_number_value(unix_time);
+  size_t at = 0;
+  while (at + 1 < MBUS_COUNT(units) && age < 2 * units[at].seconds)
+    at++;
+  if (json_is_number(unix_time))
+    mbus_format(label.text, sizeof label.text, "%ld %s",
+                (long)(age / units[at].seconds), units[at].unit);
+  return label;
+}
+
+static mbus_label value_of(json_t *reading) {
+  mbus_label label = {"-"};
+  double value = json_number_value(json_object_get(reading, "value"));
+  bool is_energy = strcmp(text_at(reading, "unit"), "Wh") == 0;
+  if (json_is_object(reading))
+    mbus_format(label.text, sizeof label.text, "%.15g %-3s",
+                is_energy ? value / 1000 : value,
+                is_energy ? "kWh" : text_at(reading, "unit"));
+  return label;
+}
+
+static void print_meter(json_t *row, int name_width) {
+  json_t *reading = json_object_get(row, "reading"),
+         *faults = json_object_get(row, "faults");
+  json_t *read_at = json_is_object(reading) ? json_object_get(reading, "time")
+                                            : json_object_get(row, "last_read");
+  printf(ROW, name_width, text_at(row, "meter"),
+         trouble_of(row) ? trouble_of(row) : "ok", value_of(reading).text,
+         age_of(read_at).text);
+  for (size_t i = 0; i < json_array_size(faults); i++)
+    printf("%s%s", i ? ", " : "  ",
+           json_string_value(json_array_get(faults, i)));
+  if (*text_at(row, "problem"))
+    printf("%s%s", json_array_size(faults) ? "; " : "  ",
+           text_at(row, "problem"));
+  putchar('\n');
+}
+
+static void print_bus(json_t *row, int name_width) {
+  double load = json_number_value(
+      json_object_get(json_object_get(row, "series"), "percent-bus_load"));
+  printf("Bus %s (%s): ", text_at(row, "bus"), text_at(row, "endpoint"));
+  if (is_up(row))
+    printf("connected, %.0f %% load\n", load);
+  else
+    printf("DOWN: %s\n", text_at(row, "problem"));
+  printf(ROW "\n", name_width, "Meter", "State", "Reading    ", "Age");
+}
+
+static int print_report(const report *all, bool json) {
+  for (size_t i = 0; i < json_array_size(all->rows); i++) {
+    json_t *row = json_array_get(all->rows, i);
+    bool is_meter = *text_at(row, "meter");
+    if (json && is_meter)
+      ctl_json_emit(json_incref(row));
+    else if (json && !is_up(row))
+      ctl_fail("bus \"%s\": %s", text_at(row, "bus"), text_at(row, "problem"));
+    else if (!json)
+      (is_meter ? print_meter : print_bus)(row, all->name_width);
+  }
+  if (!json)
+    printf("%zu of %zu meters %s all right.\n", all->meters - all->troubled,
+           all->meters, all->meters == 1 ? "is" : "are");
+  return all->troubled || all->buses_down ? EXIT_FAILED : EXIT_DONE;
+}
+
+int ctl_status(const ctl_call *call) {
+  mbus_client *plugin = call->plugin;
+  const char *bus = "";
+  mbus_endpoint endpoint;
+  if (mbus_client_open(plugin, call->socket) != 0)
+    return ctl_fail("%s", plugin->error);
+  if (call->count)
+    bus = mbus_client_find_bus(
+        plugin,
+        mbus_endpoint_parse(call->arguments[0], &endpoint) ? NULL
+                                                           : call->arguments[0],
+        &endpoint);
+  if (!bus)
+    return ctl_wrong_call(
+        call, "collectd has no bus \"%s\"; \"mbusctl status\" lists them",
+        mbus_show(call->arguments[0]).text);
+  report all = {json_array(), .name_width = (int)strlen("Meter")};
+  int status = ctl_each_status_row(plugin, bus, collect, &all)
+                   ? print_report(&all, call->json)
+                   : ctl_fail("%s", plugin->error);
+  json_decref(all.rows);
+  return status;
+}
