@@ -22,10 +22,13 @@ $(B)/ports: $(call objects,tests/line/*.c tests/adapter/*.c tools/mbus-sim/port.
 $(B)/pty_as_serial.so: $(call objects,tests/adapter/pty_as_serial.c)
 	$(LINK) -shared $^ -ldl -o $@
 
+SER2NET := ser2net 'libgensio4?' 'libgensio6t64?' libyaml-0-2 libwrap0 libsctp1 libnsl2 'libtirpc3?' \
+	libavahi-client3 libavahi-common3 libdbus-1-3
+
 .PHONY: test test-programs test-ports
 test-programs:
 	@scripts/packages install build run test node
-	@scripts/fetch-debs $(B)/servers native prometheus 'promtool?' influxdb
+	@scripts/fetch-debs $(B)/servers native prometheus 'promtool?' influxdb $(SER2NET)
 	@echo "Building..."
 	@$(SUBMAKE) -s all dashboard-programs $(B)/soak $(B)/pty_as_serial.so
 	@$(call sanitized,asan,$(ASAN),unit ports mbus.so mbusctl)

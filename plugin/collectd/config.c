@@ -1,6 +1,8 @@
 #include "mbus/collectd/config.h"
 
+#include "mbus/collectd/log.h"
 #include "mbus/collectd/option.h"
+#include "mbus/files/key_file.h"
 #include "mbus/files/profile_dir.h"
 
 /* A block being read, and how a message names it. */
@@ -63,19 +65,37 @@ static bool refuse_key(const block *in, const char *key,
                 mbus_show(key).text, list);
 }
 
-static bool refuse_value(const block *in, const mbus_option *option,
-                         const oconfig_value_t *value) {
-  char given[sizeof(mbus_shown) + 2];
+static void append_value(char *out, size_t size, const oconfig_value_t *value,
+                         const char *quote) {
   if (value->type == OCONFIG_TYPE_STRING)
-    mbus_format(given, sizeof given, "\"%s\"",
-                mbus_show(value->value.string).text);
+    mbus_append(out, size, "%s%s%s", quote, mbus_show(value->value.string).text,
+                quote);
   else if (value->type == OCONFIG_TYPE_NUMBER)
-    mbus_format(given, sizeof given, "%.15g", value->value.number);
+    mbus_append(out, size, "%.15g", value->value.number);
   else
-    mbus_format(given, sizeof given, "%s",
-                value->value.boolean ? "true" : "false");
-  return refuse(in, "%s %s is wrong; it takes %s", option->key, given,
-                option->takes);
+    mbus_append(out, size, "%s", value->value.boolean ? "true" : "false");
+}
+
+static bool read_value(const block *in, const mbus_option *option,
+                       const oconfig_value_t *value) {
+  char given[sizeof(mbus_shown) + 3] = " ";
+  if (option->read(value, &in->subject))
+    return true;
+  append_value(given, sizeof given, value, "\"");
+  return refuse(in, "%s%s is wrong; it takes %s", option->key,
+                option->use == MBUS_SECRET ? "" : given, option->takes);
+}
+
+static bool read_joined(const block *in, const mbus_option *option,
+                        const oconfig_item_t *item) {
+  char text[MBUS_MESSAGE_MAX] = "";
+  for (int i = 0; i < item->values_num; i++) {
+    mbus_append(text, sizeof text, "%s", i ? " " : "");
+    append_value(text, sizeof text, &item->values[i], "");
+  }
+  return read_value(
+      in, option,
+      &(oconfig_value_t){.value.string = text, .type = OCONFIG_TYPE_STRING});
 }
 
 static bool read_option(const block *in, const oconfig_item_t *item) {
@@ -84,14 +104,18 @@ static bool read_option(const block *in, const oconfig_item_t *item) {
     return refuse_key(in, item->key, option);
   if (option->use == MBUS_BLOCK)
     return true;
-  if (option->use == MBUS_ONCE && occurrences(in, option->key) > 1)
+  if (option->use != MBUS_REPEATED && occurrences(in, option->key) > 1)
     return refuse(in, "%s is given twice; keep one", option->key);
+  bool takes_several =
+      option->use == MBUS_JOINED || option->use == MBUS_REPEATED;
   if (item->children_num || item->values_num == 0 ||
-      (option->use == MBUS_ONCE && item->values_num > 1))
+      (!takes_several && item->values_num > 1))
     return refuse(in, "%s takes one value: %s", option->key, option->takes);
+  if (option->use == MBUS_JOINED)
+    return read_joined(in, option, item);
   for (int i = 0; i < item->values_num; i++)
-    if (!option->read(&item->values[i], &in->subject))
-      return refuse_value(in, option, &item->values[i]);
+    if (!read_value(in, option, &item->values[i]))
+      return false;
   return true;
 }
 
@@ -230,6 +254,8 @@ static bool check_endpoint(const block *in) {
   if (hosts != occurrences(in, "Port"))
     return refuse(in, hosts ? "Host needs a Port"
                             : "Port goes with Host, not with Device");
+  if (bus->endpoint.is_rfc2217 && !hosts)
+    return refuse(in, "Protocol goes with Host, not with Device");
   for (const mbus_bus_options *other = in->config->buses; other < bus; other++)
     if (other->endpoint.tcp_port == bus->endpoint.tcp_port &&
         strcmp(other->endpoint.place, bus->endpoint.place) == 0)
@@ -293,6 +319,16 @@ static bool load_profiles(const block *in, const char *folder) {
          note_profile_dir(in, folder);
 }
 
+static bool load_keys(const block *in, const char *path) {
+  if (!path)
+    return true;
+  bool is_loaded =
+      mbus_load_key_file(&in->config->keys, path, in->error, in->error_size);
+  if (is_loaded && in->error[0])
+    mbus_log(LOG_WARNING, "%s", in->error);
+  return is_loaded;
+}
+
 /* All <Plugin mbus> blocks share these. */
 static bool keep_shared(const block *in, const char *key, const char *given,
                         char **kept) {
@@ -308,6 +344,7 @@ static bool keep_shared(const block *in, const char *key, const char *given,
 bool mbus_config_read(mbus_config *config, const oconfig_item_t *item,
                       char *error, size_t size) {
   mbus_meter_options defaults = mbus_meter_defaults(&config->catalog);
+  defaults.link.keys.list = &config->keys;
   mbus_plugin_options options = {0};
   block plugin = {.config = config,
                   .error = error,
@@ -317,6 +354,7 @@ bool mbus_config_read(mbus_config *config, const oconfig_item_t *item,
                   .subject = {.plugin = &options, .meter = &defaults}};
   error[0] = '\0';
   return read_options(&plugin) && load_profiles(&plugin, options.profile_dir) &&
+         load_keys(&plugin, options.key_file) &&
          keep_shared(&plugin, "ControlSocket", options.socket,
                      &config->socket) &&
          keep_shared(&plugin, "ControlGroup", options.group, &config->group) &&
@@ -332,6 +370,7 @@ void mbus_config_free(mbus_config *config) {
   for (size_t i = 0; i < config->profile_dirs.count; i++)
     free((void *)config->profile_dirs.items[i]);
   free((void *)config->profile_dirs.items);
+  free(config->keys.items);
   free(config->socket);
   free(config->group);
   free(config->state_dir);

@@ -198,6 +198,33 @@ static bool read_group(const oconfig_value_t *value,
   return text_of(value) && *text_of(value);
 }
 
+static bool read_key(const oconfig_value_t *value,
+                     const mbus_subject *subject) {
+  return text_of(value) &&
+         mbus_key_parse(text_of(value), &subject->meter->link.keys.own);
+}
+
+static bool read_key_file(const oconfig_value_t *value,
+                          const mbus_subject *subject) {
+  subject->plugin->key_file = text_of(value);
+  return text_of(value) && *text_of(value);
+}
+
+static bool read_wake_up(const oconfig_value_t *value,
+                         const mbus_subject *subject) {
+  bool flag;
+  const char *text =
+      flag_of(value, &flag) ? (flag ? "true" : "false") : text_of(value);
+  return text && mbus_wake_up_parse(text, &subject->meter->link.wake_up);
+}
+
+static bool read_protocol(const oconfig_value_t *value,
+                          const mbus_subject *subject) {
+  const char *text = text_of(value) ? text_of(value) : "";
+  subject->bus->endpoint.is_rfc2217 = strcasecmp(text, "rfc2217") == 0;
+  return subject->bus->endpoint.is_rfc2217 || strcasecmp(text, "raw") == 0;
+}
+
 static bool read_align(const oconfig_value_t *value,
                        const mbus_subject *subject) {
   return flag_of(value, &subject->meter->is_aligned);
@@ -342,6 +369,13 @@ const mbus_option mbus_options[] = {
      "the quoted name of a group"},
     {"StateDir", MBUS_IN_PLUGIN, MBUS_ONCE, read_state_dir,
      "the quoted path of a folder, or false"},
+    {"Key", MBUS_IN_METER, MBUS_SECRET, read_key,
+     "in quotes, " MBUS_KEY_CHOICES},
+    {"KeyFile", MBUS_IN_PLUGIN, MBUS_ONCE, read_key_file,
+     "the quoted path of a file"},
+    {"WakeUp", INHERITED, MBUS_JOINED, read_wake_up, MBUS_WAKE_UP_CHOICES},
+    {"Protocol", MBUS_IN_BUS, MBUS_ONCE, read_protocol,
+     "\"raw\" or \"rfc2217\""},
     {"Align", INHERITED, MBUS_ONCE, read_align, FLAG},
     {"Cutoff", MBUS_IN_METER, MBUS_ONCE, read_cutoff, FLAG},
     {"MaxTelegrams", MBUS_IN_METER, MBUS_ONCE, read_max_telegrams,

@@ -48,7 +48,7 @@ json_t *mbus_options_to_json(const mbus_meter_options *options) {
   MBUS_EACH (command, read->extra_requests)
     json_array_append_new(extras, command_to_json(command));
   return json_pack(
-      "{so si si sI sI so so so ss* si si si so}", "target",
+      "{so si si sI sI so so so ss* si si si so ss}", "target",
       mbus_target_to_json(&link->target), "baud", (int)link->baud, "retries",
       (int)link->retries, "timeout_us", (json_int_t)link->timeout, "pause_us",
       (json_int_t)link->pause, "application_reset",
@@ -56,7 +56,8 @@ json_t *mbus_options_to_json(const mbus_meter_options *options) {
       command_to_json(&link->request), "extra_requests", extras, "profile",
       read->profiles.forced ? read->profiles.forced->name : NULL, "zone_kind",
       (int)read->zone.kind, "zone_offset", read->zone.offset, "max_telegrams",
-      (int)read->max_telegrams, "rules", rules_to_json(&options->selection));
+      (int)read->max_telegrams, "rules", rules_to_json(&options->selection),
+      "wake_up", mbus_wake_up_show(&link->wake_up).text);
 }
 
 static bool command_from_hex(const char *hex, mbus_command *command) {
@@ -91,17 +92,18 @@ bool mbus_options_from_json(json_t *object, mbus_meter_options *options,
                             const char **profile) {
   mbus_link_options *link = &options->link;
   json_t *target, *extras, *rules;
-  const char *reset, *request;
+  const char *reset, *request, *wake_up;
   int baud, retries, zone_kind, max_telegrams;
   json_int_t timeout, pause;
   *profile = NULL;
-  if (json_unpack(object, "{so si si sI sI ss ss so s?s si si si so}", "target",
-                  &target, "baud", &baud, "retries", &retries, "timeout_us",
-                  &timeout, "pause_us", &pause, "application_reset", &reset,
-                  "request", &request, "extra_requests", &extras, "profile",
-                  profile, "zone_kind", &zone_kind, "zone_offset",
-                  &options->read.zone.offset, "max_telegrams", &max_telegrams,
-                  "rules", &rules) != 0)
+  if (json_unpack(object, "{so si si sI sI ss ss so s?s si si si so ss}",
+                  "target", &target, "baud", &baud, "retries", &retries,
+                  "timeout_us", &timeout, "pause_us", &pause,
+                  "application_reset", &reset, "request", &request,
+                  "extra_requests", &extras, "profile", profile, "zone_kind",
+                  &zone_kind, "zone_offset", &options->read.zone.offset,
+                  "max_telegrams", &max_telegrams, "rules", &rules, "wake_up",
+                  &wake_up) != 0)
     return false;
   link->baud = (unsigned)baud;
   link->retries = (unsigned)retries;
@@ -110,6 +112,7 @@ bool mbus_options_from_json(json_t *object, mbus_meter_options *options,
   options->read.zone.kind = (unsigned)zone_kind;
   options->read.max_telegrams = (unsigned)max_telegrams;
   return mbus_baud_ci(link->baud) &&
+         mbus_wake_up_parse(wake_up, &link->wake_up) &&
          options->read.max_telegrams <= MBUS_TELEGRAMS_MAX &&
          mbus_target_from_json(target, &link->target) &&
          command_from_hex(reset, &link->application_reset) &&

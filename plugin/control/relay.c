@@ -29,6 +29,18 @@ static json_t *receive(mbus_turn *turn, mbus_time wait) {
   return json_pack("{so}", "characters", list);
 }
 
+static json_t *decrypt(const mbus_turn *turn,
+                       const mbus_control_request *request) {
+  mbus_telegram telegram = mbus_telegram_parse(&request->frame);
+  mbus_identity sender;
+  if (!mbus_identity_parse(request->meter, &sender))
+    sender = MBUS_ANYONE;
+  mbus_turn_decrypt(turn, &sender, &telegram);
+  return telegram.state == MBUS_TELEGRAM_ENCRYPTED
+             ? json_pack("{si}", "refusal", (int)telegram.security.refusal)
+             : json_pack("{so}", "frame", mbus_frame_to_json(&telegram.frame));
+}
+
 /* NULL for a request that has no place in a turn. */
 static json_t *serve(mbus_turn *turn, const mbus_control_request *request) {
   switch (request->action) {
@@ -37,6 +49,11 @@ static json_t *serve(mbus_turn *turn, const mbus_control_request *request) {
   case MBUS_DO_SEND:
     return answer_for(turn,
                       mbus_turn_send(turn, request->baud, &request->frame));
+  case MBUS_DO_WAKE:
+    return answer_for(turn,
+                      mbus_turn_wake(turn, request->baud, &request->wake_up));
+  case MBUS_DO_DECRYPT:
+    return decrypt(turn, request);
   case MBUS_DO_RECEIVE:
     return receive(turn, request->wait);
   case MBUS_DO_END_TURN:

@@ -1,5 +1,6 @@
 #include "mbus/line/endpoint.h"
 
+#include "mbus/line/rfc2217.h"
 #include "mbus/line/serial.h"
 #include "mbus/line/tcp.h"
 
@@ -8,9 +9,16 @@
 #include <strings.h>
 #include <sys/stat.h>
 
+#define RFC2217 "rfc2217://"
+
+static const char *scheme_of(const mbus_endpoint *endpoint) {
+  return endpoint->is_rfc2217 ? RFC2217 : "tcp://";
+}
+
 bool mbus_endpoint_parse(const char *text, mbus_endpoint *endpoint) {
-  static const char scheme[] = "tcp://";
-  *endpoint = (mbus_endpoint){0};
+  *endpoint = (mbus_endpoint){.is_rfc2217 =
+                                  strncmp(text, RFC2217, strlen(RFC2217)) == 0};
+  const char *scheme = scheme_of(endpoint);
   if (strncmp(text, scheme, strlen(scheme)) != 0)
     return strchr(text, '/') && !strstr(text, "://") &&
            mbus_format(endpoint->place, sizeof endpoint->place, "%s", text);
@@ -38,8 +46,8 @@ mbus_endpoint_text mbus_endpoint_show(const mbus_endpoint *endpoint) {
   const char *place = endpoint->place;
   if (endpoint->tcp_port)
     mbus_format(shown.text, sizeof shown.text,
-                strchr(place, ':') ? "tcp://[%s]:%u" : "tcp://%s:%u", place,
-                endpoint->tcp_port);
+                strchr(place, ':') ? "%s[%s]:%u" : "%s%s:%u",
+                scheme_of(endpoint), place, endpoint->tcp_port);
   else
     mbus_format(shown.text, sizeof shown.text, "%s%s",
                 strchr(place, '/') ? "" : "./", place);
@@ -80,6 +88,9 @@ bool mbus_endpoint_same(const mbus_endpoint *a, const mbus_endpoint *b) {
 
 bool mbus_endpoint_port(const mbus_endpoint *endpoint, unsigned baud,
                         mbus_port *port) {
-  return mbus_port_init(port, endpoint->tcp_port ? &mbus_tcp : &mbus_serial,
+  return mbus_port_init(port,
+                        endpoint->is_rfc2217 ? &mbus_rfc2217
+                        : endpoint->tcp_port ? &mbus_tcp
+                                             : &mbus_serial,
                         endpoint, baud);
 }

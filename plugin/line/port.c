@@ -4,11 +4,14 @@
 
 #include <errno.h>
 #include <poll.h>
+#include <string.h>
 #include <sys/eventfd.h>
 #include <time.h>
 #include <unistd.h>
 
 #define SEND_LIMIT (2 * MBUS_SECOND)
+#define WAKE_UP_LEAD (100 * MBUS_MS)
+enum { WAKE_UP_PIECE = 64 };
 
 mbus_io mbus_port_fail(mbus_port *port, const char *what, int error_number) {
   char *out = port->line.error;
@@ -112,6 +115,9 @@ static void port_close(mbus_line *line) {
 
 static mbus_io port_open(mbus_line *line) {
   mbus_port *port = (mbus_port *)line;
+  port->has_parity = true;
+  port->refusal = NULL;
+  port->telnet = (mbus_telnet){0};
   return port->transport->open(port);
 }
 
@@ -122,14 +128,8 @@ static mbus_io lost(mbus_port *port, int error_number) {
                         is_hang_up ? 0 : error_number);
 }
 
-static mbus_io port_send(mbus_line *line, unsigned baud, const uint8_t *bytes,
-                         size_t count) {
-  mbus_port *port = (mbus_port *)line;
-  if (port->transport->set_baud && baud != port->baud) {
-    port->baud = baud;
-    if (port->transport->set_baud(port) != MBUS_IO_OK)
-      return MBUS_IO_LOST;
-  }
+mbus_io mbus_port_write(mbus_port *port, const uint8_t *bytes, size_t count) {
+  mbus_line *line = &port->line;
   mbus_time deadline = port_now(line) + SEND_LIMIT;
   for (;;) {
     ssize_t sent = port->transport->write(port->fd, bytes, count);
@@ -151,24 +151,91 @@ static mbus_io port_send(mbus_line *line, unsigned baud, const uint8_t *bytes,
   }
 }
 
+static mbus_io configure(mbus_port *port, unsigned baud, bool has_parity) {
+  if (!port->transport->configure ||
+      (baud == port->baud && has_parity == port->has_parity))
+    return MBUS_IO_OK;
+  port->baud = baud;
+  port->has_parity = has_parity;
+  return port->transport->configure(port);
+}
+
+static mbus_io write_data(mbus_port *port, const uint8_t *bytes, size_t count) {
+  uint8_t doubled[2 * MBUS_FRAME_MAX];
+  return port->transport->doubles_ff
+             ? mbus_port_write(port, doubled,
+                               mbus_telnet_escape(bytes, count, doubled))
+             : mbus_port_write(port, bytes, count);
+}
+
+static mbus_io port_send(mbus_line *line, unsigned baud, const uint8_t *bytes,
+                         size_t count) {
+  mbus_port *port = (mbus_port *)line;
+  mbus_io io = configure(port, baud, true);
+  return io == MBUS_IO_OK ? write_data(port, bytes, count) : io;
+}
+
+mbus_io mbus_port_read(mbus_port *port, mbus_character *characters,
+                       size_t *count, mbus_time deadline) {
+  uint8_t bytes[MBUS_RECEIVE_MAX];
+  size_t room = *count;
+  bool ready;
+  *count = 0;
+  mbus_io io = mbus_port_wait(port, port->fd, POLLIN, deadline, &ready);
+  if (io != MBUS_IO_OK || !ready)
+    return io;
+  ssize_t got = read(port->fd, bytes, room);
+  if (got > 0)
+    *count = port->transport->decode(port, bytes, (size_t)got, characters);
+  else if (got == 0 || (errno != EAGAIN && errno != EINTR))
+    return lost(port, got == 0 ? 0 : errno);
+  return port->refusal ? mbus_port_fail(port, port->refusal, 0) : MBUS_IO_OK;
+}
+
 static mbus_io port_receive(mbus_line *line, mbus_character *characters,
                             size_t *count, mbus_time deadline) {
-  mbus_port *port = (mbus_port *)line;
   size_t room = *count;
-  *count = 0;
+  mbus_io io;
   do {
-    bool ready;
-    mbus_io io = mbus_port_wait(port, port->fd, POLLIN, deadline, &ready);
-    if (io != MBUS_IO_OK || !ready)
-      return io;
-    uint8_t bytes[MBUS_RECEIVE_MAX];
-    ssize_t got = read(port->fd, bytes, room);
-    if (got > 0)
-      *count = port->transport->decode(port, bytes, (size_t)got, characters);
-    else if (got == 0 || (errno != EAGAIN && errno != EINTR))
-      return lost(port, got == 0 ? 0 : errno);
-  } while (*count == 0 && port_now(line) < deadline);
-  return MBUS_IO_OK;
+    *count = room;
+    io = mbus_port_read((mbus_port *)line, characters, count, deadline);
+  } while (io == MBUS_IO_OK && *count == 0 && port_now(line) < deadline);
+  return io;
+}
+
+static mbus_io drop_echo(mbus_port *port, mbus_time until) {
+  mbus_character characters[MBUS_RECEIVE_MAX];
+  mbus_io io = MBUS_IO_OK;
+  while (io == MBUS_IO_OK && mbus_monotonic_now() < until)
+    io = mbus_port_read(port, characters, &(size_t){MBUS_RECEIVE_MAX}, until);
+  return io;
+}
+
+/* It goes out in pieces, each a little ahead of the wire, so that there is no
+ * gap and no buffer overflows. A raw gateway keeps its parity bit. */
+static mbus_io port_wake(mbus_line *line, unsigned baud,
+                         const mbus_wake_up *wake_up) {
+  mbus_port *port = (mbus_port *)line;
+  unsigned bits = port->transport->configure ? 10 : 11;
+  size_t count = mbus_wake_up_count(wake_up, baud, bits);
+  mbus_time length = mbus_wake_up_time(wake_up, baud, bits);
+  uint8_t piece[WAKE_UP_PIECE];
+  memset(piece, wake_up->byte, sizeof piece);
+  mbus_io io = configure(port, baud, false);
+  mbus_time began = port_now(line);
+  for (size_t done = 0; done < count && io == MBUS_IO_OK;
+       done += sizeof piece) {
+    io = write_data(port, piece,
+                    count - done < sizeof piece ? count - done : sizeof piece);
+    if (io == MBUS_IO_OK)
+      io = drop_echo(port, began + length * (mbus_time)done / (mbus_time)count -
+                               WAKE_UP_LEAD);
+  }
+  /* The last characters must have left before the parity changes. */
+  return io == MBUS_IO_OK
+             ? drop_echo(port, began + length + mbus_wire_time(3, baud) +
+                                   20 * MBUS_MS)
+             : io;
 }
 
 bool mbus_port_init(mbus_port *port, const mbus_transport *transport,
@@ -177,6 +244,7 @@ bool mbus_port_init(mbus_port *port, const mbus_transport *transport,
       .line = {.open = port_open,
                .close = port_close,
                .send = port_send,
+               .wake = port_wake,
                .receive = port_receive,
                .sleep = port_sleep,
                .idle = port_idle,
@@ -187,6 +255,7 @@ bool mbus_port_init(mbus_port *port, const mbus_transport *transport,
       .transport = transport,
       .endpoint = *endpoint,
       .baud = baud,
+      .has_parity = true,
       .fd = -1,
       .event_fd = eventfd(0, EFD_CLOEXEC | EFD_NONBLOCK),
   };

@@ -57,7 +57,7 @@ static int configure_with_termios(const mbus_port *port, bool with_parity) {
     return errno;
   cfmakeraw(&settings);
   settings.c_iflag &= ~(tcflag_t)(IXOFF | IXANY);
-  settings.c_cflag &= ~(tcflag_t)(PARODD | CMSPAR | CSTOPB);
+  settings.c_cflag &= ~(tcflag_t)(PARENB | PARODD | CMSPAR | CSTOPB);
   settings.c_cflag |= CLOCAL | CREAD | (with_parity ? PARENB : 0);
   cfsetspeed(&settings, speeds[mbus_baud_ci(port->baud) - MBUS_CI_BAUD_300]);
   ioctl(port->fd, TIOCMBIS, &(int){TIOCM_RTS | TIOCM_DTR});
@@ -70,7 +70,8 @@ static int configure_with_library(const mbus_port *port) {
     return ENOMEM;
   sp_set_config_baudrate(config, (int)port->baud);
   sp_set_config_bits(config, 8);
-  sp_set_config_parity(config, SP_PARITY_EVEN);
+  sp_set_config_parity(config,
+                       port->has_parity ? SP_PARITY_EVEN : SP_PARITY_NONE);
   sp_set_config_stopbits(config, 1);
   /* IXON is on by default and swallows 11h and 13h, the VIF for litres. */
   sp_set_config_flowcontrol(config, SP_FLOWCONTROL_NONE);
@@ -100,7 +101,8 @@ static mbus_io configure(mbus_port *port) {
   struct stat device;
   struct termios settings;
   /* A pty has no parity, and fails a second request for it. */
-  bool with_parity = fstat(port->fd, &device) != 0 || !is_pty(&device);
+  bool with_parity =
+      port->has_parity && (fstat(port->fd, &device) != 0 || !is_pty(&device));
   int error_number = port->serial ? configure_with_library(port)
                                   : configure_with_termios(port, with_parity);
   if (tcgetattr(port->fd, &settings) != 0)
@@ -236,7 +238,7 @@ static size_t decode(mbus_port *port, const uint8_t *bytes, size_t count,
 const mbus_transport mbus_serial = {
     .open = open_device,
     .close = close_device,
-    .set_baud = configure,
+    .configure = configure,
     .write = write,
     .decode = decode,
     .when_lost = "the device is gone; is the adapter plugged in?",

@@ -141,15 +141,19 @@ static mbus_io open_connection(mbus_port *port) {
   return io;
 }
 
-static void close_connection(mbus_port *port) { close(port->fd); }
+void mbus_tcp_close(mbus_port *port) { close(port->fd); }
 
-static ssize_t write_without_signal(int fd, const void *bytes, size_t count) {
+ssize_t mbus_tcp_write(int fd, const void *bytes, size_t count) {
   return send(fd, bytes, count, MSG_NOSIGNAL);
 }
 
 static size_t decode(mbus_port *port, const uint8_t *bytes, size_t count,
                      mbus_character *characters) {
-  (void)port;
+  /* Its doubled FFh would spoil some telegrams and not others. */
+  if (mbus_telnet_greets(&port->telnet, bytes, count))
+    port->refusal =
+        "the gateway is in telnet mode; set Protocol \"rfc2217\" (for mbusctl, "
+        "rfc2217://host:port), or make it transparent";
   for (size_t i = 0; i < count; i++)
     characters[i] = bytes[i];
   return count;
@@ -157,9 +161,8 @@ static size_t decode(mbus_port *port, const uint8_t *bytes, size_t count,
 
 const mbus_transport mbus_tcp = {
     .open = open_connection,
-    .close = close_connection,
-    .write = write_without_signal,
+    .close = mbus_tcp_close,
+    .write = mbus_tcp_write,
     .decode = decode,
-    .when_lost =
-        "the gateway closed the connection; does it serve another client?",
+    .when_lost = MBUS_TCP_WHEN_LOST,
 };

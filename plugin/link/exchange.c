@@ -2,6 +2,9 @@
 
 #include "mbus/protocol/request.h"
 
+/* How long a meter is taken to stay awake after a wake-up or an answer. */
+#define AWAKE_TIME MBUS_SECOND
+
 enum { NOISE_BYTES = 3 * MBUS_FRAME_MAX };
 
 bool mbus_contradicts(const mbus_target *target,
@@ -48,8 +51,12 @@ static bool continues_answer(const reception *in,
 static bool take_data(const reception *in, const mbus_frame *frame) {
   mbus_reply *reply = in->reply;
   const mbus_telegram *telegram = &reply->telegram;
+  const mbus_target *sender = in->query->sender;
   reply->telegram = mbus_telegram_parse(frame);
-  if (!mbus_contradicts(in->query->sender, telegram))
+  mbus_decrypt(&reply->telegram, in->query->keys,
+               mbus_target_is_secondary(sender) ? &sender->pattern
+                                                : &MBUS_ANYONE);
+  if (!mbus_contradicts(sender, telegram))
     return !in->query->continues || continues_answer(in, telegram);
 
   mbus_label *who = &reply->wrong_sender;
@@ -237,6 +244,11 @@ static mbus_outcome exchange_once(mbus_link *link, const mbus_query *query,
   mbus_outcome outcome = mbus_link_drain(
       link, baud, rested,
       spoke_last ? mbus_pause_at_step(0, baud) : mbus_wire_time(1, baud));
+  if (outcome == MBUS_OK && query->wake_up.is_wanted &&
+      mbus_link_now(link) >= link->awake_until) {
+    outcome = mbus_link_wake(link, baud, &query->wake_up);
+    link->awake_until = mbus_link_now(link) + AWAKE_TIME;
+  }
   reception in = {.link = link, .query = query, .reply = reply};
   if (outcome == MBUS_OK)
     outcome = mbus_link_send(link, baud, &query->request, &in.request_size);
@@ -262,6 +274,8 @@ static mbus_outcome exchange_once(mbus_link *link, const mbus_query *query,
   note_overdue(link, query, outcome, reply);
   note_selection(link, query, outcome, reply);
   note_deafness(link, query);
+  if (outcome == MBUS_OK && query->wake_up.is_wanted)
+    link->awake_until = link->last_heard + AWAKE_TIME;
   return outcome;
 }
 

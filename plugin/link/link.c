@@ -26,6 +26,17 @@ void mbus_link_close(mbus_link *link) {
   link->is_open = false;
 }
 
+mbus_outcome mbus_link_wake(mbus_link *link, unsigned baud,
+                            const mbus_wake_up *wake_up) {
+  char text[MBUS_MESSAGE_MAX];
+  mbus_trace_end_row(&link->trace);
+  mbus_format(text, sizeof text, "waking up for %.1f s",
+              mbus_seconds(mbus_wake_up_time(wake_up, baud, 10)));
+  if (link->trace.write)
+    link->trace.write(link->trace.context, text);
+  return outcome_of(link, link->line->wake(link->line, baud, wake_up));
+}
+
 mbus_outcome mbus_link_send(mbus_link *link, unsigned baud,
                             const mbus_frame *request, size_t *size) {
   uint8_t bytes[MBUS_FRAME_MAX];

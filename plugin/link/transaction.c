@@ -25,7 +25,8 @@ static mbus_time usual_timeout(const mbus_meter_link *meter,
 mbus_time mbus_silence_cost(const mbus_meter_link *meter) {
   return mbus_wire_time(mbus_meter_link_is_secondary(meter) ? 24 : 7,
                         meter->options.baud) +
-         usual_timeout(meter, MBUS_OF_ACK) + meter->options.pause;
+         usual_timeout(meter, MBUS_OF_ACK) + meter->options.pause +
+         mbus_wake_up_time(&meter->options.wake_up, meter->options.baud, 11);
 }
 
 /* An unknown meter gets the long timeout first, before a repeat can collide
@@ -83,6 +84,7 @@ static mbus_outcome note_answer(mbus_transaction *transaction,
 static void note_timeout(mbus_transaction *transaction, mbus_answer_kind kind,
                          mbus_time timeout) {
   transaction->meter->counters.timeouts++;
+  transaction->link->awake_until = 0;
   transaction->long_timeout_spent |=
       timeout > usual_timeout(transaction->meter, kind);
   if (!transaction->missed[kind])
@@ -106,7 +108,9 @@ mbus_outcome mbus_ask_once(mbus_transaction *transaction,
       .speaker = meter,
       .turnaround = mbus_pause_at_step(meter->quirks.pause_step, options->baud),
       .pause = options->pause,
+      .wake_up = options->wake_up,
       .sender = &options->target,
+      .keys = &options->keys,
       .continues = request->continues,
       .likely_size = kind == MBUS_OF_DATA ? meter->quirks.shortest_answer : 0};
   mbus_outcome outcome = mbus_exchange(transaction->link, &query, reply);

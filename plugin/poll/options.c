@@ -1,6 +1,8 @@
 #include "mbus/poll/options.h"
 
 #include <stdlib.h>
+#include <string.h>
+#include <strings.h>
 
 mbus_meter_options mbus_meter_defaults(const mbus_catalog *catalog) {
   return (mbus_meter_options){
@@ -20,6 +22,33 @@ bool mbus_add_extra_request(mbus_read_options *options, const char *hex) {
     items[list->count++] = command;
   }
   return items;
+}
+
+bool mbus_wake_up_parse(const char *text, mbus_wake_up *wake_up) {
+  bool is_false = strcasecmp(text, "false") == 0;
+  *wake_up = (mbus_wake_up){!is_false, .byte = 0x55};
+  if (is_false || strcasecmp(text, "true") == 0)
+    return true;
+  char *end;
+  uint32_t count = 0;
+  long byte = strtol(text, &end, strncasecmp(text, "0x", 2) == 0 ? 16 : 10);
+  size_t gap = strspn(end, " ,:");
+  bool is_valid =
+      end > text && gap && byte >= 0 && byte <= UINT8_MAX &&
+      mbus_parse_decimal(end + gap, MBUS_WAKE_UP_COUNT_MAX, &count) && count;
+  *wake_up = (mbus_wake_up){true, (uint8_t)byte, count};
+  return is_valid;
+}
+
+mbus_label mbus_wake_up_show(const mbus_wake_up *wake_up) {
+  mbus_label label;
+  if (wake_up->count)
+    mbus_format(label.text, sizeof label.text, "0x%02X %u", wake_up->byte,
+                wake_up->count);
+  else
+    mbus_format(label.text, sizeof label.text, "%s",
+                wake_up->is_wanted ? "true" : "false");
+  return label;
 }
 
 void mbus_meter_options_free(mbus_meter_options *options) {

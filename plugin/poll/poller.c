@@ -293,7 +293,7 @@ bool mbus_poller_can_give_turn(const mbus_poller *poller) {
 
 mbus_turn mbus_poller_begin_turn(mbus_poller *poller) {
   return mbus_turn_begin(&poller->link, &poller->table,
-                         poller->options->defaults.link.baud);
+                         &poller->options->defaults.link);
 }
 
 void mbus_poller_end_turn(mbus_poller *poller, mbus_turn *turn,

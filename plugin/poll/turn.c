@@ -12,11 +12,12 @@ static void let_last_speaker_recover(mbus_link *link, unsigned baud,
 }
 
 mbus_turn mbus_turn_begin(mbus_link *link, mbus_meter_table *table,
-                          unsigned baud) {
+                          const mbus_link_options *bus) {
   mbus_turn turn = {
-      link, table, mbus_link_now(link), baud,
-      .selected = {MBUS_ADDRESS_SELECTED, .pattern = MBUS_ANYONE}};
-  let_last_speaker_recover(link, baud, 0);
+      link,      table,
+      bus,       mbus_link_now(link),
+      bus->baud, .selected = {MBUS_ADDRESS_SELECTED, .pattern = MBUS_ANYONE}};
+  let_last_speaker_recover(link, bus->baud, 0);
   return turn;
 }
 
@@ -60,6 +61,24 @@ static void note_request(mbus_turn *turn, const mbus_frame *request) {
     turn->switched_meter = (mbus_link_options){target, turn->baud,
                                                .retries = MBUS_RETRIES_DEFAULT};
   }
+}
+
+mbus_outcome mbus_turn_wake(mbus_turn *turn, unsigned baud,
+                            const mbus_wake_up *wake_up) {
+  mbus_outcome outcome = mbus_link_open(turn->link);
+  return outcome == MBUS_OK ? mbus_link_wake(turn->link, baud, wake_up)
+                            : outcome;
+}
+
+void mbus_turn_decrypt(const mbus_turn *turn, const mbus_identity *sender,
+                       mbus_telegram *telegram) {
+  for (size_t i = 0; i < turn->table->schedule.count; i++) {
+    const mbus_link_options *meter = &turn->table->meters[i].meter.link.options;
+    if (meter->keys.own.kind != MBUS_KEY_ABSENT &&
+        !mbus_contradicts(&meter->target, telegram))
+      mbus_decrypt(telegram, &meter->keys, sender);
+  }
+  mbus_decrypt(telegram, &turn->bus->keys, sender);
 }
 
 mbus_outcome mbus_turn_send(mbus_turn *turn, unsigned baud,

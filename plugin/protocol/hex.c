@@ -4,8 +4,6 @@
 
 #include <string.h>
 
-enum { BYTE_ORDER_MARK = 0xFEFF, NO_BREAK_SPACE = 0xA0, NOT_TEXT = 0xFFFD };
-
 static mbus_hex_event fail(mbus_hex_reader *reader, const char *cause) {
   mbus_format(reader->error, sizeof reader->error, "line %zu, column %zu: %s",
               reader->line + 1, reader->column, cause);
@@ -18,8 +16,7 @@ static mbus_hex_event refuse(mbus_hex_reader *reader, uint32_t character) {
     mbus_format(cause, sizeof cause, "\"%c\" is not a hex digit",
                 (int)character);
   else
-    mbus_format(cause, sizeof cause,
-                "this is not hex text; binary captures need \"xxd -p\" first");
+    mbus_format(cause, sizeof cause, "this is not hex text");
   return fail(reader, cause);
 }
 
@@ -48,8 +45,6 @@ static mbus_hex_event take_digit(mbus_hex_reader *reader, int digit,
 }
 
 static bool is_separator(uint32_t character) {
-  if (character == NO_BREAK_SPACE || character == BYTE_ORDER_MARK)
-    return true;
   /* 1Ah ends a DOS text file. */
   return character > 0 && character < 0x80 &&
          strchr(" \t,;:-\"'[]{}\\\x1A", (int)character);
@@ -88,49 +83,12 @@ static mbus_hex_event take_character(mbus_hex_reader *reader,
   return refuse(reader, character);
 }
 
-/* These two are true when `code` holds a whole character. */
-static bool assemble_utf16(mbus_hex_reader *reader, uint32_t input) {
-  reader->pending = !reader->pending;
-  if (reader->pending)
-    reader->code = input;
-  else if (reader->encoding == MBUS_HEX_UTF16_LE)
-    reader->code |= input << 8;
-  else
-    reader->code = reader->code << 8 | input;
-  return !reader->pending;
-}
-
-static bool assemble_utf8(mbus_hex_reader *reader, uint32_t input) {
-  if (reader->pending && (input & 0xC0) == 0x80) {
-    reader->code = reader->code << 6 | (input & 0x3F);
-    if (--reader->pending == 0 && reader->code < 0x80)
-      reader->code = NOT_TEXT;
-  } else if (reader->pending) {
-    reader->pending = 0;
-    reader->code = NOT_TEXT;
-  } else if (input >= 0xC2 && input < 0xF0 && !reader->in_comment) {
-    reader->pending = input < 0xE0 ? 1 : 2;
-    reader->code = input & (0x3FU >> reader->pending);
-  } else {
-    reader->code = input;
-  }
-  return !reader->pending;
-}
-
 mbus_hex_event mbus_hex_push(mbus_hex_reader *reader, int input,
                              uint8_t *byte) {
   if (reader->error[0])
     return MBUS_HEX_ERROR;
-  if (input == MBUS_HEX_END)
-    return reader->pending ? refuse(reader, NOT_TEXT) : end_byte(reader, byte);
-
-  if (!reader->started && input >= 0xFE)
-    reader->encoding = input == 0xFF ? MBUS_HEX_UTF16_LE : MBUS_HEX_UTF16_BE;
-  reader->started = true;
-  bool whole = reader->encoding == MBUS_HEX_UTF8
-                   ? assemble_utf8(reader, (uint32_t)input)
-                   : assemble_utf16(reader, (uint32_t)input);
-  return whole ? take_character(reader, reader->code, byte) : MBUS_HEX_NOTHING;
+  return input == MBUS_HEX_END ? end_byte(reader, byte)
+                               : take_character(reader, (uint32_t)input, byte);
 }
 
 size_t mbus_hex_parse(const char *text, uint8_t *bytes, size_t room) {

@@ -12,6 +12,7 @@ enum {
   CI_FIXED_HIGH_FIRST = 0x77,
   CI_NO_HEADER = 0x78,
   CI_SHORT_HEADER = 0x7A,
+  CI_AFL = 0x90,
 };
 
 enum { DIF_VENDOR = 0x0F, DIF_MORE_FOLLOWS = 0x1F, DIF_FILLER = 0x2F };
@@ -118,6 +119,52 @@ static bool is_encrypted(unsigned configuration) {
   return is_cipher[mode] && (mode != 5 || (configuration & 0xF0));
 }
 
+/* Bit 13 announces a counter, for a telegram without one in its AFL. */
+static void read_mode_7_fields(mbus_security *security, mbus_cursor *cursor) {
+  enum { HAS_COUNTER = 0x2000, HAS_KEY_VERSION = 0x40 };
+  security->extension = mbus_cursor_byte(cursor);
+  if (security->extension & HAS_KEY_VERSION)
+    mbus_cursor_byte(cursor);
+  if (security->configuration & HAS_COUNTER) {
+    security->has_counter = true;
+    security->counter = (uint32_t)mbus_cursor_number(cursor, 4);
+  }
+}
+
+/* The authentication and fragmentation layer of EN 13757-7. Returns the CI that
+ * follows it; its own if it is damaged or the message is in fragments. */
+static uint8_t read_afl(mbus_telegram *telegram) {
+  enum {
+    MORE_FRAGMENTS = 0x4000,
+    HAS_CONTROL = 0x2000,
+    HAS_LENGTH = 0x1000,
+    HAS_COUNTER = 0x800,
+    HAS_MAC = 0x400,
+    HAS_KEY_INFO = 0x200
+  };
+  static const uint8_t mac_sizes[16] = {
+      [3] = 2, [4] = 4, [5] = 8, [6] = 12, [7] = 16};
+  mbus_cursor cursor = records_of(telegram);
+  size_t end = 1U + mbus_cursor_byte(&cursor);
+  uint64_t fields = mbus_cursor_number(&cursor, 2);
+  mbus_security security = {.signed_from = cursor.at,
+                            .has_counter = fields & HAS_COUNTER};
+  uint8_t control = fields & HAS_CONTROL ? mbus_cursor_byte(&cursor) : 0;
+  mbus_cursor_take(&cursor, fields & HAS_KEY_INFO ? 2 : 0);
+  security.counter =
+      (uint32_t)mbus_cursor_number(&cursor, security.has_counter ? 4 : 0);
+  security.mac_at = cursor.at;
+  security.mac_size = fields & HAS_MAC ? mac_sizes[control & 0x0F] : 0;
+  mbus_cursor_take(&cursor, security.mac_size + (fields & HAS_LENGTH ? 2 : 0));
+  uint8_t ci = mbus_cursor_byte(&cursor);
+  if (cursor.overrun || cursor.at != end + 1 || (fields & MORE_FRAGMENTS) ||
+      (ci != CI_VARIABLE && ci != CI_SHORT_HEADER))
+    return CI_AFL;
+  telegram->security = security;
+  telegram->records_at = cursor.at;
+  return ci;
+}
+
 static void read_variable(mbus_telegram *telegram, bool has_identity,
                           bool has_status) {
   mbus_cursor data = records_of(telegram), *cursor = &data;
@@ -141,6 +188,9 @@ static void read_variable(mbus_telegram *telegram, bool has_identity,
     return;
   }
   telegram->header = header;
+  telegram->security.configuration = configuration;
+  if (security_mode(configuration) == 7)
+    read_mode_7_fields(&telegram->security, cursor);
   telegram->records_at = cursor->at;
   if (is_encrypted(configuration)) {
     telegram->state = MBUS_TELEGRAM_ENCRYPTED;
@@ -148,6 +198,16 @@ static void read_variable(mbus_telegram *telegram, bool has_identity,
     return;
   }
   read_records(telegram);
+}
+
+void mbus_telegram_read_plain(mbus_telegram *telegram) {
+  telegram->state = MBUS_TELEGRAM_WHOLE;
+  read_records(telegram);
+}
+
+bool mbus_telegram_looks_plain(const mbus_telegram *telegram) {
+  mbus_cursor cursor = records_of(telegram);
+  return mbus_cursor_number(&cursor, 2) == (DIF_FILLER << 8 | DIF_FILLER);
 }
 
 static void read_fixed(mbus_telegram *telegram) {
@@ -182,6 +242,8 @@ mbus_telegram mbus_telegram_parse(const mbus_frame *frame) {
       .header.identity = MBUS_ANYONE,
       .high_first = ci == CI_VARIABLE_HIGH_FIRST || ci == CI_FIXED_HIGH_FIRST,
   };
+  if (ci == CI_AFL)
+    ci = read_afl(&telegram);
   if (ci == CI_VARIABLE || ci == CI_VARIABLE_HIGH_FIRST) {
     read_variable(&telegram, true, true);
   } else if (ci == CI_SHORT_HEADER || ci == CI_NO_HEADER) {
@@ -292,52 +354,4 @@ bool mbus_telegram_fabrication(const mbus_telegram *telegram,
     }
   }
   return false;
-}
-
-static const char *application_error_name(uint8_t code) {
-  static const char *const names[] = {
-      [0] = "unspecified",
-      [1] = "CI not implemented",
-      [2] = "buffer too long",
-      [3] = "too many records",
-      [4] = "premature end of record",
-      [5] = "more than 10 DIFEs",
-      [6] = "more than 10 VIFEs",
-      [8] = "too busy",
-      [9] = "too many readouts",
-  };
-  return code < MBUS_COUNT(names) && names[code] ? names[code] : "unknown code";
-}
-
-void mbus_telegram_explain(const mbus_telegram *telegram, char *out,
-                           size_t size) {
-  switch (telegram->state) {
-  case MBUS_TELEGRAM_WHOLE:
-    out[0] = '\0';
-    break;
-  case MBUS_TELEGRAM_BROKEN:
-    mbus_format(out, size,
-                "the telegram is broken at byte %zu (%s); the %zu record(s) "
-                "before the break are kept",
-                telegram->break_position + 1, telegram->break_cause,
-                telegram->record_count);
-    break;
-  case MBUS_TELEGRAM_ENCRYPTED:
-    mbus_format(out, size,
-                "the telegram is encrypted (security mode %u), so it gives no "
-                "records; have encryption turned off in the meter",
-                telegram->code);
-    break;
-  case MBUS_TELEGRAM_APPLICATION_ERROR:
-    mbus_format(
-        out, size,
-        "the meter reports application error %u (%s) instead of readings",
-        telegram->code, application_error_name(telegram->code));
-    break;
-  case MBUS_TELEGRAM_UNKNOWN_CI:
-    mbus_format(out, size,
-                "the telegram has CI %02X, which holds no standard records",
-                telegram->frame.ci);
-    break;
-  }
 }

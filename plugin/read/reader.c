@@ -4,6 +4,26 @@
 #include "mbus/read/chain.h"
 #include "mbus/read/extras.h"
 
+/* An old telegram that is played again would be a stale value. A meter that has
+ * been reset counts on from there. */
+static void check_counter(mbus_history *history, mbus_result *result) {
+  mbus_telegram *first = result->telegrams;
+  uint32_t counter = first->security.counter;
+  if (!first->security.has_counter || first->code != 7 ||
+      first->state == MBUS_TELEGRAM_ENCRYPTED)
+    return;
+  if (counter != history->counter)
+    history->has_counter_gone_back = counter < history->counter;
+  history->counter = counter;
+  if (!history->has_counter_gone_back)
+    return;
+  *first = mbus_telegram_parse(&first->frame);
+  first->security.refusal = MBUS_COUNTER_WENT_BACK;
+  result->count = 1;
+  result->flaw = MBUS_FLAW_BROKEN;
+  mbus_telegram_explain(first, result->flaw_text, sizeof result->flaw_text);
+}
+
 static void judge(mbus_meter *meter, mbus_result *result) {
   mbus_readout_withhold_shifted(&result->readout, &meter->history.duplicates);
   if (result->readout.truncated)
@@ -31,6 +51,7 @@ mbus_outcome mbus_read_meter(mbus_meter *meter, mbus_transaction *transaction,
   if (mbus_may_be_out_of_order(transaction) &&
       mbus_meter_link_is_secondary(&meter->link))
     mbus_meter_link_note(&meter->link, MBUS_ANSWER_DOUBTED);
+  check_counter(&meter->history, result);
   mbus_meter_name_records(meter, result);
   if (mbus_read_extras(meter, transaction, result) == MBUS_STOPPED)
     return MBUS_STOPPED;

@@ -36,7 +36,11 @@ static unsigned confirmations(const mbus_meter_link *meter,
     return 2;
   bool is_flawed = telegram->state == MBUS_TELEGRAM_BROKEN ||
                    telegram->state == MBUS_TELEGRAM_APPLICATION_ERROR;
-  return is_replaced || (is_flawed && telegram->state != last->state);
+  /* A wrong key gives a sound telegram now and then. */
+  bool is_first_decrypted =
+      last->state == MBUS_TELEGRAM_ENCRYPTED && telegram->state != last->state;
+  return is_replaced || is_first_decrypted ||
+         (is_flawed && telegram->state != last->state);
 }
 
 static bool repeats_access_number(const mbus_last_answer *last,

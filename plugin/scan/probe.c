@@ -19,7 +19,8 @@ static mbus_time timeout_of(const mbus_prober *prober, bool waits_long) {
 mbus_time mbus_probe_cost(const mbus_prober *prober) {
   unsigned baud = prober->options.baud;
   return timeout_of(prober, false) + mbus_pause_at_step(1, baud) +
-         mbus_wire_time(90, baud);
+         mbus_wire_time(90, baud) +
+         mbus_wake_up_time(&prober->options.wake_up, baud, 11);
 }
 
 static mbus_outcome ask(mbus_prober *prober, const mbus_target *target,
@@ -33,7 +34,9 @@ static mbus_outcome ask(mbus_prober *prober, const mbus_target *target,
                       .turnaround =
                           mbus_pause_at_step(prober->pause_step, baud),
                       .pause = prober->options.pause,
-                      .sender = target};
+                      .wake_up = prober->options.wake_up,
+                      .sender = target,
+                      .keys = &prober->options.keys};
   prober->outcome = mbus_exchange(prober->link, &query, &prober->reply);
   return prober->outcome;
 }

@@ -70,7 +70,7 @@ test_completion_offers_commands_flags_and_settings() {
     _mbusctl
     [[ ${COMPREPLY[*]} == "$1" ]] || die "After \"${*:2}\" it offers \"${COMPREPLY[*]}\"."
   }
-  offers "status scan set" s
+  offers "status scan set send" s
   offers --primary scan bus --pri
   offers "300 38400" read --baud 3
   offers "cutoff-volume cutoff-date" --baud 300 set bus 5 cu

@@ -25,11 +25,20 @@ test_decode_goes_on_after_a_damaged_telegram() {
 
 test_decode_refuses_what_is_no_hex_at_once() {
   ctl 1 decode /dev/zero
-  expect_text stderr "line 1, column 1: this is not hex text"
+  expect_text stderr "holds no telegram near its start"
   ctl 1 decode </dev/null
   expect_text stderr "holds no telegram"
   ctl 1 decode "$STAGE"
   expect_text stderr "Is a directory"
+}
+
+test_decode_takes_hex_as_its_arguments() {
+  ctl 0 decode 68 09 09 68 08 05 78 04 13 39 30 00 00 05 16
+  expect_text stdout 12.345
+  ctl 0 decode "RX: 68-09-09-68-08-05-78-04-13-39-30-00-00-05-16"
+  expect_text stdout 12.345
+  ctl 1 decode "$STAGE/none.hex"
+  expect_text stderr "No such file"
 }
 
 test_a_meters_text_reaches_nobody_raw() {

@@ -6,31 +6,32 @@
 
 #include <string.h>
 
-static void on_frame(void *bytes_left, const mbus_frame *frame, size_t line) {
+static void on_frame(void *context, const mbus_frame *frame, size_t line) {
   uint8_t bytes[MBUS_FRAME_MAX];
-  size_t count = mbus_frame_encode(frame, bytes);
-  HOLDS(line >= 1 && count <= *(size_t *)bytes_left);
-  *(size_t *)bytes_left -= count;
+  mbus_frame again;
+  (void)context;
+  HOLDS(
+      line >= 1 &&
+      mbus_frame_parse(bytes, mbus_frame_encode(frame, bytes), &again).status ==
+          MBUS_FRAME_OK);
 }
 
-static void on_damage(void *bytes_left, const mbus_frame_check *check,
+static void on_damage(void *context, const mbus_frame_check *check,
                       size_t line) {
   char cause[MBUS_MESSAGE_MAX];
+  (void)context;
   mbus_frame_explain(check, cause, sizeof cause);
-  HOLDS(line >= 1 && check->position<MBUS_FRAME_MAX &&*(size_t *)bytes_left> 0);
-  --*(size_t *)bytes_left;
+  HOLDS(line >= 1 && check->position < MBUS_FRAME_MAX &&
+        mbus_text_is_clean(cause));
 }
 
-/* No byte comes from nowhere, none is left over, and an error is clean text. */
+/* Whatever is pasted, no byte is left over, and an error is clean text. */
 int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size) {
-  size_t bytes_left = size / 2;
-  mbus_capture capture = {
-      .on_frame = on_frame, .on_damage = on_damage, .context = &bytes_left};
-  bool is_hex = true;
-  for (size_t i = 0; i <= size && is_hex; i++)
-    is_hex = mbus_capture_push(&capture, i < size ? bytes[i] : MBUS_HEX_END);
-  HOLDS(is_hex ? capture.count == 0
-               : capture.hex.error[0] && mbus_text_is_clean(capture.hex.error));
+  mbus_capture capture = {.text.splitter = {on_frame, .on_damage = on_damage}};
+  for (size_t i = 0; i <= size; i++)
+    mbus_capture_push(&capture, i < size ? bytes[i] : MBUS_HEX_END);
+  HOLDS(capture.text.splitter.count == 0 &&
+        mbus_text_is_clean(capture.text.not_hex));
 
   char *text = strndup(size ? (const char *)bytes : "", size);
   HOLDS(text);

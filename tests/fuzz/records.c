@@ -2,6 +2,7 @@
 
 #include "mbus/meters/behaviour.h"
 #include "mbus/meters/compose.h"
+#include "mbus/protocol/security.h"
 #include "mbus/protocol/text.h"
 
 #include <math.h>
@@ -43,6 +44,9 @@ int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size) {
   char text[MBUS_MESSAGE_MAX];
   HOLDS(catalog.profiles.count ||
         mbus_catalog_add_shipped(&catalog, text, sizeof text));
+  mbus_keys keys = {0};
+  mbus_key_parse(choice % 2 ? "00112233445566778899AABBCCDDEEFF" : "none",
+                 &keys.own);
   size_t forced = choice & 0x3F;
   mbus_answers answers = {
       .telegrams = telegrams,
@@ -55,7 +59,8 @@ int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size) {
                         .ci = mbus_cursor_byte(&input)};
     while (frame.size < wanted && mbus_cursor_left(&input))
       frame.data[frame.size++] = mbus_cursor_byte(&input);
-    telegrams[answers.count++] = mbus_telegram_parse(&frame);
+    telegrams[answers.count] = mbus_telegram_parse(&frame);
+    mbus_decrypt(&telegrams[answers.count++], &keys, &MBUS_ANYONE);
   } while (answers.count < FRAMES && mbus_cursor_left(&input));
   if ((choice & 0x80) && answers.count > 1)
     answers.archive = &telegrams[--answers.count];

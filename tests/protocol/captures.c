@@ -20,15 +20,20 @@ static void on_damage(void *context, const mbus_frame_check *check,
   mbus_append(found, sizeof found, "line %zu: %s|", line, cause);
 }
 
+static void on_wireless(void *context, size_t line) {
+  (void)context;
+  mbus_append(found, sizeof found, "line %zu: wireless|", line);
+}
+
+static mbus_capture capture;
+
 static const char *split(const char *text, size_t size) {
-  mbus_capture capture = {.on_frame = on_frame, .on_damage = on_damage};
-  for (size_t i = 0; i <= size; i++) {
-    if (!mbus_capture_push(&capture,
-                           i < size ? (uint8_t)text[i] : MBUS_HEX_END)) {
-      mbus_append(found, sizeof found, "%s", capture.hex.error);
-      break;
-    }
-  }
+  capture =
+      (mbus_capture){.text = {.splitter = {on_frame, .on_damage = on_damage},
+                              .on_wireless = on_wireless}};
+  for (size_t i = 0; i <= size; i++)
+    ck_assert(mbus_capture_push(&capture,
+                                i < size ? (uint8_t)text[i] : MBUS_HEX_END));
   return found;
 }
 
@@ -85,16 +90,129 @@ static const struct {
      "|"},
     {FRAME "\r01 02 E5 03\r" FRAME, FRAME
      "|line 2: wrong start byte at byte 1: found 01, expected 68|" FRAME "|"},
-    {"68 03\r\n03 6G", "line 2, column 5: \"G\" is not a hex digit"},
-    {"68 3 03",
-     "line 1, column 5: a byte needs two hex digits, and here is an odd one"},
-    {"\x1B[2J", "line 1, column 1: this is not hex text; binary captures need "
-                "\"xxd -p\" first"},
+    {"x: 68 03 03 68 08 05 78 86 16 (9)",
+     "line 1: wrong checksum at byte 8: found 86, expected 85|"},
+    {"rx 68.03.03.68.08.05. (16)",
+     "line 1: cut short after byte 6: its length calls for 9 bytes|"},
+    {"received 68 03 03 68 08 ?? 78 85 16\nreceived E5",
+     "line 1: cut short after byte 5: its length calls for 9 bytes|E5|"},
+    {"telegram=|1844AE4C4455223368077A55000000_041389E20100023B0000|",
+     "line 1: wireless|"},
+    {"1844AE4C4455223368077A55000000041389E20100023B0000\n" FRAME,
+     "line 1: wireless|" FRAME "|"},
+    {"Nothing to see at 10:40:05 on 2016-10-16, add a bead", ""},
 };
 
 TEST_EACH(damage_is_located_and_spares_the_other_telegrams, mixed) {
   ck_assert_str_eq(split(mixed[row].text, strlen(mixed[row].text)),
                    mixed[row].result);
+}
+
+TEST(a_typing_error_is_located) {
+  split("68 03\r\n03 6G", 12);
+  ck_assert_str_eq(capture.text.not_hex,
+                   "line 2, column 5: \"G\" is not a hex digit");
+}
+
+#define REQUEST "10 5B 05 60 16"
+#define ANSWER                                                                 \
+  "68 13 13 68 08 05 72 78 56 34 12 43 04 01 07 2A 00 00 00 02 13 0D 0A 38 16"
+#define BOTH REQUEST "|" ANSWER "|"
+
+static const struct {
+  const char *text, *result;
+} logs[] = {
+    {"sent " REQUEST "\nreceived " ANSWER
+     "\nMeter    12345678.ABC.01.07 (water), address 5\n",
+     BOTH},
+    {"Dec 21 10:40:05 pi collectd[1068]: mbus plugin: bus \"e5\": sent " REQUEST
+     "\n"
+     "Dec 21 10:40:05 pi collectd[1068]: mbus plugin: bus \"e5\": "
+     "received " ANSWER "\n",
+     BOTH},
+    {"[2020-03-01 12:00:01] SEND (005): " REQUEST
+     "\n[2020-03-01 12:00:01] RECV (001): E5\n"
+     "[2020-03-01 12:00:01] RECV (025): " ANSWER,
+     REQUEST "|E5|" ANSWER "|"},
+    {"2020-03-01 12:00:01 " REQUEST "\n2020-03-01T12:00:01.168 " ANSWER, BOTH},
+    {"1583064001 " ANSWER, ANSWER "|"},
+    {"25: " ANSWER, ANSWER "|"},
+    {"12:00:01 RECV (16): 68 13 13 68 08 05 72 78 56 34 12 43 04 01 07 2A\n"
+     "12:00:02 RECV (09): 00 00 00 02 13 0D 0A 38 16",
+     ANSWER "|"},
+    {"Here is what I get:\n68 13 13 68 08 05 72 78 56 34 12 43\n04 01 07 2A 00 "
+     "00 00 02 13 0D 0A 38 16\nThanks, Ed",
+     ANSWER "|"},
+    {"RX: "
+     "68-13-13-68-08-05-72-78-56-34-12-43-04-01-07-2A-00-00-00-02-13-0D-0A-38-"
+     "16",
+     ANSWER "|"},
+    {"68.13.13.68.08.05.72.78.56.34.12.43.04.01.07.2A.00.00.00.02.13.0D.0A.38."
+     "16. (25)",
+     ANSWER "|"},
+    {"telegram=|6813136808057278563412430401072A000000_02130D0A3816|+0",
+     ANSWER "|"},
+    {"<Buffer 68 13 13 68 08 05 72 78 56 34 12 43 04 01 07 2a 00 00 00 02 13 "
+     "0d 0a 38 16>",
+     ANSWER "|"},
+    {"data = "
+     "b'h\\x13\\x13h\\x08\\x05rxV4\\x12C\\x04\\x01\\x07*"
+     "\\x00\\x00\\x00\\x02\\x13\\r\\n8\\x16'",
+     ANSWER "|"},
+    {"00000000: 6813 1368 0805 7278 5634 1243 0401 072a  h..h..rxV4.C...*\n"
+     "00000010: 0000 0002 130d 0a38 16                   .......8.\n",
+     ANSWER "|"},
+    {"00000000  68 13 13 68 08 05 72 78  56 34 12 43 04 01 07 2a  "
+     "|h..h..rxV4.C...*|\n"
+     "00000010  00 00 00 02 13 0d 0a 38  16                       "
+     "|.......8.|\n00000019\n",
+     ANSWER "|"},
+    /* With the end of a TCP header before it. */
+    {"0030   01 e5 10 68 00 00 68 13 13 68 08 05 72 78 56 34\n"
+     "0040   12 43 04 01 07 2a 00 00 00 02 13 0d 0a 38 16\n",
+     ANSWER "|"},
+    {"00000000  10 5b 05 60 16                                     .[.`.\n"
+     "    00000000  68 13 13 68 08 05 72 78  56 34 12 43 04 01 07 2a   "
+     "h..h..rx V4.C...*\n"
+     "    00000010  00 00 00 02 13 0d 0a 38  16                        "
+     ".......8 .\n",
+     BOTH},
+};
+
+/* As it is, with CRLF, and in UTF-16 of either order, with and without its
+ * mark. */
+TEST_RUNS(frames_are_found_in_logs_however_they_are_saved,
+          6 * (int)MBUS_COUNT(logs)) {
+  char saved[2048] = "";
+  int form = row % 6;
+  size_t size = 0, width = form < 2 ? 1 : 2, low = width == 2 && form % 2;
+  if (form >= 4) {
+    saved[low] = '\xFF';
+    saved[1 - low] = '\xFE';
+    size = 2;
+  }
+  for (const char *at = logs[row / 6].text; *at; at++, size += width) {
+    if (*at == '\n' && form) {
+      saved[size + low] = '\r';
+      size += width;
+    }
+    saved[size + low] = *at;
+  }
+  ck_assert_str_eq(split(saved, size), logs[row / 6].result);
+}
+
+TEST(a_binary_file_is_read) {
+  static const char bytes[] =
+      "\x10\x5B\x05\x60\x16\xE5\x33\xE5\x68\x03\x03\x68\x08\x05\x78\x85\x16";
+  ck_assert_str_eq(split(bytes, sizeof bytes - 1), REQUEST "|E5|" FRAME "|");
+}
+
+TEST_RUNS(a_line_may_be_of_any_length, 40) {
+  static char text[3 * MBUS_LOG_LINE_MAX];
+  size_t padding = MBUS_LOG_LINE_MAX - (size_t)row;
+  memset(text, row % 2 ? ' ' : 'z', padding);
+  mbus_append(text, sizeof text, " %s", FRAME);
+  ck_assert_str_eq(split(text, strlen(text)), FRAME "|");
 }
 
 TEST(a_users_text_is_shown_harmlessly) {

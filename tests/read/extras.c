@@ -92,8 +92,7 @@ TEST(a_reset_that_clears_a_saias_counter_is_told_once) {
             "02FDC9FF01 E600 "
             "02FDDBFF01 0A00 02ACFF01 1700 8240ACFF01 FEFF",
             NULL, "");
-  ck_assert(
-      mbus_command_parse("50 01", &meter->link.application_reset));
+  ck_assert(mbus_command_parse("50 01", &meter->link.application_reset));
   rig_run(100);
   ck_assert_int_eq(rig_logged("clears the partial counter of tariff 1"), 1);
 }

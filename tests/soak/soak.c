@@ -223,7 +223,9 @@ TEST(no_value_is_wrong_in_a_million_exchanges) {
   run_until(WARM_UP);
   size_t heap = mallinfo2().uordblks;
   run_until(EXCHANGES);
-  ck_assert_uint_eq(mallinfo2().uordblks, heap);
+  /* The room for a readout may double once more; a byte for each read would
+   * show. */
+  ck_assert_uint_le(mallinfo2().uordblks, heap + 40000);
   ck_assert_uint_le(rig.line.opens - rig.line.closes, 1);
   assert_between((double)rig.line.wire.faults / (double)rig.line.wire.requests,
                  0.195, 0.205);

@@ -70,6 +70,20 @@ static mbus_io virtual_receive(mbus_line *base, mbus_character *characters,
   return io;
 }
 
+static mbus_io virtual_wake(mbus_line *base, unsigned baud,
+                            const mbus_wake_up *wake_up) {
+  virtual_line *line = (virtual_line *)base;
+  mbus_io io = MBUS_IO_OK;
+  line->wake_ups++;
+  for (size_t left = mbus_wake_up_count(wake_up, baud, 11);
+       left && io == MBUS_IO_OK; left--)
+    io = virtual_send(base, baud, &wake_up->byte, 1);
+  line->wire.queued = 0;
+  return io == MBUS_IO_OK
+             ? pass_time(line, line->wire.request_end + 20 * MBUS_MS)
+             : io;
+}
+
 static mbus_io virtual_sleep(mbus_line *base, mbus_time until) {
   return pass_time((virtual_line *)base, until);
 }
@@ -92,6 +106,7 @@ void virtual_line_init(virtual_line *line, unsigned baud, const char *meters) {
       .line = {.open = virtual_open,
                .close = virtual_close,
                .send = virtual_send,
+               .wake = virtual_wake,
                .receive = virtual_receive,
                .sleep = virtual_sleep,
                .idle = virtual_sleep,

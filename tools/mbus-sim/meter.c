@@ -75,6 +75,12 @@ const sim_property sim_meter_properties[] = {
      "the CI in hex that it needs for REQ_UD2, or 0"},
     {"page-ci", AT(page_ci), 16, 0, 255,
      "replay: the CI in hex that asks for its last telegram, or 0"},
+    {"sleeps", AT(sleeps), 10, 0, 3600000,
+     "the ms after a wake-up or an answer at which it falls asleep, or 0"},
+    {"security", AT(security), 10, 0, 7,
+     "5 or 7: it encrypts in that mode, with the key 000102...0F"},
+    {"counter", AT(counter), 10, 0, UINT32_MAX,
+     "its message counter in mode 7"},
     {0},
 };
 
@@ -195,6 +201,8 @@ static bool give_data(sim_meter *meter, bool fcb, mbus_frame *answer) {
       (!meter->unlocked_at || meter->now - meter->unlocked_at < 500 * MBUS_MS);
   if (!locked)
     meter->model->answer(meter, fcb, answer);
+  if (meter->security)
+    sim_encrypt(meter, answer);
   meter->unlocked_at = 0;
   meter->last = *answer;
   meter->last_fcb = fcb;

@@ -38,13 +38,14 @@ struct sim_meter {
   int64_t dead, stubborn, power_cut, ration, control, sender, no_reset_ack;
   int64_t max_baud, id_vif, subcode, vendor_ci, position, sticky, keeps_fcb;
   int64_t stopped_clock, counts_repeats, deaf, readout_gap, page_ci;
+  int64_t sleeps, security, counter;
 
   /* The link layer. */
   bool selected;
   bool has_last, last_fcb;
   mbus_frame last;
   uint8_t access_number;
-  mbus_time busy_until, next_readout;
+  mbus_time busy_until, next_readout, awake_until;
   mbus_time unlocked_at; /* by the right subcode; 0 if not */
 
   /* The present, as of the request being answered. */
@@ -70,6 +71,9 @@ extern const sim_property sim_meter_properties[];
  * meter answers. */
 bool sim_meter_hear(sim_meter *meter, const mbus_frame *request, mbus_time now,
                     int64_t host_wall, mbus_frame *answer);
+
+/* Encrypts an answer with a long header, in the mode that `security` names. */
+void sim_encrypt(sim_meter *meter, mbus_frame *answer);
 
 /* For models. */
 void sim_put(mbus_frame *frame, const char *header, uint64_t value,

@@ -38,7 +38,8 @@ bool sim_port_listen(sim_port *port, unsigned number, bool ipv6) {
       listen(port->listener, 4) != 0 ||
       getsockname(port->listener, &address.any, &size) != 0)
     return false;
-  return mbus_format(port->name, sizeof port->name, "tcp://%s:%u",
+  return mbus_format(port->name, sizeof port->name, "%s://%s:%u",
+                     port->wire.telnet ? "rfc2217" : "tcp",
                      ipv6 ? "[::1]" : "127.0.0.1",
                      ntohs(ipv6 ? address.v6.sin6_port : address.v4.sin_port));
 }
@@ -84,6 +85,32 @@ void sim_port_close(sim_port *port) {
   close_fd(&port->pty_peer);
 }
 
+static void send_to_client(const sim_port *port, const uint8_t *bytes,
+                           size_t count) {
+  send(port->fd, bytes, count, MSG_NOSIGNAL);
+}
+
+/* Confirms each setting, and returns how many bytes are left as data. */
+static size_t take_telnet(sim_port *port, uint8_t *bytes, size_t count) {
+  mbus_telnet *telnet = &port->telnet;
+  size_t left = 0;
+  for (size_t i = 0; i < count; i++) {
+    uint8_t answer[16];
+    mbus_telnet_event event = mbus_telnet_push(telnet, bytes[i]);
+    if (event == MBUS_TELNET_DATA)
+      bytes[left++] = bytes[i];
+    if (event != MBUS_TELNET_SETTING)
+      continue;
+    if (telnet->setting == MBUS_COM_BAUD)
+      port->telnet_baud = telnet->value;
+    send_to_client(
+        port, answer,
+        mbus_telnet_setting((uint8_t)(telnet->setting + MBUS_COM_ANSWER),
+                            telnet->value, answer));
+  }
+  return left;
+}
+
 /* Like a real gateway, it serves one client and turns others away. */
 void sim_port_accept(sim_port *port, mbus_time now) {
   int client =
@@ -96,6 +123,12 @@ void sim_port_accept(sim_port *port, mbus_time now) {
   port->fd = client;
   port->last_active = now;
   sim_wire_reconnect(&port->wire);
+  static const uint8_t greeting[] = {
+      MBUS_TELNET_IAC, MBUS_TELNET_WILL, MBUS_TELNET_NO_GO_AHEAD,
+      MBUS_TELNET_IAC, MBUS_TELNET_DO,   MBUS_TELNET_COM_PORT};
+  port->telnet = (mbus_telnet){0};
+  if (port->wire.telnet)
+    send_to_client(port, greeting, sizeof greeting);
 }
 
 static unsigned masters_baud(const sim_port *port) {
@@ -106,7 +139,7 @@ static unsigned masters_baud(const sim_port *port) {
     for (unsigned i = 0; i < MBUS_COUNT(speeds); i++)
       if (cfgetospeed(&settings) == speeds[i])
         return 300U << i;
-  return port->wire.baud;
+  return port->telnet_baud ? port->telnet_baud : port->wire.baud;
 }
 
 void sim_port_read(sim_port *port, mbus_time now) {
@@ -116,7 +149,9 @@ void sim_port_read(sim_port *port, mbus_time now) {
     mbus_date wall =
         mbus_zone_from_unix((mbus_zone){MBUS_ZONE_STANDARD, 0}, time(NULL));
     port->last_active = now;
-    sim_wire_hear(&port->wire, masters_baud(port), bytes, (size_t)count, now,
+    size_t size = port->wire.telnet ? take_telnet(port, bytes, (size_t)count)
+                                    : (size_t)count;
+    sim_wire_hear(&port->wire, masters_baud(port), bytes, size, now,
                   mbus_date_seconds(&wall));
   } else if (port->listener >= 0 && (count == 0 || errno != EAGAIN)) {
     close_fd(&port->fd);
@@ -126,8 +161,12 @@ void sim_port_read(sim_port *port, mbus_time now) {
 mbus_time sim_port_serve(sim_port *port, mbus_time now) {
   uint8_t bytes[512];
   size_t count = sim_wire_take(&port->wire, now, bytes, sizeof bytes);
+  uint8_t doubled[2 * sizeof bytes];
+  if (port->wire.telnet)
+    count = mbus_telnet_escape(bytes, count, doubled);
   /* What the master does not take is lost, as on a wire. */
-  if (count && port->fd >= 0 && write(port->fd, bytes, count) > 0)
+  if (count && port->fd >= 0 &&
+      write(port->fd, port->wire.telnet ? doubled : bytes, count) > 0)
     port->last_active = now;
 
   mbus_time next = sim_wire_next(&port->wire);

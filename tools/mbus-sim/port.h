@@ -4,6 +4,8 @@
 
 #include "wire.h"
 
+#include "mbus/line/telnet.h"
+
 typedef struct {
   sim_wire wire;
   int listener; /* -1 for a pty */
@@ -11,7 +13,9 @@ typedef struct {
   int pty_peer; /* held open, or the master side would hang up */
   const char *link;
   mbus_time last_active;
-  char name[256]; /* as mbusctl takes it */
+  mbus_telnet telnet;
+  unsigned telnet_baud; /* as the client has set it, or 0 */
+  char name[256];       /* as mbusctl takes it */
 } sim_port;
 
 /* These two return false with errno set. Port 0 picks a free one. */

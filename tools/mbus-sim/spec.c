@@ -71,8 +71,7 @@ static void on_damage(void *context, const mbus_frame_check *check,
 static bool load_replay(sim_meter *meter, const char *path, char *error,
                         size_t size) {
   loader load = {meter, ""};
-  mbus_capture capture = {
-      .on_frame = on_frame, .on_damage = on_damage, .context = &load};
+  mbus_capture capture = {.text.splitter = {on_frame, on_damage, &load}};
   FILE *file = fopen(path, "re");
   if (!file) {
     mbus_format(error, size, "%s: %s", mbus_show(path).text, strerror(errno));
@@ -82,7 +81,7 @@ static bool load_replay(sim_meter *meter, const char *path, char *error,
     character = getc(file);
     if (!mbus_capture_push(&capture,
                            character == EOF ? MBUS_HEX_END : character))
-      mbus_format(load.problem, sizeof load.problem, "%s", capture.hex.error);
+      break;
   }
   fclose(file);
   mbus_format(error, size, "%s: %s", mbus_show(path).text,

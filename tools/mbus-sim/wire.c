@@ -11,6 +11,8 @@
  * but still notices it. One that is deaf for longer stays selected. */
 enum { TURNAROUND_MS = 20 };
 
+enum { SHORTEST_PREAMBLE = 60 };
+
 const sim_property sim_wire_properties[] = {
     {"echo", AT(echo), 10, 0, 1, "1 if the converter echoes requests"},
     {"stray", AT(stray), 10, 0, 1, "1 for stray bytes around each answer"},
@@ -31,6 +33,7 @@ const sim_property sim_wire_properties[] = {
      "1 if the gateway hangs until the next connection"},
     {"idle-close", AT(idle_close), 10, 0, 86400000,
      "the ms after which it closes an idle connection"},
+    {"telnet", AT(telnet), 10, 0, 1, "1 if the gateway speaks RFC 2217"},
     {"skewed", AT(skewed), 10, 0, 1, "1 if overlaid E5s give A5, not E5"},
     {"fault", AT(fault), 0, 0, SIM_CROSS,
      "none|unheard|drop|corrupt|gap|cut|length|late|cross: what befalls an "
@@ -149,6 +152,8 @@ static void carry_answer(sim_wire *wire, sim_meter *meter, unsigned baud,
   meter->busy_until =
       start + mbus_wire_time(lead + count, baud) + meter->deaf * MBUS_MS;
 
+  meter->awake_until = meter->busy_until + meter->sleeps * MBUS_MS;
+
   count = lead + damage(wire, fault, bytes + lead, count);
   if (wire->junk)
     bytes[count++] = (uint8_t)wire->junk;
@@ -182,6 +187,8 @@ static void carry_request(sim_wire *wire, unsigned baud,
   for (size_t i = 0; i < wire->count && fault != SIM_UNHEARD; i++) {
     sim_meter *meter = &wire->meters[i];
     mbus_frame answer;
+    if (meter->sleeps && wire->request_start > meter->awake_until)
+      continue;
     /* A meter that has just spoken misses what is meant for it. */
     bool deaf = wire->request_start < meter->busy_until;
     if (meter->baud == baud && deaf && meter->deaf <= TURNAROUND_MS &&
@@ -193,12 +200,27 @@ static void carry_request(sim_wire *wire, unsigned baud,
   }
 }
 
+static void note_preamble(sim_wire *wire, uint8_t byte) {
+  wire->preamble = byte == 0x55 || byte == 0x00 ? wire->preamble + 1 : 0;
+  for (size_t i = 0; i < wire->count && wire->preamble >= SHORTEST_PREAMBLE;
+       i++)
+    wire->meters[i].awake_until =
+        wire->request_end + wire->meters[i].sleeps * MBUS_MS;
+}
+
 void sim_wire_hear(sim_wire *wire, unsigned baud, const uint8_t *bytes,
                    size_t count, mbus_time now, int64_t host_wall) {
   if (wire->mute || wire->noise)
     return;
   if (now > wire->request_end + mbus_wire_time(3, baud) + 50 * MBUS_MS)
     wire->receiver = (mbus_receiver){0};
+  /* A pty does not tell that a preamble went faster, without its parity bits.
+   */
+  if (wire->preamble >= SHORTEST_PREAMBLE && count && bytes[0] != 0x55 &&
+      bytes[0] != 0x00) {
+    wire->request_end = mbus_sooner(wire->request_end, now);
+    wire->queued = 0;
+  }
   if (wire->echo)
     transmit(wire, NULL, baud, bytes, count,
              mbus_later(now, wire->request_end));
@@ -209,6 +231,7 @@ void sim_wire_hear(sim_wire *wire, unsigned baud, const uint8_t *bytes,
     if (wire->receiver.count == 0)
       wire->request_start = start + mbus_wire_time(i, baud);
     wire->request_end = start + mbus_wire_time(i + 1, baud);
+    note_preamble(wire, bytes[i]);
     if (mbus_receiver_push(&wire->receiver, bytes[i], &request) &&
         mbus_frame_is_request(&request))
       carry_request(wire, baud, &request, host_wall);

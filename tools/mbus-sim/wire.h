@@ -35,10 +35,11 @@ typedef struct {
   /* Settings: see sim_wire_properties. */
   int64_t echo, stray, latency, pieces, pause, noise, mute, skewed;
   int64_t fault, times, after, late, damage, seed, idle_close;
-  int64_t junk, heartbeat, push, loss;
+  int64_t junk, heartbeat, push, loss, telnet;
 
   mbus_receiver receiver;
   mbus_time request_start, request_end;
+  size_t preamble;               /* bytes of 55h or 00h in a row */
   sim_byte queue[SIM_QUEUE_MAX]; /* from `head`, in order of time */
   size_t head, queued;
   mbus_time noise_at, heartbeat_at, push_at;

@@ -1,5 +1,6 @@
 #include "call.h"
 
+#include "mbus/files/key_file.h"
 #include "mbus/files/profile_dir.h"
 
 #include <getopt.h>
@@ -7,33 +8,6 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
-
-const char ctl_common_flags[] =
-    "BUS is a device path, tcp://host:port, or a bus's name in the running "
-    "collectd.\n"
-    "METER is a primary address (0 to 250, or 254), a secondary one (12345678 "
-    "or\n"
-    "12345678.GMC.0A.02; F is a wildcard), or a meter's name there.\n"
-    "\n"
-    "  --baud RATE        300 to 38400, default 2400\n"
-    "  --timeout SECONDS  wait for an answer's first byte, default automatic\n"
-    "  --pause SECONDS    rest before each request, default automatic\n"
-    "  --retries N        default 2\n"
-    "  --fabrication N    select by fabrication number too\n"
-    "  --meter-time ZONE  standard (default), local, UTC or +01:00\n"
-    "  --profile NAME     auto (default), generic, or one of \"mbusctl "
-    "profiles\"\n"
-    "  --profile-dir DIR  your own profiles, default " MBUS_PROFILE_DIR "\n"
-    "  --request HEX      also read the page that this CI and data ask for\n"
-    "  --ignore-fault GLOB  faults that do not count\n"
-    "  --socket PATH      collectd's ControlSocket, "
-    "default " MBUS_SOCKET_DEFAULT "\n"
-    "  --trace            show every frame on stderr\n"
-    "  --json             print one JSON object a line\n"
-    "  --yes              do not ask before a risky write\n"
-    "  --help, --version\n"
-    "\n"
-    "Exit status: 0 done, 1 the meter, bus or data failed, 2 wrong call.\n";
 
 static void complain(const char *format, va_list arguments) MBUS_PRINTF(1, 0);
 
@@ -133,6 +107,14 @@ static const char *read_value(int flag, char *text, ctl_call *call) {
   case 's':
     call->socket = text;
     return NULL;
+  case 'k':
+    return mbus_key_parse(text, &call->link.keys.own) ? NULL : MBUS_KEY_CHOICES;
+  case 'K':
+    call->key_file = text;
+    return NULL;
+  case 'w':
+    return mbus_wake_up_parse(text, &call->link.wake_up) ? NULL
+                                                         : MBUS_WAKE_UP_CHOICES;
   case 'd':
     call->profile_dir = text;
     return NULL;
@@ -154,6 +136,9 @@ static const struct option flags[] = {
     {"request", required_argument, NULL, 'q'},
     {"ignore-fault", required_argument, NULL, 'i'},
     {"socket", required_argument, NULL, 's'},
+    {"key", required_argument, NULL, 'k'},
+    {"key-file", required_argument, NULL, 'K'},
+    {"wake-up", optional_argument, NULL, 'w'},
     {"trace", no_argument, NULL, 'T'},
     {"json", no_argument, NULL, 'J'},
     {"yes", no_argument, NULL, 'Y'},
@@ -167,28 +152,62 @@ static const struct option flags[] = {
     {0},
 };
 
+/* --wake-up may stand alone, or before the one or two words of its value. */
+static char *wake_up_value(const ctl_call *call) {
+  static char text[32];
+  char **next = call->argv + optind;
+  mbus_wake_up unused;
+  for (int words = 1; words <= 2 && optind + words <= call->argc; words++) {
+    bool is_value =
+        mbus_format(text, sizeof text, "%s%s%s", next[0], words == 2 ? " " : "",
+                    words == 2 ? next[1] : "") &&
+        mbus_wake_up_parse(text, &unused) && (words == 1 || text[1] == 'x');
+    if (is_value) {
+      optind += words;
+      return text;
+    }
+  }
+  mbus_format(text, sizeof text, "true");
+  return text;
+}
+
+/* What follows "=" may be a key. */
+static void refuse_flag(const ctl_call *call, bool lacks_value) {
+  const char *word = call->argv[optind - 1];
+  char name[sizeof(mbus_shown)] = {'-', (char)optopt};
+  if (strncmp(word, "--", 2) == 0)
+    mbus_format(name, sizeof name, "%.*s", (int)strcspn(word, "="), word);
+  ctl_wrong_call(call, lacks_value ? "%s needs a value" : "unknown flag %s",
+                 mbus_show(name).text);
+}
+
+static bool take_value(ctl_call *call, int flag, const char *name) {
+  char *text = flag == 'w' && !optarg ? wake_up_value(call) : optarg;
+  const char *takes = text ? read_value(flag, text, call) : NULL;
+  if (takes && flag == 'k')
+    ctl_wrong_call(call, "--key is wrong; it takes %s", takes);
+  else if (takes)
+    ctl_wrong_call(call, "--%s \"%s\" is wrong; it takes %s", name,
+                   mbus_show(text).text, takes);
+  return !takes;
+}
+
 static bool read_flags(ctl_call *call, const mbus_meter_options *options) {
-  int argc = call->argc, flag, index = 0;
-  char **argv = call->argv;
+  int flag, index = 0;
   call->link = options->link;
+  call->link.keys.list = &call->keys;
   call->read = options->read;
   call->selection = options->selection;
   call->baud_count = 0;
   optind = 0;
-  while ((flag = getopt_long(argc, argv, ":h", flags, &index)) != -1) {
+  while ((flag = getopt_long(call->argc, call->argv, ":h", flags, &index)) !=
+         -1) {
     if (flag == '?' || flag == ':') {
-      char letter[] = {'-', (char)optopt, '\0'};
-      bool is_long = strncmp(argv[optind - 1], "--", 2) == 0;
-      ctl_wrong_call(call, flag == ':' ? "%s needs a value" : "unknown flag %s",
-                     mbus_show(is_long ? argv[optind - 1] : letter).text);
+      refuse_flag(call, flag == ':');
       return false;
     }
-    const char *takes = optarg ? read_value(flag, optarg, call) : NULL;
-    if (takes) {
-      ctl_wrong_call(call, "--%s \"%s\" is wrong; it takes %s",
-                     flags[index].name, mbus_show(optarg).text, takes);
+    if (!take_value(call, flag, flags[index].name))
       return false;
-    }
     call->trace |= flag == 'T';
     call->json |= flag == 'J';
     call->yes |= flag == 'Y';
@@ -248,6 +267,11 @@ int ctl_load_files(ctl_call *call) {
   if (!mbus_catalog_add_shipped(&call->catalog, error, sizeof error) ||
       !load_profile_dirs(call, error, sizeof error))
     return ctl_fail("%s", error);
+  if (call->key_file &&
+      !mbus_load_key_file(&call->keys, call->key_file, error, sizeof error))
+    return ctl_fail("%s", error);
+  if (call->key_file && error[0])
+    ctl_warn(error);
   if (call->profile && !mbus_catalog_find(&call->catalog, call->profile,
                                           &call->read.profiles.forced))
     return ctl_wrong_call(
@@ -258,6 +282,7 @@ int ctl_load_files(ctl_call *call) {
 
 void ctl_call_free(ctl_call *call) {
   free_options(call);
+  free(call->keys.items);
   mbus_catalog_free(&call->catalog);
   mbus_client_close(call->plugin);
   json_decref(call->configured);

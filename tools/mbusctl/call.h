@@ -34,6 +34,8 @@ typedef struct {
   mbus_selection selection;
   const char *profile, *profile_dir; /* or NULL */
   mbus_catalog catalog;
+  const char *key_file; /* or NULL */
+  mbus_key_list keys;
   const char *socket;
   int argc;
   char **argv;
@@ -59,8 +61,6 @@ void ctl_put_beneath_flags(ctl_call *call, const mbus_meter_options *options,
  * status. */
 int ctl_load_files(ctl_call *call);
 void ctl_call_free(ctl_call *call);
-
-extern const char ctl_common_flags[];
 
 /* Prints "mbusctl: warning: <text>" to stderr. */
 void ctl_warn(const char *text);

@@ -14,6 +14,7 @@ int ctl_scan(const ctl_call *call);
 int ctl_read(const ctl_call *call);
 int ctl_set(const ctl_call *call);
 int ctl_reset(const ctl_call *call);
+int ctl_send_raw(const ctl_call *call);
 int ctl_freeze(const ctl_call *call);
 
 /* The settings of each device, for "set --help". */

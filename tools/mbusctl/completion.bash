@@ -3,7 +3,7 @@
 
 _mbusctl() {
   local current=${COMP_WORDS[COMP_CWORD]} choices="" arguments=() i word
-  local with_value=" --baud --timeout --pause --retries --fabrication --meter-time --profile --profile-dir --request --ignore-fault --socket "
+  local with_value=" --baud --timeout --pause --retries --fabrication --meter-time --profile --profile-dir --request --ignore-fault --socket --key --key-file "
 
   # Bash splits tcp://host:port and --flag=value at the colons and the "=".
   for ((i = 1; i < COMP_CWORD; i++)); do
@@ -19,15 +19,15 @@ _mbusctl() {
   --baud:*) choices="300 600 1200 2400 4800 9600 19200 38400" ;;
   --meter-time:*) choices="standard local UTC" ;;
   --profile:*) choices="auto generic $(mbusctl profiles 2>/dev/null | cut -d' ' -f1)" ;;
-  --profile-dir:* | --socket:*)
+  --profile-dir:* | --socket:* | --key-file:*)
     compopt -o default 2>/dev/null
     ;;
-  --timeout:* | --pause:* | --retries:* | --fabrication:* | --request:* | --ignore-fault:*) ;;
+  --timeout:* | --pause:* | --retries:* | --fabrication:* | --request:* | --key:* | --ignore-fault:*) ;;
   *:-*:decode:*) choices="$with_value --readout --json --help" ;;
-  *:-*:scan:*) choices="$with_value --primary --config --thorough --trace --json --help" ;;
-  *:-*:read:*) choices="$with_value --cutoff --trace --json --help" ;;
-  *:-*:*) choices="$with_value --trace --json --yes --help --version" ;;
-  *:0) choices="decode profiles ports status forget scan read set reset freeze" ;;
+  *:-*:scan:*) choices="$with_value --primary --config --thorough --wake-up --trace --json --help" ;;
+  *:-*:read:*) choices="$with_value --cutoff --wake-up --trace --json --help" ;;
+  *:-*:*) choices="$with_value --wake-up --trace --json --yes --help --version" ;;
+  *:0) choices="decode profiles ports status forget scan read set reset send freeze" ;;
   *:ports:1 | *:status:1 | *:forget:1) ;;
   *:profiles:1) choices=check ;;
   *:1 | *:profiles:2)

@@ -1,6 +1,7 @@
 #include "config_block.h"
 
 #include "mbus/line/adapters.h"
+#include "mbus/poll/options.h"
 
 #include <stdio.h>
 #include <stdlib.h>
@@ -90,6 +91,8 @@ void ctl_print_config(const ctl_found_meters *found,
   if (endpoint->tcp_port) {
     print_quoted("Host", endpoint->place);
     printf("    Port %u\n", endpoint->tcp_port);
+    if (endpoint->is_rfc2217)
+      print_quoted("Protocol", "rfc2217");
   } else {
     print_device(endpoint->place);
   }
@@ -98,6 +101,8 @@ void ctl_print_config(const ctl_found_meters *found,
     printf("    Timeout %g\n", mbus_seconds(bus->timeout));
   if (bus->pause)
     printf("    Pause %g\n", mbus_seconds(bus->pause));
+  if (bus->wake_up.is_wanted)
+    printf("    WakeUp %s\n", mbus_wake_up_show(&bus->wake_up).text);
   for (size_t i = 0; i < found->count; i++)
     print_meter(found, i, baud);
   puts("  </Bus>\n</Plugin>");

@@ -21,6 +21,7 @@ static int freeze_all(ctl_session *session) {
   mbus_query query = {
       .request = mbus_request_send(MBUS_ADDRESS_ALL, false, &freeze_command),
       .baud = baud,
+      .wake_up = session->call->link.wake_up,
       .timeout = mbus_answer_window(baud)};
   mbus_outcome outcome = mbus_exchange(&session->link, &query, &reply);
   if (mbus_outcome_is_final(outcome)) {

@@ -1,7 +1,10 @@
 #include "commands.h"
 #include "daemon.h"
 
+#include "mbus/files/profile_dir.h"
+
 #include <errno.h>
+#include <limits.h>
 #include <stdio.h>
 #include <string.h>
 
@@ -16,11 +19,11 @@ typedef struct {
 } command;
 
 static const command commands[] = {
-    {"decode", "[FILE|-] [--readout]", 0, 1, FLAG_READOUT, ctl_decode,
-     "explain telegrams given as hex",
-     "Takes hex as you paste it: any case, with or without spaces, 0x, commas "
-     "or\n"
-     "colons, over several lines. Without FILE it reads standard input.\n\n"
+    {"decode", "[FILE|HEX|-] [--readout]", 0, INT_MAX, FLAG_READOUT, ctl_decode,
+     "explain telegrams",
+     "Finds the frames in what you paste: hex in any form, a log, a dump, or "
+     "the bytes\n"
+     "themselves. Without an argument it reads standard input.\n\n"
      "  --readout          take all telegrams as one readout of one meter\n\n"
      "Example:\n"
      "  echo 68 09 09 68 08 05 78 04 13 39 30 00 00 05 16 | mbusctl decode\n"},
@@ -79,6 +82,12 @@ static const command commands[] = {
      "meters send other values.\n\n"
      "Example:\n"
      "  mbusctl reset /dev/ttyUSB0 5 0x10\n"},
+    {"send", "BUS METER HEX", 3, 3, 0, ctl_send_raw, "send a vendor's command",
+     "Sends one SND_UD with that CI and data, and shows the answer. It needs "
+     "a\n"
+     "confirmation, or --yes.\n\n"
+     "Example:\n"
+     "  mbusctl send /dev/ttyUSB0 5 \"51 08 7E\"\n"},
     {"freeze", "BUS METER|all", 2, 2, 0, ctl_freeze,
      "store the present reading",
      "A Gossen Metrawatt meter puts its time and reading in the cutoff memory, "
@@ -90,6 +99,37 @@ static const command commands[] = {
      "  mbusctl freeze /dev/ttyUSB0 all\n"},
 };
 
+static const char common_flags[] =
+    "BUS is a device path, tcp://host:port, rfc2217://host:port, or a bus's "
+    "name in\n"
+    "the running collectd. METER is a primary address (0 to 250, or 254), a "
+    "secondary\n"
+    "one (12345678 or 12345678.GMC.0A.02; F is a wildcard), or a meter's name "
+    "there.\n"
+    "\n"
+    "  --baud RATE        300 to 38400, default 2400\n"
+    "  --timeout SECONDS  wait for an answer's first byte, default automatic\n"
+    "  --pause SECONDS    rest before each request, default automatic\n"
+    "  --retries N        default 2\n"
+    "  --fabrication N    select by fabrication number too\n"
+    "  --meter-time ZONE  standard (default), local, UTC or +01:00\n"
+    "  --profile NAME     auto (default), generic, or one of \"mbusctl "
+    "profiles\"\n"
+    "  --profile-dir DIR  your own profiles, default " MBUS_PROFILE_DIR "\n"
+    "  --request HEX      also read the page that this CI and data ask for\n"
+    "  --ignore-fault GLOB  faults that do not count\n"
+    "  --key HEX|none     an encrypted meter's key\n"
+    "  --key-file FILE    a list of ids and keys\n"
+    "  --wake-up          for an optical head; or --wake-up 0x00 210\n"
+    "  --socket PATH      collectd's ControlSocket, "
+    "default " MBUS_SOCKET_DEFAULT "\n"
+    "  --trace            show every frame on stderr\n"
+    "  --json             print one JSON object a line\n"
+    "  --yes              do not ask before a risky write\n"
+    "  --help, --version\n"
+    "\n"
+    "Exit status: 0 done, 1 the meter, bus or data failed, 2 wrong call.\n";
+
 static void print_overview(FILE *out) {
   fputs("Usage: mbusctl COMMAND [ARGUMENTS] [FLAGS]\n\n", out);
   for (size_t i = 0; i < MBUS_COUNT(commands); i++)
@@ -97,7 +137,7 @@ static void print_overview(FILE *out) {
             commands[i].summary);
   fprintf(out,
           "\n\"mbusctl COMMAND --help\" gives details and an example.\n\n%s",
-          ctl_common_flags);
+          common_flags);
 }
 
 static int run_command(const command *found, ctl_call *call) {
@@ -106,7 +146,7 @@ static int run_command(const command *found, ctl_call *call) {
            found->summary, found->details);
     if (found->run == ctl_set)
       ctl_list_settings();
-    fputs(ctl_common_flags, stdout);
+    fputs(common_flags, stdout);
     return EXIT_DONE;
   }
   if (call->count < found->least || call->count > found->most ||

@@ -66,6 +66,32 @@ static mbus_io remote_send(mbus_line *line, unsigned baud, const uint8_t *bytes,
   return ask((ctl_remote *)line, &request, NULL);
 }
 
+static mbus_io remote_wake(mbus_line *line, unsigned baud,
+                           const mbus_wake_up *wake_up) {
+  return ask(
+      (ctl_remote *)line,
+      &(mbus_control_request){MBUS_DO_WAKE, .baud = baud, .wake_up = *wake_up},
+      NULL);
+}
+
+void ctl_remote_decrypt(void *remote, const mbus_identity *sender,
+                        mbus_telegram *telegram) {
+  mbus_control_request request = {MBUS_DO_DECRYPT, .frame = telegram->frame};
+  json_t *answer = NULL;
+  mbus_format(request.meter, sizeof request.meter, "%s",
+              mbus_identity_label(sender).text);
+  if (ask(remote, &request, &answer) != MBUS_IO_OK)
+    return;
+  json_int_t refusal = json_integer_value(json_object_get(answer, "refusal"));
+  if (mbus_frame_from_json(json_object_get(answer, "frame"), &request.frame)) {
+    *telegram = mbus_telegram_parse(&request.frame);
+    mbus_decrypt(telegram, &(mbus_keys){.own.kind = MBUS_KEY_NONE}, sender);
+  } else if (refusal >= 0 && refusal < MBUS_COUNTER_WENT_BACK) {
+    telegram->security.refusal = (mbus_refusal)refusal;
+  }
+  json_decref(answer);
+}
+
 static mbus_io remote_receive(mbus_line *line, mbus_character *characters,
                               size_t *count, mbus_time deadline) {
   size_t room = *count;
@@ -108,6 +134,7 @@ void ctl_remote_attach(ctl_remote *remote, mbus_client *client, const char *bus,
   remote->link = link;
   line->open = remote_open;
   line->send = remote_send;
+  line->wake = remote_wake;
   line->receive = remote_receive;
   line->sleep = remote_sleep;
 }

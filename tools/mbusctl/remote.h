@@ -20,6 +20,10 @@ typedef struct {
 void ctl_remote_attach(ctl_remote *remote, mbus_client *client, const char *bus,
                        mbus_link *link);
 
+/* As mbus_keys.ask_keeper. */
+void ctl_remote_decrypt(void *remote, const mbus_identity *sender,
+                        mbus_telegram *telegram);
+
 /* Lets the plugin read its meters. Does nothing on a port of our own. */
 void ctl_remote_pass_turn(ctl_remote *remote);
 

@@ -59,7 +59,13 @@ static int open_and_work(ctl_session *session, int (*work)(ctl_session *)) {
 int ctl_with_bus(const ctl_call *call, const char *meter,
                  int (*work)(ctl_session *session)) {
   ctl_session *session = &the_session;
-  session->call = call;
+  static ctl_call own_call;
+  own_call = *call;
+  if (call->plugins_bus) {
+    own_call.link.keys.ask_keeper = ctl_remote_decrypt;
+    own_call.link.keys.keeper = &session->remote;
+  }
+  session->call = call = &own_call;
   session->meter =
       (mbus_meter){.options = call->read, .link.options = call->link};
   if (meter && set_address(session, meter) != EXIT_DONE)

@@ -6,9 +6,7 @@
 
 #include <stdio.h>
 #include <string.h>
-#include <strings.h>
 #include <time.h>
-#include <unistd.h>
 
 typedef struct {
   ctl_session *session;
@@ -21,6 +19,10 @@ typedef struct {
 
 static const char *key_of(const ctl_call *call) { return call->arguments[2]; }
 static const char *value_of(const ctl_call *call) { return call->arguments[3]; }
+
+static bool keeps_its_rate(const ctl_session *session) {
+  return !session->remote.port.transport->configure;
+}
 
 static void list_keys(const mbus_abilities *abilities, char *out, size_t size) {
   for (const mbus_setting *const *setting = abilities->settings; *setting;
@@ -132,28 +134,20 @@ static int check_free(const job *work) {
 
 static int confirm(const job *work) {
   const ctl_session *session = work->session;
-  char answer[16] = "";
-  if (!work->change.warning || session->call->yes)
-    return EXIT_DONE;
-  if (!isatty(STDIN_FILENO))
-    return ctl_wrong_call(
-        session->call,
-        "%s Nothing was written; confirm it on a terminal, or with --yes.",
-        work->change.warning);
-  if (work->setting == &mbus_setting_baud &&
-      session->remote.port.line.is_gateway)
-    fputs("A gateway keeps its own rate, so it loses the meter until you "
-          "change that too.\n",
-          stderr);
-  fprintf(
-      stderr, "%s\nChange %s of meter %s from %s to %s? [y/N] ",
-      work->change.warning, work->setting->key,
+  char question[MBUS_MESSAGE_MAX];
+  bool loses_meter =
+      work->setting == &mbus_setting_baud && keeps_its_rate(session);
+  mbus_format(
+      question, sizeof question, "%sChange %s of meter %s from %s to %s?",
+      loses_meter ? "A gateway keeps its own rate, so it loses the meter until "
+                    "you change that too.\n"
+                  : "",
+      work->setting->key,
       mbus_identity_label(&session->result.readout.first->header.identity).text,
       work->old.text, work->change.expected.text);
-  if (fgets(answer, sizeof answer, stdin) &&
-      (strcasecmp(answer, "y\n") == 0 || strcasecmp(answer, "yes\n") == 0))
-    return EXIT_DONE;
-  return ctl_fail("nothing was written");
+  return work->change.warning
+             ? ctl_confirm(session->call, work->change.warning, question)
+             : EXIT_DONE;
 }
 
 static mbus_outcome look_at(job *work, mbus_target target, unsigned baud) {
@@ -177,7 +171,8 @@ static mbus_outcome restore_baud(job *work) {
                       .timeout = mbus_answer_window(work->change.baud) +
                                  MBUS_ADAPTER_DELAY,
                       .speaker = work,
-                      .pause = work->before.pause};
+                      .pause = work->before.pause,
+                      .wake_up = work->before.wake_up};
   mbus_command command = {1, {mbus_baud_ci(work->before.baud)}};
   for (int attempt = 0; attempt < 4; attempt++) {
     mbus_reply reply;
@@ -195,7 +190,7 @@ static mbus_outcome restore_baud(job *work) {
 static mbus_outcome find_again(job *work) {
   const mbus_change *change = &work->change;
   bool new_rate = change->baud != work->before.baud;
-  bool on_gateway = work->session->remote.port.line.is_gateway;
+  bool on_gateway = keeps_its_rate(work->session);
   mbus_outcome outcome = new_rate && on_gateway
                              ? MBUS_SILENT
                              : look_at(work, change->target, change->baud);
@@ -213,7 +208,7 @@ static int report_lost(const job *work, mbus_outcome outcome) {
     return ctl_fail("%s %s was sent, but could not be read back",
                     work->setting->key, work->change.expected.text);
   }
-  if (work->session->remote.port.line.is_gateway)
+  if (keeps_its_rate(work->session))
     return ctl_fail("the meter has left %u baud; set the gateway to %u baud, "
                     "and check with \"mbusctl read\"",
                     work->before.baud, baud);

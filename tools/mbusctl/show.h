@@ -21,6 +21,9 @@ typedef struct {
  * if it has no main series. */
 void ctl_show(const ctl_call *call, ctl_view view, bool is_whole);
 
+/* A frame without records. */
+void ctl_show_frame(const mbus_frame *frame, bool json);
+
 /* table.c */
 void ctl_print_table(const ctl_view *view);
 

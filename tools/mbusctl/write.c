@@ -5,6 +5,8 @@
 #include "mbus/scan/probe.h"
 
 #include <stdio.h>
+#include <strings.h>
+#include <unistd.h>
 
 #define STORE_TIME (500 * MBUS_MS)
 
@@ -97,6 +99,23 @@ bool ctl_identify(ctl_session *session) {
   ctl_outcome_fail(session, outcome);
   fputs("Nothing was written.\n", stderr);
   return false;
+}
+
+int ctl_confirm(const ctl_call *call, const char *warning,
+                const char *question) {
+  char answer[16] = "";
+  if (call->yes)
+    return EXIT_DONE;
+  if (!isatty(STDIN_FILENO))
+    return ctl_wrong_call(
+        call,
+        "%s Nothing was written; confirm it on a terminal, or with --yes.",
+        warning);
+  fprintf(stderr, "%s\n%s [y/N] ", warning, question);
+  if (fgets(answer, sizeof answer, stdin) &&
+      (strcasecmp(answer, "y\n") == 0 || strcasecmp(answer, "yes\n") == 0))
+    return EXIT_DONE;
+  return ctl_fail("nothing was written");
 }
 
 bool ctl_has_archive(const ctl_session *session) {

@@ -16,6 +16,10 @@ mbus_outcome ctl_read_back(ctl_session *session, bool with_archive);
  * live telegram. Says why not. */
 bool ctl_has_archive(const ctl_session *session);
 
+/* Asks on the terminal, unless the call has --yes. Returns the exit status. */
+int ctl_confirm(const ctl_call *call, const char *warning,
+                const char *question);
+
 /* Sends a command and gives the meter time to store it. */
 mbus_outcome ctl_send(ctl_session *session, const mbus_command *command);
 

@@ -10,7 +10,8 @@
 typedef struct {
   mbus_bus_options *buses;
   size_t count;
-  mbus_catalog catalog;             /* empty before the first block */
+  mbus_catalog catalog; /* empty before the first block */
+  mbus_key_list keys;
   mbus_name_set names;              /* of buses and meters */
   mbus_texts profile_dirs;          /* as loaded, with their absolute paths */
   char *socket, *group, *state_dir; /* as in mbus_plugin_options */

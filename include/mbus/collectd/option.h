@@ -17,7 +17,7 @@ typedef enum {
 /* Texts of the configuration. NULL if the option is not given, and empty if it
  * is false. */
 typedef struct {
-  const char *profile_dir, *socket, *group, *state_dir;
+  const char *profile_dir, *key_file, *socket, *group, *state_dir;
 } mbus_plugin_options;
 
 /* What the options of the current block write to. */
@@ -31,7 +31,13 @@ typedef struct {
 typedef struct {
   const char *key;
   unsigned scopes;
-  enum { MBUS_ONCE, MBUS_REPEATED, MBUS_BLOCK } use;
+  enum {
+    MBUS_ONCE,
+    MBUS_SECRET, /* once, and never shown */
+    MBUS_JOINED, /* once, with its values as one text */
+    MBUS_REPEATED,
+    MBUS_BLOCK
+  } use;
   /* False if the value is wrong. NULL for a block. */
   bool (*read)(const oconfig_value_t *value, const mbus_subject *subject);
   const char *takes;

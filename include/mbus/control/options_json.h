@@ -1,4 +1,5 @@
-/* A meter's options on their way from the plugin to mbusctl. */
+/* A meter's options on their way from the plugin to mbusctl. Its keys stay
+ * behind. */
 #ifndef MBUS_CONTROL_OPTIONS_JSON_H
 #define MBUS_CONTROL_OPTIONS_JSON_H
 

@@ -4,7 +4,8 @@
 
 #include "mbus/line/port.h"
 
-/* A path, or "tcp://host:port" with an IPv6 address in brackets. */
+/* A path, or "tcp://host:port" or "rfc2217://host:port" with an IPv6 address in
+ * brackets. */
 bool mbus_endpoint_parse(const char *text, mbus_endpoint *endpoint);
 
 typedef struct {

@@ -37,6 +37,29 @@ typedef enum {
 /* The most characters that one `receive` is asked for. */
 enum { MBUS_RECEIVE_MAX = 512 };
 
+/* What wakes a meter behind an optical head: one byte over and over, at 8N1. */
+typedef struct {
+  bool is_wanted;
+  uint8_t byte;
+  unsigned count; /* 0 for 2.2 s */
+} mbus_wake_up;
+
+enum { MBUS_WAKE_UP_COUNT_MAX = 2000 };
+
+/* A character has 10 `bits` without its parity. */
+static inline size_t mbus_wake_up_count(const mbus_wake_up *wake_up,
+                                        unsigned baud, unsigned bits) {
+  return wake_up->count ? wake_up->count : baud * 22 / 10 / bits;
+}
+
+static inline mbus_time mbus_wake_up_time(const mbus_wake_up *wake_up,
+                                          unsigned baud, unsigned bits) {
+  return wake_up->is_wanted
+             ? mbus_wire_time(mbus_wake_up_count(wake_up, baud, bits), baud) *
+                   bits / 11
+             : 0;
+}
+
 typedef struct mbus_line mbus_line;
 struct mbus_line {
   mbus_io (*open)(mbus_line *line);
@@ -44,6 +67,8 @@ struct mbus_line {
   /* Returns before the bytes are on the wire. */
   mbus_io (*send)(mbus_line *line, unsigned baud, const uint8_t *bytes,
                   size_t count);
+  /* Returns when it is on the wire, and drops its echo. */
+  mbus_io (*wake)(mbus_line *line, unsigned baud, const mbus_wake_up *wake_up);
   /* `count` is the room, and then what came: 0 once the deadline has passed. */
   mbus_io (*receive)(mbus_line *line, mbus_character *characters, size_t *count,
                      mbus_time deadline);

@@ -5,6 +5,7 @@
 
 #include "mbus/line/line.h"
 #include "mbus/line/parity.h"
+#include "mbus/line/telnet.h"
 
 #include <stdatomic.h>
 #include <sys/types.h>
@@ -14,6 +15,7 @@ enum { MBUS_PLACE_MAX = 256 };
 typedef struct {
   char place[MBUS_PLACE_MAX]; /* a device's path, or a host */
   unsigned tcp_port;          /* 0 for a device */
+  bool is_rfc2217;
 } mbus_endpoint;
 
 typedef struct mbus_port mbus_port;
@@ -21,9 +23,12 @@ typedef struct mbus_port mbus_port;
 typedef struct {
   mbus_io (*open)(mbus_port *port); /* sets `fd` */
   void (*close)(mbus_port *port);
-  mbus_io (*set_baud)(mbus_port *port); /* to `baud`; NULL if it cannot */
+  mbus_io (*configure)(
+      mbus_port *port); /* to `baud` and `has_parity`; NULL if it cannot */
   ssize_t (*write)(int fd, const void *bytes, size_t count);
-  /* Returns how many characters the bytes that were read stand for. */
+  bool doubles_ff;
+  /* Returns how many characters the bytes that were read stand for. It may set
+   * `refusal`. */
   size_t (*decode)(mbus_port *port, const uint8_t *bytes, size_t count,
                    mbus_character *characters);
   const char *when_lost;
@@ -34,7 +39,10 @@ struct mbus_port {
   const mbus_transport *transport;
   mbus_endpoint endpoint;
   unsigned baud;
+  bool has_parity;
   int fd;
+  const char *refusal; /* why what has come ends the connection, or NULL */
+  mbus_telnet telnet;
   struct sp_port *serial; /* NULL unless libserialport took it */
   mbus_parity_mark mark;
   int event_fd; /* for a stop or a wake */
@@ -60,6 +68,11 @@ mbus_time mbus_monotonic_now(void);
 /* For transports: waits for poll events on `fd`. */
 mbus_io mbus_port_wait(mbus_port *port, int fd, short events,
                        mbus_time deadline, bool *ready);
+
+/* For transports: writes the bytes as they are, and reads once. */
+mbus_io mbus_port_write(mbus_port *port, const uint8_t *bytes, size_t count);
+mbus_io mbus_port_read(mbus_port *port, mbus_character *characters,
+                       size_t *count, mbus_time deadline);
 
 /* Sets line.error to "<endpoint>: <what>[: <errno's text>]". */
 mbus_io mbus_port_fail(mbus_port *port, const char *what, int error_number);

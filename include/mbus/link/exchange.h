@@ -4,7 +4,7 @@
 #define MBUS_LINK_EXCHANGE_H
 
 #include "mbus/link/link.h"
-#include "mbus/protocol/telegram.h"
+#include "mbus/link/options.h"
 
 typedef enum { MBUS_EXPECT_ACK = 1, MBUS_EXPECT_DATA = 2 } mbus_expect;
 
@@ -17,9 +17,11 @@ typedef struct {
   const void *speaker;  /* stands for the meter, to tell who spoke last */
   mbus_time turnaround; /* the pause if that was this one */
   mbus_time pause;      /* the pause in any case; may be 0 */
+  mbus_wake_up wake_up;
 
   /* With EXPECT_DATA: other meters' answers are passed over. */
   const mbus_target *sender;
+  const mbus_keys *keys;
   const mbus_header *continues; /* an answer before, or NULL */
   size_t likely_size; /* the answer is probably no shorter; may be 0 */
 } mbus_query;

@@ -42,6 +42,7 @@ typedef struct {
   mbus_time deselect_pause;        /* that the last speaker is known to need */
   mbus_time deselect_slowly_until; /* after a sign of that */
 
+  mbus_time awake_until;  /* of a meter that needs a wake-up */
   unsigned shared_resets; /* that may have reached any meter */
 
   /* If such an E5 passes for that of a select that nobody heard, the request
@@ -88,6 +89,8 @@ void mbus_link_explain(const mbus_link *link, mbus_outcome outcome, char *out,
  * is an outcome. */
 mbus_outcome mbus_link_drain(mbus_link *link, unsigned baud, mbus_time until,
                              mbus_time pause);
+mbus_outcome mbus_link_wake(mbus_link *link, unsigned baud,
+                            const mbus_wake_up *wake_up);
 mbus_outcome mbus_link_send(mbus_link *link, unsigned baud,
                             const mbus_frame *request, size_t *size);
 mbus_outcome mbus_link_receive(mbus_link *link,

@@ -4,6 +4,7 @@
 
 #include "mbus/line/line.h"
 #include "mbus/protocol/request.h"
+#include "mbus/protocol/security.h"
 
 enum { MBUS_RETRIES_DEFAULT = 2, MBUS_RETRIES_MAX = 10 };
 
@@ -19,6 +20,8 @@ typedef struct {
   mbus_time pause;   /* before each request, at least */
   mbus_command application_reset;
   mbus_command request; /* in place of REQ_UD2 */
+  mbus_keys keys;
+  mbus_wake_up wake_up;
 } mbus_link_options;
 
 #endif

@@ -37,6 +37,11 @@ mbus_meter_options mbus_meter_defaults(const mbus_catalog *catalog);
   "a CI and its data as up to 32 bytes of hex, such as \"B1\", up to 8 times"
 bool mbus_add_extra_request(mbus_read_options *options, const char *hex);
 
+#define MBUS_WAKE_UP_CHOICES                                                   \
+  "true, false, or a byte and a count of up to 2000, such as 0x00 210"
+bool mbus_wake_up_parse(const char *text, mbus_wake_up *wake_up);
+mbus_label mbus_wake_up_show(const mbus_wake_up *wake_up);
+
 void mbus_meter_options_free(mbus_meter_options *options);
 void mbus_bus_options_free(mbus_bus_options *options);
 

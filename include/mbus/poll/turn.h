@@ -9,6 +9,7 @@
 typedef struct {
   mbus_link *link;
   mbus_meter_table *table;
+  const mbus_link_options *bus;
   mbus_time began;
   unsigned baud;
   mbus_time sent_until;    /* the end of the last request, or 0 */
@@ -22,13 +23,19 @@ typedef struct {
 
 /* Waits until the line is quiet. */
 mbus_turn mbus_turn_begin(mbus_link *link, mbus_meter_table *table,
-                          unsigned baud);
+                          const mbus_link_options *bus);
 
+mbus_outcome mbus_turn_wake(mbus_turn *turn, unsigned baud,
+                            const mbus_wake_up *wake_up);
 mbus_outcome mbus_turn_send(mbus_turn *turn, unsigned baud,
                             const mbus_frame *request);
 mbus_outcome mbus_turn_receive(mbus_turn *turn,
                                mbus_character characters[MBUS_RECEIVE_MAX],
                                size_t *count, mbus_time deadline);
+
+/* With the keys of the bus and its meters, which the user never sees. */
+void mbus_turn_decrypt(const mbus_turn *turn, const mbus_identity *sender,
+                       mbus_telegram *telegram);
 
 /* If the user has gone without ending it, this waits for the answer to its last
  * request, and puts back a meter that it may have left on its archive. Returns

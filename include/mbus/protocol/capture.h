@@ -1,27 +1,30 @@
-/* Splits a hex capture into frames, as a stream and in constant memory. After a
- * damaged frame it goes on at the next one. */
+/* Finds the frames in whatever a person has saved or pasted: text in UTF-8 or
+ * UTF-16, or the bytes themselves. It streams, in constant memory. */
 #ifndef MBUS_PROTOCOL_CAPTURE_H
 #define MBUS_PROTOCOL_CAPTURE_H
 
-#include "mbus/protocol/frame.h"
-#include "mbus/protocol/hex.h"
+#include "mbus/protocol/text_capture.h"
 
-/* Starts with the first three members set, and the rest zero. */
+/* Starts with `text` as its header says, and the rest zero. */
 typedef struct {
-  void (*on_frame)(void *context, const mbus_frame *frame, size_t line);
-  void (*on_damage)(void *context, const mbus_frame_check *check, size_t line);
-  void *context;
+  mbus_text_capture text;
 
-  mbus_hex_reader hex;
-  uint8_t bytes[MBUS_FRAME_MAX + 4];
-  size_t lines[MBUS_FRAME_MAX + 4]; /* of each byte, from 1 */
-  size_t count;
-  size_t needed; /* before there is anything to decide */
-  bool skipping; /* the rest of a damaged frame */
+  enum {
+    MBUS_UNDECIDED,
+    MBUS_BINARY,
+    MBUS_UTF8,
+    MBUS_UTF16_LE,
+    MBUS_UTF16_BE
+  } encoding;
+  uint8_t head[512]; /* which tells the encoding */
+  size_t head_size;
+  uint64_t size;
+  uint32_t code;    /* of the character being assembled */
+  unsigned pending; /* bytes that it still needs */
 } mbus_capture;
 
-/* `input` is a byte of the text, or MBUS_HEX_END. False if the text is not hex;
- * hex.error then says where. */
+/* `input` is a byte, or MBUS_HEX_END. False once so much has come without a
+ * frame that the rest is not worth reading. */
 bool mbus_capture_push(mbus_capture *capture, int input);
 
 #endif

@@ -1,7 +1,7 @@
 /* Reads hex as people paste it, a byte of text at a time and in constant
  * memory: any case; spaces, commas, semicolons, colons, dashes, quotes,
  * brackets or nothing between bytes; "0x", "\x" or a trailing "h"; comments
- * from "#"; any line ending; UTF-8, or UTF-16 with a byte-order mark. A line
+ * from "#"; any line ending. A line
  * may be wrapped in the middle of a byte. Zero-initialise a reader. */
 #ifndef MBUS_PROTOCOL_HEX_H
 #define MBUS_PROTOCOL_HEX_H
@@ -19,10 +19,6 @@ typedef struct {
   size_t column;   /* of the last character, from 1 */
   char error[128]; /* after MBUS_HEX_ERROR, which is final */
 
-  enum { MBUS_HEX_UTF8, MBUS_HEX_UTF16_LE, MBUS_HEX_UTF16_BE } encoding;
-  uint32_t code;    /* of the character being assembled */
-  unsigned pending; /* bytes that it still needs */
-  bool started;
   uint32_t previous; /* character */
   bool in_comment;
   bool prefixed; /* "0x" makes a single digit a whole byte */

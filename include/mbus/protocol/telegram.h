@@ -24,9 +24,33 @@ typedef struct {
   uint8_t status;
 } mbus_header;
 
+/* Why a telegram stays encrypted. */
+typedef enum {
+  MBUS_NO_KEY,
+  MBUS_WRONG_KEY,
+  MBUS_WRONG_MAC,
+  MBUS_NOT_DECRYPTED_YET, /* although the key is "none" */
+  MBUS_NO_IDENTITY,
+  MBUS_UNSUPPORTED_CIPHER,
+  MBUS_COUNTER_WENT_BACK,
+} mbus_refusal;
+
+/* What the header and the AFL, which comes before it in mode 7, say of
+ * encryption. Places are in the frame's data. */
+typedef struct {
+  unsigned configuration;
+  uint8_t extension; /* of the configuration, in mode 7 */
+  bool has_counter;
+  uint32_t counter;
+  size_t signed_from, mac_at,
+      mac_size; /* the MAC covers all from there but itself */
+  mbus_refusal refusal;
+} mbus_security;
+
 typedef struct {
   mbus_frame frame;
   mbus_header header;
+  mbus_security security;
   mbus_telegram_state state;
   uint8_t code; /* the security mode or the application error */
   size_t record_count;
@@ -42,6 +66,12 @@ typedef struct {
 enum { MBUS_APPLICATION_BUSY = 8, MBUS_TELEGRAMS_MAX = 64 };
 
 mbus_telegram mbus_telegram_parse(const mbus_frame *frame);
+
+/* For an encrypted telegram whose data has been replaced by the plain text. */
+void mbus_telegram_read_plain(mbus_telegram *telegram);
+
+/* Decrypted data begins with two fillers. */
+bool mbus_telegram_looks_plain(const mbus_telegram *telegram);
 
 /* What follows DIF 0Fh or 1Fh. */
 mbus_span mbus_telegram_vendor_block(const mbus_telegram *telegram);

@@ -48,7 +48,9 @@ typedef struct {
   mbus_archive_copy archive;
   mbus_extra_history extras;
   mbus_detection detection;
-  size_t duplicates; /* see mbus_readout_withhold_shifted */
+  uint32_t counter;           /* of its last message, in mode 7 */
+  bool has_counter_gone_back; /* and not yet forward again */
+  size_t duplicates;          /* see mbus_readout_withhold_shifted */
 } mbus_history;
 
 /* Starts with `options` and `link.options` set, and the rest zero. */

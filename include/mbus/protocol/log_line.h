@@ -1,0 +1,31 @@
+/* Finds the runs of bytes in a line of any log: hex in any form, or a Python
+ * bytes literal. Words, brackets, dates, times and counts end a run, and are no
+ * part of it. */
+#ifndef MBUS_PROTOCOL_LOG_LINE_H
+#define MBUS_PROTOCOL_LOG_LINE_H
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+enum { MBUS_LOG_LINE_MAX = 8192, MBUS_NO_FRAME = MBUS_LOG_LINE_MAX };
+
+typedef struct {
+  uint8_t bytes[MBUS_LOG_LINE_MAX];
+  size_t count;
+  size_t begins_at; /* in the line */
+  int half;         /* the digit of a byte that the line's end cuts, or -1 */
+} mbus_byte_run;
+
+/* `line` ends with a NUL. Moves `*at` past the next run; false if there is
+ * none. */
+bool mbus_next_run(const char *line, size_t *at, mbus_byte_run *run);
+
+bool mbus_line_has_date(const char *line);
+
+/* Where its first frame begins, whole or damaged, or MBUS_NO_FRAME. */
+size_t mbus_run_frame_start(const mbus_byte_run *run);
+
+bool mbus_run_is_wireless(const mbus_byte_run *run);
+
+#endif

@@ -1,0 +1,193 @@
+#include "mbus/protocol/text_capture.h"
+
+#include "mbus/protocol/text.h"
+
+#include <string.h>
+
+enum { CUT_WORD_MAX = 32 };
+
+static void feed(mbus_text_capture *capture, const uint8_t *bytes,
+                 size_t count) {
+  for (size_t i = 0; i < count; i++)
+    mbus_splitter_push(&capture->splitter, bytes[i], capture->line + 1);
+}
+
+static void begin_anew(mbus_text_capture *capture,
+                       mbus_surroundings surroundings) {
+  mbus_splitter_flush(&capture->splitter);
+  capture->splitter.surroundings = surroundings;
+  capture->hex = (mbus_hex_reader){0};
+}
+
+static bool is_in_frame(const mbus_text_capture *capture) {
+  return capture->splitter.count || capture->hex.has_half ||
+         (capture->splitter.skipping && !capture->is_log);
+}
+
+/* hexdump writes "*" for rows that repeat the last. */
+static void repeat_rows(mbus_text_capture *capture, uint32_t until) {
+  mbus_dump_row *last = &capture->last_row;
+  for (size_t fed = 0; last->count && fed <= MBUS_FRAME_MAX &&
+                       last->offset + 2 * last->count <= until;
+       fed += last->count) {
+    feed(capture, last->bytes, last->count);
+    last->offset += (uint32_t)last->count;
+  }
+}
+
+static bool take_dump_row(mbus_text_capture *capture) {
+  mbus_dump_row row;
+  if (capture->is_in_dump && strcmp(capture->text, "*") == 0)
+    return capture->repeats_row = true;
+  if (!mbus_dump_row_parse(capture->text, &row))
+    return false;
+  if (capture->repeats_row)
+    repeat_rows(capture, row.offset);
+  capture->repeats_row = false;
+  if (!capture->is_in_dump ||
+      row.offset != capture->last_row.offset + capture->last_row.count) {
+    if (!row.can_be_first || (is_in_frame(capture) && !capture->is_log))
+      return false;
+    begin_anew(capture, MBUS_FRAMES_AMONG_OTHERS);
+  }
+  capture->is_log = capture->is_in_dump = true;
+  capture->last_row = row;
+  feed(capture, row.bytes, row.count);
+  return true;
+}
+
+/* Leaves the line's bytes in `run`, and `reader` after it. `end` follows the
+ * line, unless it is 0. */
+static bool read_plain_hex(mbus_text_capture *capture, mbus_hex_reader *reader,
+                           int end) {
+  mbus_byte_run *run = &capture->run;
+  reader->line = capture->line;
+  reader->column = 0;
+  reader->previous = reader->previous == '\n' ? ' ' : reader->previous;
+  run->count = 0;
+  for (size_t i = 0; i < capture->length + (end != 0); i++) {
+    uint8_t byte;
+    mbus_hex_event event = mbus_hex_push(
+        reader, i < capture->length ? (uint8_t)capture->text[i] : end, &byte);
+    if (event == MBUS_HEX_ERROR)
+      return false;
+    if (event == MBUS_HEX_BYTE)
+      run->bytes[run->count++] = byte;
+  }
+  return true;
+}
+
+/* A line of hex digits alone may still have a date or a count before its frame.
+ */
+static bool has_label(const mbus_text_capture *capture) {
+  mbus_byte_run run;
+  size_t at = 0;
+  if (mbus_line_has_date(capture->text))
+    return true;
+  return mbus_next_run(capture->text, &at, &run) &&
+         (mbus_run_frame_start(&run) == 0
+              ? run.count < capture->run.count &&
+                    capture->run.bytes[0] != run.bytes[0] && run.count > 1
+              : mbus_next_run(capture->text, &at, &run) && run.count > 1 &&
+                    mbus_run_frame_start(&run) == 0);
+}
+
+static bool take_plain_hex(mbus_text_capture *capture, int end) {
+  mbus_hex_reader reader = capture->hex;
+  if (!read_plain_hex(capture, &reader, end)) {
+    if (!capture->not_hex[0])
+      memcpy(capture->not_hex, reader.error, sizeof capture->not_hex);
+    return false;
+  }
+  const mbus_byte_run *run = &capture->run;
+  bool is_plain = capture->is_log
+                      ? is_in_frame(capture) &&
+                            !mbus_line_has_date(capture->text) &&
+                            mbus_run_frame_start(run) != 0
+                      : is_in_frame(capture) ||
+                            !(mbus_run_is_wireless(run) || has_label(capture));
+  if (!is_plain && (run->count || reader.has_half))
+    return false;
+  capture->hex = reader;
+  feed(capture, run->bytes, run->count);
+  return true;
+}
+
+static void feed_run(mbus_text_capture *capture, size_t from) {
+  const mbus_byte_run *run = &capture->run;
+  feed(capture, run->bytes + from, run->count - from);
+  capture->hex =
+      (mbus_hex_reader){.has_half = run->half >= 0, .half = (uint8_t)run->half};
+}
+
+static void tell_wireless(mbus_text_capture *capture) {
+  capture->splitter.has_found = true;
+  if (capture->on_wireless)
+    capture->on_wireless(capture->splitter.context, capture->line + 1);
+}
+
+/* Some logs give a frame in pieces as it arrives, each as the longest run of
+ * its line. */
+static void continue_frame(mbus_text_capture *capture, size_t longest_at) {
+  const mbus_splitter *splitter = &capture->splitter;
+  if (splitter->count &&
+      mbus_next_run(capture->text, &longest_at, &capture->run) &&
+      (capture->run.count >= 3 ||
+       splitter->count + capture->run.count == splitter->needed))
+    feed_run(capture, 0);
+}
+
+/* Returns where the rest begins that the next part of the line must have. */
+static size_t take_log_line(mbus_text_capture *capture, bool is_whole) {
+  mbus_byte_run *run = &capture->run;
+  size_t longest = 0, longest_at = 0,
+         kept = capture->length / 2 + capture->length / 4;
+  size_t used = is_whole ? capture->length : capture->length - CUT_WORD_MAX;
+  bool has_start = false;
+  capture->is_log = true;
+  for (size_t at = 0; mbus_next_run(capture->text, &at, run);) {
+    if (!is_whole && run->begins_at >= kept)
+      return run->begins_at - 1;
+    used = at > used ? at : used;
+    size_t start = mbus_run_frame_start(run);
+    if (start != MBUS_NO_FRAME) {
+      begin_anew(capture, MBUS_FRAMES_FIRST);
+      feed_run(capture, start);
+      has_start = true;
+    } else if (!capture->splitter.count && mbus_run_is_wireless(run)) {
+      tell_wireless(capture);
+    } else if (run->count >= longest) {
+      longest = run->count;
+      longest_at = run->begins_at;
+    }
+  }
+  if (!has_start && longest)
+    continue_frame(capture, longest_at);
+  return used;
+}
+
+/* `end` is 0 for a part of a line that is too long to hold. */
+static void take_line(mbus_text_capture *capture, int end) {
+  size_t used = capture->length;
+  capture->text[used] = '\0';
+  if (!take_dump_row(capture) && !take_plain_hex(capture, end))
+    used = take_log_line(capture, end != 0);
+  capture->length -= used;
+  memmove(capture->text, capture->text + used, capture->length);
+}
+
+void mbus_text_capture_push(mbus_text_capture *capture, int input) {
+  bool ends_crlf = input == '\n' && capture->follows_cr;
+  capture->follows_cr = input == '\r';
+  if (input == MBUS_HEX_END) {
+    take_line(capture, MBUS_HEX_END);
+    mbus_splitter_flush(&capture->splitter);
+  } else if (input != '\r' && input != '\n') {
+    capture->text[capture->length++] = (char)(input ? input : '?');
+    if (capture->length == MBUS_LOG_LINE_MAX)
+      take_line(capture, 0);
+  } else if (!ends_crlf) {
+    take_line(capture, '\n');
+    capture->line++;
+  }
+}
