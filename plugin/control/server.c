@@ -35,7 +35,8 @@ static void *serve(void *context) {
 static void vacate(client_slot *client) {
   pthread_join(client->thread, NULL);
   mbus_channel_close(&client->channel);
-  client->is_used = client->has_finished = false;
+  client->is_used = false;
+  client->has_finished = false;
 }
 
 static client_slot *free_slot(mbus_server *server) {

@@ -141,27 +141,33 @@ static bool ends_run(const char *text) {
   return strchr("()[]<>{}=?/#", text[0]) || (text[0] == ':' && text[1] == ' ');
 }
 
+/* Takes a word, a date, a literal or one other character. True if it ends a
+ * run. */
+static bool take_token(const char *line, size_t *at, mbus_byte_run *run) {
+  const char *text = line + *at;
+  size_t length = date_length(line, *at);
+  if (text[0] == 'b' && (text[1] == '\'' || text[1] == '"')) {
+    *at += run->count ? 0 : 1 + read_literal(text + 1, run);
+    return true;
+  }
+  if (length || !is_in_word(text[0])) {
+    *at += length ? length : 1;
+    return length || ends_run(text);
+  }
+  while (is_in_word(text[length]))
+    length++;
+  bool is_end = !read_word(line, *at, length, run);
+  *at += is_end && run->count ? 0 : length;
+  return is_end;
+}
+
 bool mbus_next_run(const char *line, size_t *at, mbus_byte_run *run) {
   run->count = 0;
   run->half = -1;
   while (line[*at]) {
-    const char *text = line + *at;
-    size_t length = date_length(line, *at);
-    bool is_end = length || ends_run(text);
     if (!run->count)
       run->begins_at = *at;
-    if (text[0] == 'b' && (text[1] == '\'' || text[1] == '"')) {
-      *at += run->count ? 0 : 1 + read_literal(text + 1, run);
-      is_end = true;
-    } else if (!length && is_in_word(text[0])) {
-      while (is_in_word(text[length]))
-        length++;
-      is_end = !read_word(line, *at, length, run);
-      *at += is_end && run->count ? 0 : length;
-    } else {
-      *at += length ? length : 1;
-    }
-    if (is_end && run->count)
+    if (take_token(line, at, run) && run->count)
       break;
   }
   return run->count > 0;

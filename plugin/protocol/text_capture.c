@@ -176,7 +176,17 @@ static void take_line(mbus_text_capture *capture, int end) {
   memmove(capture->text, capture->text + used, capture->length);
 }
 
+/* ESC [ 1 ; 32 m and the like. */
+static bool is_in_colour_code(mbus_text_capture *capture, int input) {
+  bool was_in_code = capture->is_in_colour_code;
+  capture->is_in_colour_code = input == 0x1B || (was_in_code && input > 0 &&
+                                                 strchr("[;0123456789", input));
+  return capture->is_in_colour_code || (was_in_code && input >= ' ');
+}
+
 void mbus_text_capture_push(mbus_text_capture *capture, int input) {
+  if (is_in_colour_code(capture, input))
+    return;
   bool ends_crlf = input == '\n' && capture->follows_cr;
   capture->follows_cr = input == '\r';
   if (input == MBUS_HEX_END) {

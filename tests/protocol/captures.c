@@ -135,6 +135,7 @@ static const struct {
      "[2020-03-01 12:00:01] RECV (025): " ANSWER,
      REQUEST "|E5|" ANSWER "|"},
     {"2020-03-01 12:00:01 " REQUEST "\n2020-03-01T12:00:01.168 " ANSWER, BOTH},
+    {"\x1B[32mRX \x1B[1;33m" ANSWER "\x1B[0m", ANSWER "|"},
     {"1583064001 " ANSWER, ANSWER "|"},
     {"25: " ANSWER, ANSWER "|"},
     {"12:00:01 RECV (16): 68 13 13 68 08 05 72 78 56 34 12 43 04 01 07 2A\n"

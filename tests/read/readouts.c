@@ -266,7 +266,7 @@ TEST(a_daily_cutoff_is_fetched_soon_after_midnight) {
     assert_number(rig_value("main", "cutoff_time"), 1797811200 + day * DAY);
     rig_run(DAY);
   }
-  ck_assert_uint_eq(meter->writes, 2 * 32);
+  ck_assert_uint_eq(meter->writes, 2UL * 32);
 }
 
 TEST(endless_power_ups_neither_wear_the_meter_nor_leave_old_values) {

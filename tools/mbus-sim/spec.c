@@ -71,7 +71,8 @@ static void on_damage(void *context, const mbus_frame_check *check,
 static bool load_replay(sim_meter *meter, const char *path, char *error,
                         size_t size) {
   loader load = {meter, ""};
-  mbus_capture capture = {.text.splitter = {on_frame, on_damage, &load}};
+  mbus_capture capture = {
+      .text.splitter = {on_frame, on_damage, .context = &load}};
   FILE *file = fopen(path, "re");
   if (!file) {
     mbus_format(error, size, "%s: %s", mbus_show(path).text, strerror(errno));

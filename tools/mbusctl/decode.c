@@ -120,8 +120,9 @@ static void on_wireless(void *context, size_t line) {
 }
 
 static int decode_stream(decoder *state, FILE *input) {
-  mbus_capture capture = {.text = {.splitter = {on_frame, on_damage, state},
-                                   .on_wireless = on_wireless}};
+  mbus_capture capture = {
+      .text = {.splitter = {on_frame, on_damage, .context = state},
+               .on_wireless = on_wireless}};
   const char *not_hex = capture.text.not_hex;
   int character;
   do {

@@ -9,8 +9,8 @@
 #include <string.h>
 
 static int by_name(const void *a, const void *b) {
-  return strcmp((*(const mbus_profile *const *)a)->name,
-                (*(const mbus_profile *const *)b)->name);
+  return strcmp(((const mbus_profile *)a)->name,
+                ((const mbus_profile *)b)->name);
 }
 
 static void print_profile(const mbus_profile *profile, bool json) {
@@ -27,16 +27,15 @@ static void print_profile(const mbus_profile *profile, bool json) {
 
 static int list(const ctl_call *call) {
   size_t count = call->catalog.profiles.count;
-  const mbus_profile **sorted =
-      (const mbus_profile **)calloc(count, sizeof *sorted);
+  mbus_profile *sorted = calloc(count, sizeof *sorted);
   if (!sorted)
     return ctl_fail("out of memory");
   for (size_t i = 0; i < count; i++)
-    sorted[i] = call->catalog.profiles.items[i];
-  qsort((void *)sorted, count, sizeof *sorted, by_name);
+    sorted[i] = *call->catalog.profiles.items[i];
+  qsort(sorted, count, sizeof *sorted, by_name);
   for (size_t i = 0; i < count; i++)
-    print_profile(sorted[i], call->json);
-  free((void *)sorted);
+    print_profile(&sorted[i], call->json);
+  free(sorted);
   return EXIT_DONE;
 }
 

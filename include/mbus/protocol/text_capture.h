@@ -18,7 +18,7 @@ typedef struct {
   char text[MBUS_LOG_LINE_MAX + 1]; /* of the present line */
   size_t length;
   size_t line; /* from 0 */
-  bool follows_cr;
+  bool follows_cr, is_in_colour_code;
   mbus_hex_reader hex;
   char not_hex[sizeof((mbus_hex_reader *)0)->error]; /* why it is a log, or
                                                         empty */
