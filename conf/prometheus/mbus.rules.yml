@@ -136,10 +136,10 @@ groups:
       - alert: MbusRegisterBackwards
         expr: |
           group by (instance, mbus) (
-            last_over_time(collectd_mbus_energy_wh{type=~"energy(_forward)?(_tariff[0-9]+)?"}[11m])
-            < last_over_time(collectd_mbus_energy_wh{type=~"energy(_forward)?(_tariff[0-9]+)?"}[2h] offset 1h) - 10
-            or last_over_time(collectd_mbus_gauge{type=~"volume_m3(_forward)?"}[11m])
-            < last_over_time(collectd_mbus_gauge{type=~"volume_m3(_forward)?"}[2h] offset 1h) - 0.01
+            last_over_time(collectd_mbus_energy_wh{type=~"consumed_energy|energy(_forward)?(_tariff[0-9]+)?"}[11m])
+            < last_over_time(collectd_mbus_energy_wh{type=~"consumed_energy|energy(_forward)?(_tariff[0-9]+)?"}[2h] offset 1h) - 10
+            or last_over_time(collectd_mbus_gauge{type=~"(consumed_)?volume_m3(_forward)?"}[11m])
+            < last_over_time(collectd_mbus_gauge{type=~"(consumed_)?volume_m3(_forward)?"}[2h] offset 1h) - 0.01
           )
           unless on (instance, mbus) (
             last_over_time(collectd_mbus_gauge{type="meter_id"}[11m])
@@ -155,7 +155,7 @@ groups:
       - alert: MbusWaterNeverStops
         expr: |
           group by (instance, mbus) (
-            count_over_time((delta(collectd_mbus_gauge{type=~"volume_m3(_forward)?"}[2h]) > 0)[1d:30m]) >= 48
+            count_over_time((delta(collectd_mbus_gauge{type=~"(consumed_)?volume_m3(_forward)?"}[2h]) > 0)[1d:30m]) >= 48
           )
           and on (instance, mbus) (
             last_over_time(collectd_mbus_gauge{type="medium"}[11m]) >= 6 <= 7

@@ -12,12 +12,27 @@ export interface Series {
 }
 
 /**
- * A billing register. Meters give it whole, by direction or by tariff. Each of
- * `forms` is summed, and the largest sum is the meter's.
+ * A billing register: a main series, and for the time before a meter had any,
+ * the names under which it may stand. Each of `forms` is summed, and the
+ * largest sum is the meter's.
  */
 export interface Register {
   type: string;
+  main: string;
   forms: string[];
+}
+
+/** A meter that has one of these needs no `forms`. */
+export const MAIN_SERIES: Series[] = [
+  { type: "energy_wh", names: "consumed_energy|cooling_energy" },
+  { type: "gauge", names: "consumed_volume_m3" },
+];
+
+/** Series are a problem at 1, at 0, or when they have stopped coming. */
+export interface Problems {
+  raised?: Series[];
+  lowered?: Series[];
+  stopped?: Series[];
 }
 
 export type Medium = "any" | "electricity" | "other";
@@ -53,6 +68,8 @@ export interface Backend {
   meters(medium: Medium): { query: string; regex?: string };
   /** Whether queries need the `timezone` variable to know where days begin. */
   needsTimezone: boolean;
+  /** Whether its results leave out empty steps without telling their length. */
+  hidesGaps: boolean;
   powerUps(): Builder<AnnotationQuery>;
 
   // Over time. `factor` is an expression, which may hold a variable.
@@ -64,6 +81,8 @@ export interface Backend {
 
   // One value for each meter, under the column name `refId`.
   latest(series: Series, factor: string, refId: string): string;
+  /** The same, but only while it keeps coming. */
+  current(series: Series, refId: string): string;
   answering(refId: string): string;
   reading(register: Register, factor: string, refId: string): string;
   /** The consumption in the panel's time range. */
@@ -71,10 +90,10 @@ export interface Backend {
   /** Keeps a table's column from being empty, where that would break a merge. */
   padded(query: string): string;
 
-  /** For each series, 1 if it is a problem: `raised` at 1, `lowered` at 0. */
-  problems(raised: Series[], lowered: Series[]): string;
+  /** For each series, 1 if it is a problem. */
+  problems(which: Problems): string;
   /** How many meters or buses have such a problem. */
-  problemCount(raised: Series[], lowered: Series[]): string;
+  problemCount(which: Problems): string;
 }
 
 export const DATASOURCE_UID = "$datasource";

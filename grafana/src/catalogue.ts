@@ -3,15 +3,26 @@ import type { Register, Series } from "./backend";
 
 export const ENERGY: Register = {
   type: "energy_wh",
+  main: "consumed_energy",
   forms: ["energy", "energy_forward", "energy_tariff[0-9]+", "energy_forward_tariff[0-9]+"],
 };
+export const EXPORT: Register = {
+  type: "energy_wh",
+  main: "exported_energy",
+  forms: ["energy_backward"],
+};
 // On a heat meter, tariff 1 or the backward direction is cooling.
-export const HEAT: Register = { type: "energy_wh", forms: ["energy", "energy_forward"] };
+export const HEAT: Register = { ...ENERGY, forms: ["energy", "energy_forward"] };
 export const COOLING: Register = {
   type: "energy_wh",
+  main: "cooling_energy",
   forms: ["energy_tariff1", "energy_backward"],
 };
-export const VOLUME: Register = { type: "gauge", forms: ["volume_m3", "volume_m3_forward"] };
+export const VOLUME: Register = {
+  type: "gauge",
+  main: "consumed_volume_m3",
+  forms: ["volume_m3", "volume_m3_forward"],
+};
 
 export type Words = Record<string, string>;
 

@@ -5,6 +5,7 @@ import {
   ELECTRICITY_FAULTS,
   ELECTRICITY_NOTICES,
   ENERGY,
+  EXPORT,
   MONTH_OF_DAYS,
   STANDARD_FAULTS,
   STANDARD_NOTICES,
@@ -109,6 +110,15 @@ export function electricity(backend: Backend): DashboardBuilder {
         )
         .timeFrom(MONTH_OF_DAYS)
         .decimals(2),
+    )
+    .withPanel(
+      panels
+        .bars(
+          { title: "Fed in by day", description: CONSUMPTION, unit: "watth", width: 24 },
+          backend.consumption(EXPORT, "1", "15m"),
+          "1d",
+        )
+        .timeFrom(MONTH_OF_DAYS),
     )
     .withPanel(byPhase("Power by phase", "power", "watt"))
     .withPanel(byPhase("Voltage by phase", "voltage", "volt"))

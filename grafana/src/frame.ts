@@ -71,7 +71,6 @@ export function frame(backend: Backend, outline: Outline): DashboardBuilder {
       new DashboardLinkBuilder("M-Bus")
         .type(DashboardLinkType.Dashboards)
         .tags([family])
-        .includeVars(true)
         .keepTime(true),
     )
     .withVariable(

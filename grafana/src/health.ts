@@ -17,6 +17,10 @@ export function health(backend: Backend): DashboardBuilder {
     refId,
     query: backend.latest({ type, names, ofBus: true }, "1", refId),
   });
+  const stateOfBus = (refId: string, names: string) => ({
+    refId,
+    query: backend.current({ type: "bool", names, ofBus: true }, refId),
+  });
 
   return frame(backend, {
     id: "health",
@@ -28,19 +32,20 @@ export function health(backend: Backend): DashboardBuilder {
       panels.table(
         {
           title: "Buses",
-          description: "The last state of each bus. The totals are since collectd started.",
+          description:
+            "The state of each bus, while its host sends it. The totals are since collectd started.",
           unit: "none",
         },
         "Bus",
         [
           {
-            ...ofBus("connected", "bool", "bus_connected"),
+            ...stateOfBus("connected", "bus_connected"),
             title: "Connected",
             unit: "none",
             states: states(["No", "red"], ["Yes", "green"]),
           },
           {
-            ...ofBus("silent", "bool", "bus_silent"),
+            ...stateOfBus("silent", "bus_silent"),
             title: "Meters",
             unit: "none",
             states: states(["Answer", "green"], ["Silent", "red"]),

@@ -5,6 +5,8 @@ import {
   DATASOURCE_UID,
   GAP,
   type Grain,
+  MAIN_SERIES,
+  type Problems,
   RECENT,
   type Register,
   type Series,
@@ -17,6 +19,7 @@ const MEASUREMENT = "/^mbus(_value)?$/";
 const METER = '"host", "instance"';
 const SERIES = `${METER}, "type_instance"`;
 const STEP = "time($__interval)";
+const HUGE_FALL = "-1000000000000000";
 const ZONE = "tz('$timezone')";
 
 /** The SDK has no builder for this data source's queries. */
@@ -48,31 +51,53 @@ function rises(series: Series, grain: Grain): string {
   // Over a year, single samples would be too many.
   const coarse = grain === "1h";
   const step = coarse ? 'difference(last("value"))' : 'difference("value")';
-  const groups = coarse ? `time(5m), ${SERIES} fill(none)` : SERIES;
+  const groups = coarse ? `time(1h), ${SERIES} fill(none) ${ZONE}` : SERIES;
   const parts = [
     `SELECT ${step} AS "v" ${from(series)} GROUP BY ${groups}`,
-    `SELECT abs(${step}) * -1000000000000000 AS "v" ${from(meterId)} GROUP BY ${groups}`,
+    `SELECT abs(${step}) * ${HUGE_FALL} AS "v" ${from(meterId)} GROUP BY ${groups}`,
   ];
   // A register that has just appeared has no step yet, and shows as 0.
   if (coarse) {
     parts.push(`SELECT last("value") * 0 AS "v" ${from(series)} GROUP BY ${groups}`);
   }
-  const cells = `SELECT sum("v") AS "v" FROM ${union(parts)} WHERE $timeFilter GROUP BY time(${coarse ? "5m" : "1m"}), ${METER} fill(none)`;
+  const cells = `SELECT sum("v") AS "v" FROM ${union(parts)} WHERE $timeFilter GROUP BY time(${coarse ? "1h" : "1m"}), ${METER} fill(none)${coarse ? ` ${ZONE}` : ""}`;
   return `FROM (${cells}) WHERE "v" >= 0 AND $timeFilter`;
 }
 
-function forms(register: Register): Series[] {
-  return register.forms.map((names) => ({ type: register.type, names }));
+/**
+ * The main series, or else the largest form. `hasMain` gives a value for each group
+ * in which the meter has a main series; made hugely negative, it takes the forms out.
+ */
+function mainOrForms(
+  register: Register,
+  of: (series: Series) => string,
+  hasMain: (series: Series) => string,
+  rest: string,
+): string {
+  const forms = register.forms.map((names) => of({ type: register.type, names }));
+  const largest = `SELECT max("v") AS "v" FROM ${union(forms)} ${rest}`;
+  const marked = `SELECT sum("v") AS "v" FROM ${union([largest, ...MAIN_SERIES.map(hasMain)])} ${rest}`;
+  const unmarked = `SELECT "v" FROM (${marked}) WHERE "v" > ${HUGE_FALL} / 2 GROUP BY ${METER}`;
+  return `FROM ${union([of({ type: register.type, names: register.main }), unmarked])} ${rest}`;
 }
 
 function lastOfEach(series: Series, window: string, value = 'last("value")'): string {
   return `SELECT ${value} AS "v" ${from(series, within(window))} GROUP BY ${SERIES}`;
 }
 
-function problems(raised: Series[], lowered: Series[]): string {
+function hasStopped(series: Series): string {
+  const parts = [
+    lastOfEach(series, GAP, 'last("value") * 0 + 1'),
+    lastOfEach(series, RECENT, 'last("value") * 0 - 1'),
+  ];
+  return `SELECT sum("v") AS "v" FROM ${union(parts)} GROUP BY ${SERIES}`;
+}
+
+function problems({ raised = [], lowered = [], stopped = [] }: Problems): string {
   return union([
     ...raised.map((series) => lastOfEach(series, RECENT)),
     ...lowered.map((series) => lastOfEach(series, RECENT, '1 - last("value")')),
+    ...stopped.map(hasStopped),
   ]);
 }
 
@@ -103,6 +128,7 @@ export const influxdb: Backend = {
   },
 
   needsTimezone: true,
+  hidesGaps: true,
 
   powerUps() {
     const steps = `SELECT difference("value") AS "count" ${from({ type: "count", names: "power_ups" })} GROUP BY ${METER}`;
@@ -133,10 +159,15 @@ export const influxdb: Backend = {
 
   consumption(register, factor, grain) {
     const grouping = `GROUP BY ${STEP}, ${METER} fill(none) ${ZONE}`;
-    const sums = forms(register).map(
+    const source = mainOrForms(
+      register,
       (series) => `SELECT sum("v") AS "v" ${rises(series, grain)} ${grouping}`,
+      // From the second step on, so that the forms cover all of the first.
+      (series) =>
+        `SELECT difference(last("value")) * 0 + ${HUGE_FALL} AS "v" ${from(series)} ${grouping}`,
+      `WHERE $timeFilter ${grouping}`,
     );
-    return `SELECT max("v") * ${factor} AS "Value" FROM ${union(sums)} WHERE $timeFilter ${grouping}`;
+    return `SELECT max("v") * ${factor} AS "Value" ${source}`;
   },
 
   baseFlow(volume) {
@@ -147,27 +178,39 @@ export const influxdb: Backend = {
 
   latest: (series, factor, refId) =>
     `SELECT last("value") * ${factor} AS "${refId}" ${from(series, within(GAP))} GROUP BY ${METER}`,
-  answering: (refId) =>
-    `SELECT last("value") AS "${refId}" ${from({ type: "bool", names: "up" }, within(RECENT))} GROUP BY ${METER}`,
+  current: (series, refId) =>
+    `SELECT last("value") AS "${refId}" ${from(series, within(RECENT))} GROUP BY ${METER}`,
+
+  answering(refId) {
+    const up: Series = { type: "bool", names: "up" };
+    const parts = [lastOfEach(up, RECENT), lastOfEach(up, GAP, 'last("value") * 0')];
+    return `SELECT max("v") AS "${refId}" FROM ${union(parts)} GROUP BY ${METER}`;
+  },
 
   reading(register, factor, refId) {
-    const sums = forms(register).map(
+    const source = mainOrForms(
+      register,
       (series) => `SELECT sum("v") AS "v" FROM (${lastOfEach(series, GAP)}) GROUP BY ${METER}`,
+      (series) => lastOfEach(series, GAP, `last("value") * 0 + ${HUGE_FALL}`),
+      `GROUP BY ${METER}`,
     );
-    return `SELECT max("v") * ${factor} AS "${refId}" FROM ${union(sums)} GROUP BY ${METER}`;
+    return `SELECT max("v") * ${factor} AS "${refId}" ${source}`;
   },
 
   total(register, factor, refId) {
-    const sums = forms(register).map(
+    const source = mainOrForms(
+      register,
       (series) => `SELECT sum("v") AS "v" ${rises(series, "5m")} GROUP BY ${METER}`,
+      (series) =>
+        `SELECT last("value") * 0 + ${HUGE_FALL} AS "v" ${from(series)} GROUP BY ${METER}`,
+      `WHERE $timeFilter GROUP BY ${METER}`,
     );
-    return `SELECT max("v") * ${factor} AS "${refId}" FROM ${union(sums)} WHERE $timeFilter GROUP BY ${METER}`;
+    return `SELECT max("v") * ${factor} AS "${refId}" ${source}`;
   },
 
   padded: (query) => query,
 
-  problems: (raised, lowered) =>
-    `SELECT max("v") AS "Value" FROM ${problems(raised, lowered)} GROUP BY ${SERIES}`,
-  problemCount: (raised, lowered) =>
-    `SELECT sum("v") FROM (SELECT max("v") AS "v" FROM ${problems(raised, lowered)} GROUP BY ${METER})`,
+  problems: (which) => `SELECT max("v") AS "Value" FROM ${problems(which)} GROUP BY ${SERIES}`,
+  problemCount: (which) =>
+    `SELECT sum("v") FROM (SELECT max("v") AS "v" FROM ${problems(which)} GROUP BY ${METER})`,
 };

@@ -1,7 +1,8 @@
 import type { DashboardBuilder } from "@grafana/grafana-foundation-sdk/dashboard";
-import type { Backend } from "./backend";
+import type { Backend, Series } from "./backend";
 import {
   bits,
+  COOLING,
   ELECTRICITY_FAULTS,
   ENERGY,
   STANDARD_FAULTS,
@@ -15,6 +16,9 @@ const FAULTS = { ...STANDARD_FAULTS, ...ELECTRICITY_FAULTS, ...WATER_FAULTS };
 const METER_LOST = { up: "The meter does not answer" };
 const BUS_LOST = { bus_connected: "The adapter or gateway is gone" };
 const BUS_SILENT = { bus_silent: "No meter on the bus answers" };
+// Every bus sends this total, so it stands for its host's collectd.
+const HEARTBEAT: Series = { type: "count", names: "bus_overruns", ofBus: true };
+const HOST_GONE = { bus_overruns: "Nothing comes from this host any more: check its collectd" };
 
 export function overview(backend: Backend): DashboardBuilder {
   const panels = new Panels(backend);
@@ -39,7 +43,7 @@ export function overview(backend: Backend): DashboardBuilder {
       {
         refId: "fault",
         title: "Fault",
-        query: backend.padded(backend.latest(fault, "1", "fault")),
+        query: backend.padded(backend.current(fault, "fault")),
         unit: "none",
         states: states(["None", "green"], ["Fault", "red"]),
       },
@@ -54,6 +58,15 @@ export function overview(backend: Backend): DashboardBuilder {
         refId: "energy_today",
         title: "Energy today",
         query: backend.padded(backend.total(ENERGY, "0.001", "energy_today")),
+        unit: "suffix:kWh",
+        decimals: 2,
+      },
+      {
+        refId: "cooling",
+        title: "Cooling",
+        query: backend.padded(
+          backend.latest({ type: COOLING.type, names: COOLING.main }, "0.001", "cooling"),
+        ),
         unit: "suffix:kWh",
         decimals: 2,
       },
@@ -97,7 +110,7 @@ export function overview(backend: Backend): DashboardBuilder {
           unit: "none",
           width: 8,
         },
-        backend.problemCount([fault], []),
+        backend.problemCount({ raised: [fault] }),
       ),
     )
     .withPanel(
@@ -108,33 +121,39 @@ export function overview(backend: Backend): DashboardBuilder {
           unit: "none",
           width: 8,
         },
-        backend.problemCount([], [bits(METER_LOST)]),
+        backend.problemCount({ lowered: [bits(METER_LOST)] }),
       ),
     )
     .withPanel(
       panels.count(
         {
           title: "Buses down",
-          description: "Buses whose adapter or gateway is gone, or on which nobody answers.",
+          description:
+            "Buses whose adapter or gateway is gone, on which nobody answers, or whose host has stopped sending.",
           unit: "none",
           width: 8,
         },
-        backend.problemCount([bits(BUS_SILENT, true)], [bits(BUS_LOST, true)]),
+        backend.problemCount({
+          raised: [bits(BUS_SILENT, true)],
+          lowered: [bits(BUS_LOST, true)],
+          stopped: [HEARTBEAT],
+        }),
       ),
     )
     .withPanel(
       panels.problems(
         {
           title: "Needs attention",
-          description: "Each fault that a meter reports, and each meter or bus that is lost.",
+          description: "Each fault that a meter reports, and each meter, bus or host that is lost.",
           unit: "none",
           width: 24,
         },
-        backend.problems(
-          [bits(FAULTS), bits(BUS_SILENT, true)],
-          [bits(METER_LOST), bits(BUS_LOST, true)],
-        ),
-        { ...FAULTS, ...METER_LOST, ...BUS_LOST, ...BUS_SILENT },
+        backend.problems({
+          raised: [bits(FAULTS), bits(BUS_SILENT, true)],
+          lowered: [bits(METER_LOST), bits(BUS_LOST, true)],
+          stopped: [HEARTBEAT],
+        }),
+        { ...FAULTS, ...METER_LOST, ...BUS_LOST, ...BUS_SILENT, ...HOST_GONE },
       ),
     )
     .withPanel(meters.timeFrom("now/d"));

@@ -69,8 +69,8 @@ function steps(base: string, ...above: [number, string][]): ThresholdsConfigBuil
 function legend(...calculations: string[]): common.VizLegendOptionsBuilder {
   return new common.VizLegendOptionsBuilder()
     .showLegend(true)
-    .displayMode(common.LegendDisplayMode.Table)
-    .placement(common.LegendPlacement.Right)
+    .displayMode(common.LegendDisplayMode.List)
+    .placement(common.LegendPlacement.Bottom)
     .calcs(calculations);
 }
 
@@ -104,9 +104,9 @@ export class Panels {
   lines(caption: Caption, query: string, names = METER_LEGEND): timeseries.PanelBuilder {
     return this.overTime(caption, query, names)
       .interval("10s")
-      .insertNulls(BREAK_MS)
+      .insertNulls(this.backend.hidesGaps && BREAK_MS)
       .showPoints(common.VisibilityMode.Auto)
-      .legend(legend("lastNotNull", "max"));
+      .legend(legend("lastNotNull"));
   }
 
   /** A bar for each `step`, or for a longer one if they would be too many. */
@@ -212,6 +212,7 @@ export class Panels {
     const panel = this.captioned(new table.PanelBuilder(), caption, height)
       .transformations(this.tidy(titles, { id: "merge", options: {} }))
       .sortBy([new common.TableSortByFieldStateBuilder().displayName(rows)])
+      .minWidth(90)
       .thresholds(steps("transparent"));
     for (const column of columns) {
       const properties: DynamicConfigValue[] = [
@@ -283,7 +284,7 @@ export class Panels {
       .repeat("meter")
       .repeatDirection("v")
       .interval("10s")
-      .insertNulls(BREAK_MS)
+      .insertNulls(this.backend.hidesGaps && BREAK_MS)
       .mergeValues(true)
       .showValue(common.VisibilityMode.Never)
       .colorScheme(new FieldColorBuilder().mode(FieldColorModeId.Fixed).fixedColor("transparent"))

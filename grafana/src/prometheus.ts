@@ -9,6 +9,8 @@ import {
   DATASOURCE_UID,
   GAP,
   type Grain,
+  MAIN_SERIES,
+  type Problems,
   RECENT,
   type Register,
   type Series,
@@ -29,8 +31,12 @@ function last(series: Series, window: string, offset = ""): string {
   return `max by (${SERIES}) (last_over_time(${select(series)}[${window}]${offset && ` offset ${offset}`}))`;
 }
 
+/** A sample of a longer interval than 300 s comes again with each scrape. */
+const SCRAPED = "11m";
+
 const meterId: Series = { type: "gauge", names: "meter_id" };
-const up = `max by (${METER}) (${last({ type: "bool", names: "up" }, RECENT)})`;
+const up = `max by (${METER}) (${last({ type: "bool", names: "up" }, SCRAPED)})`;
+const known = `max by (${METER}) (${last({ type: "bool", names: "up" }, GAP)})`;
 
 const overdue = `time() - ${last({ type: "timestamp", names: "last_read" }, RECENT)} > on (${METER}) 2 * ${last({ type: "gauge", names: "interval_s" }, RECENT)} + 120`;
 
@@ -88,18 +94,32 @@ function largestForm(register: Register, factor: string, of: (series: Series) =>
   return `max by (${METER}) (sum by (${METER}, form) (${labelled})) * ${factor}`;
 }
 
-function consumption(register: Register, factor: string, span: Span, grain: Grain): string {
-  return largestForm(
-    register,
-    factor,
-    (series) => `${endMinusStart(series, span)} or ${sumOfRises(series, span, grain)}`,
-  );
+function ofMain(register: Register, factor: string, of: (series: Series) => string): string {
+  return `max by (${METER}) (${of({ type: register.type, names: register.main })}) * ${factor}`;
 }
 
-function problems(raised: Series[], lowered: Series[]): string {
+const anyMain = (of: (series: Series) => string): string => `(${MAIN_SERIES.map(of).join(" or ")})`;
+
+// The span in which a meter gets its main series is still counted by its forms.
+function consumption(register: Register, factor: string, span: Span, grain: Grain): string {
+  const rise = (series: Series): string =>
+    `${endMinusStart(series, span)} or ${sumOfRises(series, span, grain)}`;
+  const atStart = (series: Series): string => last(series, GAP, span.start);
+  const formsAtStart = atStart({ type: register.type, names: register.forms.join("|") });
+  const isNew = `${anyMain((series) => over("last", series, span))} unless on (${METER}) ${formsAtStart}`;
+  return `(${largestForm(register, factor, rise)} unless on (${METER}) (${anyMain(atStart)} or (${isNew}))) or ${ofMain(register, factor, rise)}`;
+}
+
+function reading(register: Register, factor: string): string {
+  const latest = (series: Series): string => last(series, GAP);
+  return `${ofMain(register, factor, latest)} or (${largestForm(register, factor, latest)} unless on (${METER}) ${anyMain(latest)})`;
+}
+
+function problems({ raised = [], lowered = [], stopped = [] }: Problems): string {
   return [
-    ...raised.map((series) => last(series, RECENT)),
-    ...lowered.map((series) => `1 - ${last(series, RECENT)}`),
+    ...raised.map((series) => last(series, SCRAPED)),
+    ...lowered.map((series) => `1 - ${last(series, SCRAPED)}`),
+    ...stopped.map((series) => `(${last(series, GAP)} * 0 + 1 unless ${last(series, SCRAPED)})`),
   ].join(" or ");
 }
 
@@ -145,6 +165,7 @@ export const prometheus: Backend = {
   },
 
   needsTimezone: false,
+  hidesGaps: false,
 
   powerUps() {
     const count: Series = { type: "count", names: "power_ups" };
@@ -177,12 +198,13 @@ export const prometheus: Backend = {
   },
 
   latest: (series, factor) => `max by (${METER}) (${last(series, GAP)}) * ${factor}`,
-  answering: () => `(${up} unless on (${METER}) (${overdue})) or 0 * ${up}`,
-  reading: (register, factor) => largestForm(register, factor, (series) => last(series, GAP)),
+  answering: () => `(${up} unless on (${METER}) (${overdue})) or 0 * ${known}`,
+  current: (series) => `max by (${METER}) (${last(series, SCRAPED)})`,
+  reading,
   total: (register, factor) => consumption(register, factor, RANGE, "5m"),
   // An empty result has no label columns, and a merge joins on common ones.
-  padded: (query) => `${query} or ${up} * NaN`,
+  padded: (query) => `${query} or ${known} * NaN`,
 
   problems,
-  problemCount: (raised, lowered) => `sum(max by (${METER}) (${problems(raised, lowered)}))`,
+  problemCount: (which) => `sum(max by (${METER}) (${problems(which)}))`,
 };

@@ -82,7 +82,7 @@ export function water(backend: Backend): DashboardBuilder {
         .bars(
           {
             title: "Cooling energy by day",
-            description: `Tariff 1 or the backward direction, in which most heat meters count cooling. ${CONSUMPTION}`,
+            description: CONSUMPTION,
             unit: "watth",
           },
           backend.consumption(COOLING, "1", "15m"),

@@ -2,7 +2,7 @@
 //                               InfluxDB's lines for the measurement FORMAT
 // history.js check BACKEND URL  compares the consumption panels with the answers
 import assert from "node:assert/strict";
-import { load, type Panel, type View, Viewer } from "./viewer";
+import { load, type Panel, sampleLine, type View, Viewer } from "./viewer";
 
 const HOUR = 3600;
 const DAY = 24 * HOUR;
@@ -13,7 +13,7 @@ const START = 1769731200;
 interface Meter {
   name: string;
   interval: number;
-  registers?: [type: string, name: string, perSecond: number][];
+  registers?: [type: string, name: string, perSecond: number, fromHour?: number][];
   /** The hours, from the start, without readings. */
   gap?: [number, number];
   /** From that hour on, another meter, with that reading. */
@@ -70,6 +70,37 @@ const METERS: Meter[] = [
     ],
     days: [86100, 86400, 86400, 86400],
   },
+  // It gets its main series at noon of the second day.
+  {
+    name: "upgraded",
+    interval: 300,
+    registers: [
+      ["energy_wh", "energy", 1],
+      ["energy_wh", "consumed_energy", 1, 36],
+    ],
+    days: [86100, 86400, 86400, 86400],
+  },
+  // Its tariff 2 is what it feeds in.
+  {
+    name: "exporter",
+    interval: 300,
+    registers: [
+      ["energy_wh", "consumed_energy", 1],
+      ["energy_wh", "energy_tariff1", 1],
+      ["energy_wh", "energy_tariff2", 3, 24],
+    ],
+    days: [86100, 86400, 86400, 86400],
+  },
+  // It measures cooling alone, which is neither consumption nor heat.
+  {
+    name: "cooler",
+    interval: 300,
+    registers: [
+      ["energy_wh", "cooling_energy", 1],
+      ["energy_wh", "energy", 1, 24],
+    ],
+    days: [0, 0, 0, 0],
+  },
   { name: "solar", interval: 300, feedsIn: true, days: [43200, 43200, 43200, 43200], loss: 900 },
   {
     name: "water",
@@ -101,20 +132,14 @@ function write(format: string): void {
       const count = swapped
         ? swap[1] + time - swap[0] * HOUR
         : 5e6 + (feedsIn ? netCount(time - 5) : time);
-      const values = (registers ?? [["energy_wh", "energy", 1]]).map(([type, series, rate]) => [
-        type,
-        series,
-        count * rate,
-      ]);
+      const values = (registers ?? [["energy_wh", "energy", 1]])
+        .filter(([, , , fromHour]) => time >= (fromHour ?? 0) * HOUR)
+        .map(([type, series, rate]) => [type, series, count * rate]);
       for (const [type, series, value] of [
         ...values,
         ["gauge", "meter_id", swapped ? 20410002 : 20410001],
       ]) {
-        lines.push(
-          format === "openmetrics"
-            ? `collectd_mbus_${type}{instance="demo",mbus="${name}",type="${series}"} ${value} ${START + time}`
-            : `${format},host=demo,instance=${name},type=${type},type_instance=${series} value=${value} ${START + time}`,
-        );
+        lines.push(sampleLine(format, "demo", [name, type, series, value], START + time));
       }
     }
   }
@@ -175,8 +200,8 @@ async function check(viewer: Viewer): Promise<void> {
           .map((row) => row.value / factor);
         const turns = meter.feedsIn || (meter.swap && day === Math.floor(meter.swap[0] / 24));
         const loss = turns ? (meter.loss ?? 0) * coarser : 0;
-        // InfluxDB's months begin with the end of a new series' first five minutes.
-        const first = day === 0 && coarser > 1 && viewer.backend === "influxdb" ? 300 : 0;
+        // InfluxDB's months begin with the end of a new series' first hour.
+        const first = day === 0 && coarser > 1 && viewer.backend === "influxdb" ? HOUR : 0;
         assertClose(sum(bars), expected, loss + first, `${title}, day ${day} of ${meter.name},`);
       });
     }
@@ -189,7 +214,8 @@ async function check(viewer: Viewer): Promise<void> {
       { from: START + DAY, to: START + 2 * DAY - 1, step: 60 },
       refId,
     );
-    if (!meter.gap) {
+    // On the day of an upgrade, InfluxDB starts at the first main series.
+    if (!meter.gap && !(meter.name === "upgraded" && viewer.backend === "influxdb")) {
       assertClose(
         sum(today.map((row) => row.value)) / factor,
         meter.days[1] ?? 0,

@@ -20,6 +20,7 @@ const KNOWN: Record<string, Record<string, number>> = {
   "Meters/state": { main: 1, gone: 0 },
   "Meters/fault": { main: 1, water: 0 },
   "Meters/energy": { tenant: 30 },
+  "Meters/cooling": { chiller: 9 },
   "Voltage by phase/Value": { tenant: 231 },
   "Cutoff and operation/hours": { main: 8760 },
   "Cutoff and operation/power_ups": { main: 8 },

@@ -49,6 +49,18 @@ export function load(backend: string): Dashboard[] {
   return readdirSync(folder).map((file) => JSON.parse(readFileSync(join(folder, file), "utf8")));
 }
 
+/** In OpenMetrics, or InfluxDB's line for the measurement `format`. */
+export function sampleLine(
+  format: string,
+  host: string,
+  [instance, type, name, value]: (string | number | undefined)[],
+  time: number,
+): string {
+  return format === "openmetrics"
+    ? `collectd_mbus_${type}{instance="${host}",mbus="${instance}",type="${name}"} ${value} ${time}`
+    : `${format},host=${host},instance=${instance},type=${type},type_instance=${name} value=${value} ${time}`;
+}
+
 const UNITS: [string, number][] = [
   ["d", 86400],
   ["h", 3600],

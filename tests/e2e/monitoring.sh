@@ -24,11 +24,11 @@ shipped() {
 start_site() {
   local more
   more=$(cat)
-  # A Saia-Burgess meter: two tariffs, and one phase's power, voltage and current.
-  frame 08 00 72 01 00 00 05 43 4C 12 02 00 00 00 00 8C 10 06 10 00 00 00 8C 20 06 20 00 00 00 \
+  # A Saia-Burgess meter: two tariffs, a backward register, and one phase's power, voltage and current.
+  frame 08 00 72 01 00 00 05 43 4C 12 02 00 00 00 00 8C 10 06 10 00 00 00 8C 20 06 20 00 00 00 01 86 3C 04 \
     02 AC FF 01 4F 00 02 FD C9 FF 01 E7 00 02 FD DB FF 01 20 00 >"$STAGE/tenant.hex"
-  # A heat meter with cooling in tariff 1.
-  frame 08 00 72 02 00 00 05 43 04 01 0D 00 00 00 00 01 06 05 81 10 06 09 >"$STAGE/chiller.hex"
+  # A heat meter that counts cooling backward.
+  frame 08 00 72 02 00 00 05 43 04 01 0D 00 00 00 00 01 06 05 01 86 3C 09 >"$STAGE/chiller.hex"
   start_sim sim --baud 38400 gmc,address=1 modularis,address=2 heat,address=3 \
     "replay,address=4,file=$STAGE/tenant.hex" "replay,address=6,file=$STAGE/chiller.hex"
   configure collectd <<END
@@ -130,6 +130,18 @@ test_influxdb_counts_consumption_across_gaps_and_replacements() {
     viewer history write "$measurement" | fetch "$URL/write?db=collectd&precision=s" --data-binary @-
     viewer history check influxdb "$URL"
   done
+}
+
+test_a_site_that_has_stopped_sending_needs_attention_and_is_not_green() {
+  viewer silence write openmetrics >"$STAGE/history"
+  promtool tsdb create-blocks-from openmetrics -q "$STAGE/history" "$STAGE/tsdb"
+  free_port
+  start_prometheus "$PORT"
+  viewer silence check prometheus "$URL"
+  start_influxdb
+  fetch "$URL/query" --data-urlencode "q=CREATE DATABASE collectd" >/dev/null
+  viewer silence write mbus | fetch "$URL/write?db=collectd&precision=s" --data-binary @-
+  viewer silence check influxdb "$URL"
 }
 
 test_each_alert_fires_and_stays_quiet() {
