@@ -128,6 +128,7 @@ export function electricity(backend: Backend): DashboardBuilder {
         {
           title: "Tariff registers",
           description: "The reading of each tariff, from meters that have them.",
+          width: 24,
           unit: "watth",
         },
         backend.trend({ type: "energy_wh", names: "energy(_forward)?_tariff[0-9]+" }, "max"),
@@ -140,6 +141,7 @@ export function electricity(backend: Backend): DashboardBuilder {
           title: "Cutoff and operation",
           description:
             "The reading at the last cutoff date, which needs the option Cutoff true, and how long each meter has run.",
+          width: 24,
           unit: "none",
         },
         "Meter",

@@ -52,9 +52,10 @@ function rises(series: Series, grain: Grain): string {
   const coarse = grain === "1h";
   const step = coarse ? 'difference(last("value"))' : 'difference("value")';
   const groups = coarse ? `time(1h), ${SERIES} fill(none) ${ZONE}` : SERIES;
+  const idSteps = `SELECT abs(${step}) * ${HUGE_FALL} AS "v" ${from(meterId)} GROUP BY ${groups}`;
   const parts = [
     `SELECT ${step} AS "v" ${from(series)} GROUP BY ${groups}`,
-    `SELECT abs(${step}) * ${HUGE_FALL} AS "v" ${from(meterId)} GROUP BY ${groups}`,
+    `SELECT "v" FROM (${idSteps}) WHERE "v" < 0 GROUP BY ${SERIES}`,
   ];
   // A register that has just appeared has no step yet, and shows as 0.
   if (coarse) {

@@ -18,7 +18,7 @@ const BUS_LOST = { bus_connected: "The adapter or gateway is gone" };
 const BUS_SILENT = { bus_silent: "No meter on the bus answers" };
 // Every bus sends this total, so it stands for its host's collectd.
 const HEARTBEAT: Series = { type: "count", names: "bus_overruns", ofBus: true };
-const HOST_GONE = { bus_overruns: "Nothing comes from this host any more: check its collectd" };
+const HOST_GONE = { bus_overruns: "Nothing comes any more: check the host's collectd" };
 
 export function overview(backend: Backend): DashboardBuilder {
   const panels = new Panels(backend);
@@ -91,6 +91,7 @@ export function overview(backend: Backend): DashboardBuilder {
           backend.latest({ type: "timestamp", names: "last_read" }, "1000", "read"),
         ),
         unit: "dateTimeFromNow",
+        width: 150,
       },
     ],
     16,
@@ -117,11 +118,12 @@ export function overview(backend: Backend): DashboardBuilder {
       panels.count(
         {
           title: "Silent meters",
-          description: "Meters that did not answer when last asked.",
+          description:
+            "Meters that did not answer when last asked, or of which nothing comes any more.",
           unit: "none",
           width: 8,
         },
-        backend.problemCount({ lowered: [bits(METER_LOST)] }),
+        backend.problemCount({ lowered: [bits(METER_LOST)], stopped: [bits(METER_LOST)] }),
       ),
     )
     .withPanel(

@@ -33,6 +33,8 @@ export interface Column {
   query: string;
   unit: string;
   decimals?: number;
+  /** In pixels, where an equal share would cut it off. */
+  width?: number;
   /** Words and colours for 0 and 1. */
   states?: ValueMapping;
 }
@@ -221,6 +223,9 @@ export class Panels {
       ];
       if (column.decimals !== undefined) {
         properties.push({ id: "decimals", value: column.decimals });
+      }
+      if (column.width) {
+        properties.push({ id: "custom.width", value: column.width });
       }
       if (column.states) {
         properties.push({

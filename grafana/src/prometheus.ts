@@ -42,8 +42,9 @@ const overdue = `time() - ${last({ type: "timestamp", names: "last_read" }, RECE
 
 /** The last value, unless the meter should have been read again since. */
 function fresh(series: Series): string {
-  const value = last(series, RECENT);
-  return series.ofBus ? value : `(${value} unless on (${METER}) (${overdue}))`;
+  return series.ofBus
+    ? last(series, SCRAPED)
+    : `(${last(series, RECENT)} unless on (${METER}) (${overdue}))`;
 }
 
 /** A bar's span, with the offsets of its two ends from the evaluation time. */

@@ -50,7 +50,7 @@ export function water(backend: Backend): DashboardBuilder {
               "The flow in the quietest two hours of a day, which are normally at night. If it stays above zero, look for a leak.",
             unit: "litreh",
           },
-          backend.baseFlow(volume),
+          backend.baseFlow({ ...volume, names: `${VOLUME.main}|${volume.names}` }),
         )
         .timeFrom(MONTH_OF_DAYS)
         .interval("1h")

@@ -38,6 +38,7 @@ async function check(viewer: Viewer): Promise<void> {
       .map(({ fields }) => fields.host ?? fields.instance ?? "all");
   };
   assert.deepEqual(await hostsAt("Needs attention", "Value", 1), ["dead"]);
+  assert.deepEqual(await hostsAt("Silent meters", "Value", 1), ["all"]);
   assert.deepEqual(await hostsAt("Buses down", "Value", 1), ["all"]);
   assert.deepEqual(await hostsAt("Meters", "state", 0), ["dead"]);
   assert.deepEqual(await hostsAt("Meters", "fault", 0), ["alive"]);
