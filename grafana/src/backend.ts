@@ -74,6 +74,8 @@ export interface Backend {
 
   // Over time. `factor` is an expression, which may hold a variable.
   trend(series: Series, reduce: "mean" | "max"): string;
+  /** The steps in which a `bool` series is 1, of all but those names. */
+  setBits(except: string): string;
   /** By how much a running total rose in each step. */
   events(series: Series): string;
   consumption(register: Register, factor: string, grain: Grain): string;

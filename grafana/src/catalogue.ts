@@ -27,16 +27,11 @@ export const VOLUME: Register = {
 export type Words = Record<string, string>;
 
 export const STANDARD_FAULTS: Words = {
-  fault: "Any fault",
+  fault: "A fault; its dashboard shows the bits",
   status_alarm: "Alarm",
   status_power_low: "Battery or supply low",
   status_permanent_error: "Permanent error",
   status_temporary_error: "Temporary error",
-};
-
-export const STANDARD_NOTICES: Words = {
-  status_busy: "Busy (no fault)",
-  status_application_error: "Unknown command (no fault)",
 };
 
 export const ELECTRICITY_FAULTS: Words = {
@@ -48,12 +43,6 @@ export const ELECTRICITY_FAULTS: Words = {
   undervoltage_l3: "Undervoltage on L3",
   permanent_error: "Permanent error flag",
   temporary_error: "Temporary error flag",
-};
-
-export const ELECTRICITY_NOTICES: Words = {
-  no_load_l1: "No load on L1 (no fault)",
-  no_load_l2: "No load on L2 (no fault)",
-  no_load_l3: "No load on L3 (no fault)",
 };
 
 export const WATER_FAULTS: Words = {

@@ -1,15 +1,6 @@
 import type { DashboardBuilder } from "@grafana/grafana-foundation-sdk/dashboard";
 import type { Backend } from "./backend";
-import {
-  CONSUMPTION,
-  ELECTRICITY_FAULTS,
-  ELECTRICITY_NOTICES,
-  ENERGY,
-  EXPORT,
-  MONTH_OF_DAYS,
-  STANDARD_FAULTS,
-  STANDARD_NOTICES,
-} from "./catalogue";
+import { CONSUMPTION, ENERGY, EXPORT, MONTH_OF_DAYS } from "./catalogue";
 import { frame, textVariable } from "./frame";
 import { Panels, SERIES_LEGEND } from "./panels";
 
@@ -46,6 +37,7 @@ export function electricity(backend: Backend): DashboardBuilder {
         "0.30",
       ),
     )
+    .withVariable(textVariable("currency", "Currency", "It is only shown.", "EUR"))
     .annotation(backend.powerUps())
     .withPanel(
       panels.lines(
@@ -91,7 +83,7 @@ export function electricity(backend: Backend): DashboardBuilder {
       panels.months(
         {
           title: "Consumption by month",
-          description: `${CONSUMPTION} Meters of one name on several hosts are added up.`,
+          description: CONSUMPTION,
           unit: "watth",
         },
         backend.consumption(ENERGY, "1", "1h"),
@@ -101,9 +93,9 @@ export function electricity(backend: Backend): DashboardBuilder {
       panels
         .bars(
           {
-            title: "Cost by day",
+            title: "Cost by day, in $currency",
             description: "Each day's consumption at the price per kWh above.",
-            unit: "currency:¤",
+            unit: "none",
           },
           backend.consumption(ENERGY, "0.001 * $price", "15m"),
           "1d",
@@ -172,11 +164,6 @@ export function electricity(backend: Backend): DashboardBuilder {
         ],
       ),
     )
-    .withPanel(
-      panels.timeline(
-        "Each status and error bit. Red is a fault; blue is set, but harmless.",
-        { ...STANDARD_FAULTS, ...ELECTRICITY_FAULTS },
-        { ...ELECTRICITY_NOTICES, ...STANDARD_NOTICES },
-      ),
-    );
+    .withPanel(panels.faults())
+    .withPanel(panels.setBits());
 }

@@ -153,6 +153,19 @@ export const influxdb: Backend = {
   trend: (series, reduce) =>
     `SELECT ${reduce}("value") ${from(series)} GROUP BY ${STEP}, ${SERIES} fill(none)`,
 
+  setBits(except) {
+    const source = from({ type: "bool", names: ".*" });
+    const grouping = `GROUP BY ${STEP}, ${SERIES} fill(none)`;
+    const steps = (value: string): string =>
+      `SELECT ${value} AS "v" ${source} AND "type_instance" !~ /^(${except})$/ ${grouping}`;
+    // The step in which a bit clears is 0, and ends its bar.
+    const parts = [
+      `SELECT "v" FROM (${steps('max("value")')}) WHERE "v" = 1 GROUP BY ${SERIES}`,
+      `SELECT "v" + 1 AS "v" FROM (${steps('difference(max("value"))')}) WHERE "v" = -1 GROUP BY ${SERIES}`,
+    ];
+    return `SELECT max("v") FROM ${union(parts)} WHERE $timeFilter ${grouping}`;
+  },
+
   events(series) {
     const steps = `SELECT non_negative_difference("value") AS "v" ${from(series)} GROUP BY ${SERIES}`;
     return `SELECT sum("v") FROM (${steps}) WHERE $timeFilter GROUP BY ${STEP}, ${SERIES} fill(none)`;

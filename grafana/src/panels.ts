@@ -17,7 +17,7 @@ import * as statetimeline from "@grafana/grafana-foundation-sdk/statetimeline";
 import * as table from "@grafana/grafana-foundation-sdk/table";
 import * as timeseries from "@grafana/grafana-foundation-sdk/timeseries";
 import { type Backend, DATASOURCE_UID } from "./backend";
-import { bits, type Words } from "./catalogue";
+import type { Words } from "./catalogue";
 
 export interface Caption {
   title: string;
@@ -132,14 +132,22 @@ export class Panels {
 
   /** Neither database knows calendar months, so Grafana adds up the days. */
   months(caption: Caption, query: string): barchart.PanelBuilder {
-    const { meter } = this.backend.columns;
     const key = { operation: "groupby", aggregations: [] };
     return this.captioned(new barchart.PanelBuilder(), caption)
-      .withTarget(this.backend.target({ refId: "Value", query, instant: false, table: true }))
+      .withTarget(
+        this.backend.target({
+          refId: "Value",
+          query,
+          instant: false,
+          table: false,
+          legend: METER_LEGEND,
+        }),
+      )
       .timeFrom("now-11M/M")
       .interval("1d")
       .maxDataPoints(1000)
       .transformations([
+        { id: "seriesToRows", options: {} },
         { id: "sortBy", options: { sort: [{ field: "Time" }] } },
         {
           id: "formatTime",
@@ -150,7 +158,7 @@ export class Panels {
           options: {
             fields: {
               Time: key,
-              [meter]: key,
+              Metric: key,
               Value: { operation: "aggregate", aggregations: ["sum"] },
             },
           },
@@ -159,7 +167,7 @@ export class Panels {
           id: "groupingToMatrix",
           options: {
             rowField: "Time",
-            columnField: meter,
+            columnField: "Metric",
             valueField: "Value (sum)",
             emptyValue: "null",
           },
@@ -268,40 +276,41 @@ export class Panels {
       .noValue("Nothing needs attention");
   }
 
-  /** One panel for each chosen meter, with a row for each bit. */
-  timeline(description: string, faults: Words, notices: Words): statetimeline.PanelBuilder {
-    const all = { ...faults, ...notices };
-    const query = this.backend.trend(bits(all), "max");
-    const panel = this.captioned(
-      new statetimeline.PanelBuilder(),
-      { title: "Status of $meter", description, unit: "none", width: 24 },
-      4 + Math.ceil(Object.keys(all).length / 2),
-    )
+  private timeline(caption: Caption, query: string, names: string): statetimeline.PanelBuilder {
+    return this.captioned(new statetimeline.PanelBuilder(), caption)
       .withTarget(
-        this.backend.target({
-          refId: "Value",
-          query,
-          instant: false,
-          table: false,
-          legend: "{series}",
-        }),
+        this.backend.target({ refId: "Value", query, instant: false, table: false, legend: names }),
       )
-      .repeat("meter")
-      .repeatDirection("v")
       .interval("10s")
       .insertNulls(this.backend.hidesGaps && BREAK_MS)
       .mergeValues(true)
+      .perPage(12)
       .showValue(common.VisibilityMode.Never)
       .colorScheme(new FieldColorBuilder().mode(FieldColorModeId.Fixed).fixedColor("transparent"))
-      .legend(new common.VizLegendOptionsBuilder().showLegend(false))
-      .mappings([states(["No", "green"], ["Yes", "red"])]);
-    for (const [name, text] of Object.entries(all)) {
-      const harmless =
-        name in notices
-          ? [{ id: "mappings", value: [states(["No", "green"], ["Yes", "blue"])] }]
-          : [];
-      panel.overrideByName(name, [...harmless, { id: "displayName", value: text }]);
-    }
-    return panel;
+      .legend(new common.VizLegendOptionsBuilder().showLegend(false));
+  }
+
+  /** A row for each meter. */
+  faults(): statetimeline.PanelBuilder {
+    return this.timeline(
+      { title: "Faults", description: "Red while a meter reports a fault.", unit: "none" },
+      this.backend.trend({ type: "bool", names: "fault" }, "max"),
+      METER_LEGEND,
+    ).mappings([states(["None", "green"], ["Fault", "red"])]);
+  }
+
+  /** A row for each bit that has been set, whichever profile names it. */
+  setBits(): statetimeline.PanelBuilder {
+    return this.timeline(
+      {
+        title: "Status bits that were set",
+        description: "The causes of the faults, and harmless states such as no load.",
+        unit: "none",
+      },
+      this.backend.setBits("up|fault|bus_.*|write_protected"),
+      SERIES_LEGEND,
+    )
+      .mappings([states(["Clear", "transparent"], ["Set", "orange"])])
+      .noValue("None was set");
   }
 }

@@ -185,6 +185,11 @@ export const prometheus: Backend = {
     return `${over(reduce === "mean" ? "avg" : "max", series, span)} or ${fresh(series)}`;
   },
 
+  setBits(except) {
+    const bits = `collectd_mbus_bool{instance=~"$host", mbus=~"$meter", type!~"${except}"}`;
+    return `max by (${SERIES}) (max_over_time(${bits}[$__interval]) or last_over_time(${bits}[${SCRAPED}])) == 1`;
+  },
+
   events(series) {
     const end = over("last", series, STEP);
     // A total starts again at 0 with collectd.

@@ -1,15 +1,6 @@
 import type { DashboardBuilder } from "@grafana/grafana-foundation-sdk/dashboard";
 import type { Backend } from "./backend";
-import {
-  CONSUMPTION,
-  COOLING,
-  HEAT,
-  MONTH_OF_DAYS,
-  STANDARD_FAULTS,
-  STANDARD_NOTICES,
-  VOLUME,
-  WATER_FAULTS,
-} from "./catalogue";
+import { CONSUMPTION, COOLING, HEAT, MONTH_OF_DAYS, VOLUME } from "./catalogue";
 import { frame } from "./frame";
 import { Panels, SERIES_LEGEND } from "./panels";
 
@@ -101,11 +92,6 @@ export function water(backend: Backend): DashboardBuilder {
         backend.trend({ type: "power", names: "power" }, "mean"),
       ),
     )
-    .withPanel(
-      panels.timeline(
-        "Tampering, and each other status bit. Red is a fault; blue is set, but harmless.",
-        { ...WATER_FAULTS, ...STANDARD_FAULTS },
-        STANDARD_NOTICES,
-      ),
-    );
+    .withPanel(panels.faults())
+    .withPanel(panels.setBits());
 }

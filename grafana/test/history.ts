@@ -187,7 +187,7 @@ async function check(viewer: Viewer): Promise<void> {
             ["Consumption by hour", HOUR, 1, 1],
             ["Consumption by day", DAY, 1, 1],
             ["Consumption by month", DAY, 1, 4],
-            ["Cost by day", DAY, 0.00025, 1],
+            ["Cost by day, in $currency", DAY, 0.00025, 1],
             ...(meter.name === "tariffs"
               ? []
               : [["Heat energy by day", DAY, 1, 1] as [string, number, number, number]]),

@@ -14,11 +14,11 @@ const METERS: Record<string, string[]> = {
 
 /** By panel and query: the value for a meter, or for "" the only one. */
 const KNOWN: Record<string, Record<string, number>> = {
-  "Meters with a fault/Value": { "": 1 },
+  "Meters with a fault/Value": { "": 2 },
   "Silent meters/Value": { "": 1 },
   "Buses down/Value": { "": 0 },
   "Meters/state": { main: 1, gone: 0 },
-  "Meters/fault": { main: 1, water: 0 },
+  "Meters/fault": { main: 1, heating: 0 },
   "Meters/energy": { tenant: 30 },
   "Meters/cooling": { chiller: 9 },
   "Voltage by phase/Value": { tenant: 231 },

@@ -92,6 +92,7 @@ test_prometheus_answers_every_query_and_an_alert_fires_and_clears() {
   wait_for prometheus_has 'collectd_mbus_count{type="power_ups"}'
   ! prometheus_has 'ALERTS{mbus!="gone"}' >/dev/null || die "A sound meter raises an alert."
 
+  tell_sim sim "2 status=08"
   tell_sim sim "1 phase-failure=2,power-ups=8"
   wait_for prometheus_has 'ALERTS{alertname="MbusPhaseFailure", alertstate="firing", mbus="main", instance="demo"}'
   wait_for prometheus_has 'count_over_time(collectd_mbus_count{type="power_ups"}[1h]) > 2'
@@ -105,6 +106,7 @@ influxdb_answers() {
   start_influxdb
   start_site < <(shipped "collectd/$1" "\"$2\"" "\"${!3}\"")
   wait_for influxdb_has "SELECT value FROM $4 WHERE type_instance = 'reads' AND value > 2"
+  tell_sim sim "2 status=08"
   tell_sim sim "1 phase-failure=2,power-ups=8"
   wait_for influxdb_has "SELECT * FROM (SELECT count(value) FROM $4 WHERE type_instance = 'power_ups' AND value = 8) WHERE count > 2"
   viewer live influxdb "$URL"
