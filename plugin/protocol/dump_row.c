@@ -33,7 +33,7 @@ static bool read_groups(const char *text, mbus_dump_row *row) {
 }
 
 bool mbus_dump_row_parse(const char *line, mbus_dump_row *row) {
-  line += strspn(line, BLANKS);
+  line += strspn(line, BLANKS ">"); /* quoted in a mail */
   line += strncmp(line, "0x", 2) == 0 ? 2 : 0;
   size_t digits = strspn(line, HEX_DIGITS);
   *row = (mbus_dump_row){0};

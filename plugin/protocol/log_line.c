@@ -59,6 +59,14 @@ static size_t date_length(const char *line, size_t at) {
   return time_length(line, at);
 }
 
+uint32_t mbus_line_wording(const char *line) {
+  uint32_t hash = MBUS_HASH_START;
+  for (; *line; line++)
+    if (is_in_word(*line) && !is_hex(*line) && *line != 'x')
+      hash = mbus_hash(hash, (const uint8_t *)line, 1);
+  return hash;
+}
+
 bool mbus_line_has_date(const char *line) {
   for (size_t at = 0; line[at]; at++)
     if ((at == 0 || !is_in_word(line[at - 1])) && date_length(line, at))
@@ -90,18 +98,20 @@ static size_t read_literal(const char *text, mbus_byte_run *run) {
   return at + (text[at] != '\0');
 }
 
-/* As in "(76)", "76 bytes", or Unix seconds before bytes in pairs. */
+/* As in "(76)" or "76 bytes". */
 static bool is_count(const char *line, size_t at, size_t length) {
   const char *after = line + at + length;
   if (strspn(line + at, DIGITS) != length)
     return false;
   bool is_bracketed = at > 0 && strchr("([", line[at - 1]) &&
                       (*after == ')' || *after == ']') && length < 10;
-  return is_bracketed ||
-         (length <= 4 &&
-          (strncmp(after, " byte", 5) == 0 || strncmp(after, " ms", 3) == 0)) ||
-         (length >= 10 && length <= 13 && line[at] == '1' &&
-          line[at + 1] >= '5');
+  return is_bracketed || (length <= 4 && (strncmp(after, " byte", 5) == 0 ||
+                                          strncmp(after, " ms", 3) == 0));
+}
+
+static bool is_unix_time(const char *word, size_t length) {
+  return length >= 10 && length <= 13 && strspn(word, DIGITS) == length &&
+         word[0] == '1' && word[1] >= '5';
 }
 
 /* As in: bus "e5": */
@@ -128,6 +138,9 @@ static bool read_word(const char *line, size_t at, size_t length,
       is_count(line, at, length) || is_quoted_name(line, at, length))
     return false;
 
+  if (run->count == 0 && at <= 1 && is_unix_time(word, length))
+    return false;
+
   if (digits == 1)
     run->bytes[run->count++] = (uint8_t)mbus_hex_digit(word[0]);
   for (size_t i = 0; i + 1 < digits; i += 2)
@@ -141,12 +154,19 @@ static bool ends_run(const char *text) {
   return strchr("()[]<>{}=?/#", text[0]) || (text[0] == ':' && text[1] == ' ');
 }
 
+/* One of hex digits alone, as hexlify gives it, is hex. */
+static bool begins_literal(const char *text) {
+  if (text[0] != 'b' || (text[1] != '\'' && text[1] != '"'))
+    return false;
+  return text[2 + strspn(text + 2, DIGITS "abcdefABCDEF ")] != text[1];
+}
+
 /* Takes a word, a date, a literal or one other character. True if it ends a
  * run. */
 static bool take_token(const char *line, size_t *at, mbus_byte_run *run) {
   const char *text = line + *at;
   size_t length = date_length(line, *at);
-  if (text[0] == 'b' && (text[1] == '\'' || text[1] == '"')) {
+  if (begins_literal(text)) {
     *at += run->count ? 0 : 1 + read_literal(text + 1, run);
     return true;
   }
@@ -173,7 +193,7 @@ bool mbus_next_run(const char *line, size_t *at, mbus_byte_run *run) {
   return run->count > 0;
 }
 
-static bool is_sound_start(const uint8_t *bytes, size_t count) {
+bool mbus_begins_as_frame(const uint8_t *bytes, size_t count) {
   mbus_frame unused;
   if (bytes[0] == MBUS_START_LONG)
     return count >= 4 && mbus_frame_parse(bytes, 4, &unused).size;
@@ -188,17 +208,27 @@ static bool is_damaged_frame(const uint8_t *bytes, size_t count) {
          (bytes[1] == bytes[2] || (count > 3 && bytes[3] == MBUS_START_LONG));
 }
 
+bool mbus_run_has_wrong_start(const mbus_byte_run *run) {
+  const uint8_t *bytes = run->bytes;
+  return run->count > 3 && bytes[0] != MBUS_START_LONG &&
+         bytes[1] == bytes[2] && bytes[3] == MBUS_START_LONG &&
+         run->count == bytes[1] + 6U && !mbus_byte_is_stray(bytes[0]);
+}
+
 size_t mbus_run_frame_start(const mbus_byte_run *run) {
   size_t at = 0;
+  if (mbus_run_has_wrong_start(run))
+    return 0;
   while (at < run->count && (mbus_byte_is_stray(run->bytes[at]) ||
                              run->bytes[at] == MBUS_START_ACK))
     at++;
   if (at == run->count)
     return memchr(run->bytes, MBUS_START_ACK, run->count) ? 0 : MBUS_NO_FRAME;
-  if (is_sound_start(run->bytes + at, run->count - at) ||
+  if (mbus_begins_as_frame(run->bytes + at, run->count - at) ||
       is_damaged_frame(run->bytes + at, run->count - at))
     return 0;
-  while (at < run->count && !is_sound_start(run->bytes + at, run->count - at))
+  while (at < run->count &&
+         !mbus_begins_as_frame(run->bytes + at, run->count - at))
     at++;
   return at < run->count ? at : MBUS_NO_FRAME;
 }

@@ -95,7 +95,11 @@ static bool has_label(const mbus_text_capture *capture) {
 static bool take_plain_hex(mbus_text_capture *capture, int end) {
   mbus_hex_reader reader = capture->hex;
   if (!read_plain_hex(capture, &reader, end)) {
-    if (!capture->not_hex[0])
+    bool is_slip =
+        !capture->is_log &&
+        (is_in_frame(capture) ||
+         (capture->run.count && capture->run.bytes[0] == MBUS_START_LONG));
+    if (is_slip && !capture->not_hex[0])
       memcpy(capture->not_hex, reader.error, sizeof capture->not_hex);
     return false;
   }
@@ -126,15 +130,30 @@ static void tell_wireless(mbus_text_capture *capture) {
     capture->on_wireless(capture->splitter.context, capture->line + 1);
 }
 
-/* Some logs give a frame in pieces as it arrives, each as the longest run of
- * its line. */
+/* Some logs give a frame in pieces as it arrives. */
+static bool expects_piece(const mbus_text_capture *capture) {
+  return capture->splitter.count &&
+         mbus_line_wording(capture->text) == capture->wording;
+}
+
 static void continue_frame(mbus_text_capture *capture, size_t longest_at) {
-  const mbus_splitter *splitter = &capture->splitter;
-  if (splitter->count &&
+  if (capture->splitter.count &&
       mbus_next_run(capture->text, &longest_at, &capture->run) &&
-      (capture->run.count >= 3 ||
-       splitter->count + capture->run.count == splitter->needed))
+      (capture->run.count >= 3 || expects_piece(capture)))
     feed_run(capture, 0);
+}
+
+/* `rest` follows the run. An E5 alone may be data, or a word in a sentence. */
+static bool begins_frame(const mbus_text_capture *capture, size_t start,
+                         const char *rest) {
+  const mbus_byte_run *run = &capture->run;
+  if (start == MBUS_NO_FRAME)
+    return false;
+  bool is_doubtful =
+      expects_piece(capture) ||
+      (run->count == 1 && mbus_line_wording(rest) != MBUS_HASH_START);
+  return !is_doubtful ||
+         mbus_begins_as_frame(run->bytes + start, run->count - start);
 }
 
 /* Returns where the rest begins that the next part of the line must have. */
@@ -150,8 +169,10 @@ static size_t take_log_line(mbus_text_capture *capture, bool is_whole) {
       return run->begins_at - 1;
     used = at > used ? at : used;
     size_t start = mbus_run_frame_start(run);
-    if (start != MBUS_NO_FRAME) {
-      begin_anew(capture, MBUS_FRAMES_FIRST);
+    if (begins_frame(capture, start, capture->text + at)) {
+      begin_anew(capture, mbus_run_has_wrong_start(run) ? MBUS_ONLY_FRAMES
+                                                        : MBUS_FRAMES_FIRST);
+      capture->wording = mbus_line_wording(capture->text);
       feed_run(capture, start);
       has_start = true;
     } else if (!capture->splitter.count && mbus_run_is_wireless(run)) {

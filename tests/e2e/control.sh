@@ -114,6 +114,16 @@ test_status_tells_faults_and_silence_and_what_to_configure() {
   ctl 2 read cellar nobody
 }
 
+test_status_is_not_content_with_a_meter_that_gives_no_live_values() {
+  start_site gmc,address=5,power=0
+  ctl 0 set cellar main frame cutoff
+  wait_for eval '! is_all_right'
+  ctl 1 status
+  expect_text stdout "NO DATA"
+  ctl 1 set cellar main baud 2400 --yes
+  expect_text stderr 'put Baudrate 2400 in <Meter "main">'
+}
+
 test_the_socket_is_private_and_survives_bad_clients() {
   umask 0
   start_site gmc,address=5,power=0

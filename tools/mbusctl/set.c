@@ -275,7 +275,9 @@ static int set(ctl_session *session) {
   mbus_header header = session->result.readout.first->header;
   status = write_and_verify(&work);
   ctl_pass_turn(session);
-  if (status == EXIT_DONE)
+  bool has_left_gateway = work.setting == &mbus_setting_baud &&
+                          keeps_its_rate(session) && !work.shown.text[0];
+  if (status == EXIT_DONE || has_left_gateway)
     ctl_tell_new_configuration(session->call, &work.before.target, &header,
                                work.setting->key, work.old.text,
                                work.change.expected.text);

@@ -32,7 +32,7 @@ static bool has_no_readings(json_t *row) {
   double interval = json_number_value(
       json_object_get(json_object_get(row, "series"), "gauge-interval_s"));
   return *text_at(row, "problem") &&
-         (double)time(NULL) - json_number_value(last_read) > 2 * interval + 60;
+         (double)time(NULL) - json_number_value(last_read) > 1.5 * interval + 2;
 }
 
 /* NULL if it is all right. */

@@ -21,11 +21,19 @@ typedef struct {
  * none. */
 bool mbus_next_run(const char *line, size_t *at, mbus_byte_run *run);
 
+/* A hash of its words, which is the same for lines that differ in their
+ * numbers. */
+uint32_t mbus_line_wording(const char *line);
+
 bool mbus_line_has_date(const char *line);
 
 /* Where its first frame begins, whole or damaged, or MBUS_NO_FRAME. */
 size_t mbus_run_frame_start(const mbus_byte_run *run);
 
+/* With a long frame's sound header, or a sound short frame. */
+bool mbus_begins_as_frame(const uint8_t *bytes, size_t count);
+
+bool mbus_run_has_wrong_start(const mbus_byte_run *run);
 bool mbus_run_is_wireless(const mbus_byte_run *run);
 
 #endif

@@ -23,6 +23,7 @@ typedef struct {
   char not_hex[sizeof((mbus_hex_reader *)0)->error]; /* why it is a log, or
                                                         empty */
   bool is_log, is_in_dump, repeats_row;
+  uint32_t wording; /* of the line in which the last frame began */
   mbus_dump_row last_row;
   mbus_byte_run run;
 } mbus_text_capture;
