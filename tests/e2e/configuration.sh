@@ -30,7 +30,7 @@ Timeout "soon"|seconds
 Pause 61|seconds, from 0 to 60
 Retries -1|a number from 0 to 10
 MeterTime "CET"|"standard", "local"
-Profile "abc"|a name that "mbusctl profiles" lists
+Profile "abc"|"auto", "generic" or a name that "mbusctl profiles" lists
 ExtraRequest "B"|a CI and its data
 Cutoff 2|true or false
 MaxTelegrams 65|a number from 1 to 64

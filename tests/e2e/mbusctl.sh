@@ -87,7 +87,7 @@ test_a_port_that_collectd_holds_is_called_that() {
   bus_block cellar "$BUS" "$(meter_block main 'Address 5')" | with_buses
   start_collectd collectd
   wait_for has_value main/bool-up 1
-  ctl 1 read "$BUS" 5
+  ctl 1 read "$BUS" 5 --socket "$STAGE/none"
   expect_text stderr "in use by collectd (process $PID); mbusctl reaches it"
 }
 
