@@ -4,6 +4,11 @@ static const char *text_of(const oconfig_value_t *value) {
   return value->type == OCONFIG_TYPE_STRING ? value->value.string : NULL;
 }
 
+static bool filled_text_of(const oconfig_value_t *value, const char **text) {
+  *text = text_of(value);
+  return *text && **text;
+}
+
 /* People quote numbers, and write "Port" both ways in other plugins. */
 static bool number_of(const oconfig_value_t *value, double least, double most,
                       double *number) {
@@ -171,8 +176,7 @@ static bool read_profile(const oconfig_value_t *value,
 
 static bool read_profile_dir(const oconfig_value_t *value,
                              const mbus_subject *subject) {
-  subject->plugin->profile_dir = text_of(value);
-  return text_of(value) && *text_of(value);
+  return filled_text_of(value, &subject->plugin->profile_dir);
 }
 
 static bool path_or_false(const oconfig_value_t *value, const char **path) {
@@ -194,8 +198,7 @@ static bool read_state_dir(const oconfig_value_t *value,
 
 static bool read_group(const oconfig_value_t *value,
                        const mbus_subject *subject) {
-  subject->plugin->group = text_of(value);
-  return text_of(value) && *text_of(value);
+  return filled_text_of(value, &subject->plugin->group);
 }
 
 static bool read_key(const oconfig_value_t *value,
@@ -206,8 +209,7 @@ static bool read_key(const oconfig_value_t *value,
 
 static bool read_key_file(const oconfig_value_t *value,
                           const mbus_subject *subject) {
-  subject->plugin->key_file = text_of(value);
-  return text_of(value) && *text_of(value);
+  return filled_text_of(value, &subject->plugin->key_file);
 }
 
 static bool read_wake_up(const oconfig_value_t *value,

@@ -18,9 +18,10 @@ static void note_cut(mbus_result *result) {
                    "break are kept");
 }
 
-static bool has_earlier_layout(const mbus_result *result,
+/* Among the result's first `count` telegrams. */
+static bool has_earlier_layout(const mbus_result *result, size_t count,
                                const mbus_telegram *telegram) {
-  for (size_t i = 0; i < result->count && telegram->record_count; i++)
+  for (size_t i = 0; i < count && telegram->record_count; i++)
     if (mbus_telegram_same_layout(&result->telegrams[i], telegram))
       return true;
   return false;
@@ -31,9 +32,9 @@ static bool has_earlier_layout(const mbus_result *result,
  * twice, and not where it may be an earlier telegram that is late. */
 static void add_telegram(chain *work, bool was_retried) {
   const mbus_reply *reply = &work->transaction->reply;
-  bool may_be_earlier =
-      reply->may_be_late && has_earlier_layout(work->result, &reply->telegram);
   size_t at = work->result->count++;
+  bool may_be_earlier = reply->may_be_late &&
+                        has_earlier_layout(work->result, at, &reply->telegram);
   uint32_t shape = mbus_telegram_shape(&reply->telegram);
   uint32_t known = work->meter->history.chain.shapes[at];
   bool may_be_misplaced =
@@ -59,12 +60,9 @@ static bool repeats_earlier(const mbus_result *result,
 /* A chain that starts over with fresh values would give each value a second
  * name. Returns how many telegrams come before the first such repeat. */
 static size_t length_before_restart(const mbus_result *result) {
-  for (size_t length = 1; length < result->count; length++) {
-    const mbus_telegram *later = &result->telegrams[length];
-    for (size_t i = 0; i < length && later->record_count; i++)
-      if (mbus_telegram_same_layout(&result->telegrams[i], later))
-        return length;
-  }
+  for (size_t length = 1; length < result->count; length++)
+    if (has_earlier_layout(result, length, &result->telegrams[length]))
+      return length;
   return result->count;
 }
 
