@@ -138,6 +138,12 @@ TEST(a_remembered_meter_that_is_silent_is_down_until_it_is_forgotten) {
   ck_assert_uint_eq(rig_of("GMC_20417739")->ups, 6);
 }
 
+static void require_configured_name(const rig_instance *instance) {
+  REQUIRE(strcmp(instance->name, "main") == 0 ||
+              strcmp(instance->name, "bus") == 0,
+          "%s is published", instance->name);
+}
+
 static const char *const new_addresses[] = {"5", "20417739"};
 
 TEST_EACH(a_remembered_meter_that_has_been_configured_is_read_once,
@@ -145,7 +151,7 @@ TEST_EACH(a_remembered_meter_that_has_been_configured_is_read_once,
   discovering("gmc,address=5,id=20417739");
   rig_meter("main", new_addresses[row], 10);
   recall("GMC_20417739", "20417739.GMC.0A.02");
-  rig_run(60);
-  ck_assert_uint_eq(rig_of("GMC_20417739")->ups + rig_of("GMC_20417739")->downs,
-                    0);
+  rig.on_publish = require_configured_name;
+  rig_run(59);
+  ck_assert_uint_eq(rig_of("main")->ups, 6);
 }

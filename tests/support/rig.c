@@ -45,14 +45,36 @@ int rig_logged(const char *part) { return count_with(&logs, part); }
 int rig_notified(const char *part) { return count_with(&notifications, part); }
 int rig_sent(const char *part) { return count_with(&requests, part); }
 
-rig_instance *rig_of(const char *instance) {
+static rig_instance *find_instance(const char *name) {
   for (size_t i = 0; i < instance_count; i++)
-    if (strcmp(instances[i].name, instance) == 0)
+    if (strcmp(instances[i].name, name) == 0)
       return &instances[i];
+  return NULL;
+}
+
+static rig_instance *find_or_add_instance(const char *name) {
+  rig_instance *known = find_instance(name);
+  if (known)
+    return known;
   REQUIRE(instance_count < MBUS_COUNT(instances), "too many instances");
-  mbus_format(instances[instance_count].name, MBUS_INSTANCE_MAX, "%s",
-              instance);
+  mbus_format(instances[instance_count].name, MBUS_INSTANCE_MAX, "%s", name);
   return &instances[instance_count++];
+}
+
+static bool is_configured(const char *name) {
+  for (size_t i = 0; i < rig.bus.count; i++)
+    if (strcmp(meters[i].name, name) == 0)
+      return true;
+  return false;
+}
+
+rig_instance *rig_of(const char *instance) {
+  REQUIRE(find_instance(instance) || is_configured(instance) ||
+              strcmp(instance, rig.bus.name) == 0,
+          "\"%s\" is not the bus, and no meter was configured, claimed or "
+          "published under that name",
+          instance);
+  return find_or_add_instance(instance);
 }
 
 double rig_value(const char *instance, const char *name) {
@@ -63,7 +85,7 @@ double rig_value(const char *instance, const char *name) {
 static void publish(mbus_sink *sink, const char *name,
                     const mbus_series_list *list, mbus_time interval) {
   (void)sink;
-  rig_instance *instance = rig_of(name);
+  rig_instance *instance = find_or_add_instance(name);
   mbus_time gap = instance->at ? rig.line.now - instance->at : 0;
   instance->longest_gap = mbus_later(instance->longest_gap, gap);
   instance->expiries += gap && gap >= 2 * instance->interval;
@@ -114,10 +136,8 @@ static bool claim(mbus_sink *sink, const char *instance,
                   const mbus_target *target) {
   (void)target;
   (void)sink;
-  for (size_t i = 0; i < rig.bus.count; i++)
-    if (strcmp(meters[i].name, instance) == 0)
-      return false;
-  return true;
+  find_or_add_instance(instance);
+  return !is_configured(instance);
 }
 
 static void on_request(void *context, const mbus_frame *request,

@@ -59,6 +59,8 @@ void rig_restart(void);
 /* Forgets the requests, logs, notifications and counts so far. */
 void rig_forget(void);
 
+/* Fails the test unless the name is the bus's, or a meter was configured,
+ * claimed or published under that name. */
 rig_instance *rig_of(const char *instance);
 
 /* From the instance's last publication, or NaN. */

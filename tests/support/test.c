@@ -7,7 +7,7 @@
 static struct {
   const TTest *test;
   int runs;
-} tests[512];
+} tests[2048];
 static size_t test_count;
 
 void test_register(const TTest *test, int runs) {
