@@ -307,6 +307,8 @@ static bool note_profile_dir(const block *in, const char *folder) {
   return true;
 }
 
+static void log_warning(const char *text) { mbus_log(LOG_WARNING, "%s", text); }
+
 /* The first block's ProfileDir takes the place of the default. */
 static bool load_profiles(const block *in, const char *folder) {
   mbus_catalog *catalog = &in->config->catalog;
@@ -315,7 +317,8 @@ static bool load_profiles(const block *in, const char *folder) {
     return true;
   return (!is_first ||
           mbus_catalog_add_shipped(catalog, in->error, in->error_size)) &&
-         mbus_load_profile_dir(catalog, folder, in->error, in->error_size) &&
+         mbus_load_profile_dir(catalog, folder, log_warning, in->error,
+                               in->error_size) &&
          note_profile_dir(in, folder);
 }
 

@@ -53,8 +53,19 @@ static bool load_unless_twice(mbus_catalog *catalog, const char *path,
   return profile;
 }
 
+static void warn_of_mistakes(const mbus_profile *profile,
+                             void (*warn)(const char *text)) {
+  for (size_t i = 0; i < profile->mistakes.count; i++) {
+    char text[2 * MBUS_MESSAGE_MAX];
+    mbus_format(text, sizeof text, "%s: %s. That entry is left out",
+                mbus_show(profile->origin).text, profile->mistakes.items[i]);
+    warn(text);
+  }
+}
+
 bool mbus_load_profile_dir(mbus_catalog *catalog, const char *folder,
-                           char *error, size_t size) {
+                           void (*warn)(const char *text), char *error,
+                           size_t size) {
   const char *place = folder ? folder : MBUS_PROFILE_DIR;
   struct dirent **entries;
   int count = scandir(place, &entries, is_profile, alphasort);
@@ -70,6 +81,8 @@ bool mbus_load_profile_dir(mbus_catalog *catalog, const char *folder,
     mbus_format(path, sizeof path, "%s/%s", place, entries[count]->d_name);
     is_sound =
         is_sound && load_unless_twice(catalog, path, loaded, error, size);
+    if (is_sound)
+      warn_of_mistakes(catalog->profiles.items[0], warn);
     free(entries[count]);
   }
   free(entries);

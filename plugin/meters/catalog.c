@@ -1,5 +1,6 @@
 #include "mbus/meters/catalog.h"
 
+#include "mbus/meters/profile_mistakes.h"
 #include "mbus/meters/profile_parser.h"
 #include "mbus/protocol/text.h"
 
@@ -35,7 +36,12 @@ const mbus_profile *mbus_catalog_add(mbus_catalog *catalog, const char *origin,
   drop_named(catalog, profile->name);
   for (size_t i = catalog->profiles.count++; i > 0; i--)
     items[i] = items[i - 1];
-  return items[0] = profile;
+  items[0] = profile;
+  if (origin && !mbus_profile_find_mistakes(catalog, profile)) {
+    mbus_format(error, size, "out of memory");
+    return NULL;
+  }
+  return profile;
 }
 
 bool mbus_catalog_add_shipped(mbus_catalog *catalog, char *error, size_t size) {

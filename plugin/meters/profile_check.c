@@ -68,9 +68,14 @@ static void run_test(run *work, const mbus_profile_test *test) {
 
   bool matches = readout.match.profile == work->profile ||
                  readout.base.profile == work->profile;
-  mbus_format(problem, sizeof problem,
-              "it gets profile \"%s\"; check \"match\"",
-              readout.match.profile->name);
+  char misfit[MBUS_MESSAGE_MAX];
+  mbus_layout_explain(
+      work->profile,
+      &(mbus_records){readout.first, readout.entries, readout.count}, misfit,
+      sizeof misfit);
+  mbus_format(problem, sizeof problem, "it gets profile \"%s\"; %s",
+              readout.match.profile->name,
+              misfit[0] ? misfit : "check \"match\"");
   if (matches == test->is_foreign)
     fail(work, test, problem);
   MBUS_EACH (expected, test->series)
@@ -84,8 +89,11 @@ unsigned mbus_profile_check(const mbus_catalog *catalog,
                             const mbus_profile *profile,
                             void (*report)(void *context, const char *text),
                             void *context) {
-  run work = {catalog, profile, report, context, 0};
+  run work = {catalog, profile, report, context,
+              (unsigned)profile->mistakes.count};
   const mbus_profile_test *test;
+  for (size_t i = 0; i < profile->mistakes.count; i++)
+    report(context, profile->mistakes.items[i]);
   MBUS_EACH (test, profile->tests)
     run_test(&work, test);
   return work.failures;

@@ -134,12 +134,28 @@ static void read_layout(const mbus_json *object, mbus_layout *layout,
 
 static void read_check(const mbus_json *object, mbus_check *check,
                        const void *none) {
-  mbus_json_keys(object, "label! total! sum! counts basis note");
+  mbus_json_keys(object,
+                 "label! total sum counts positive negative basis note");
   check_basis(object);
   check->label = text_at(object, "label");
   check->total = name_at(object, "total", "");
   MBUS_READ_LIST(check->sum, object, "sum", mbus_field_term, none);
   check->counts = whole_at(object, "counts", UINT32_MAX, 0);
+  MBUS_READ_LIST(check->positive, object, "positive", mbus_field_term, none);
+  MBUS_READ_LIST(check->negative, object, "negative", mbus_field_term, none);
+  bool tests_signs = check->positive.count || check->negative.count;
+  if (has(object, "total") != has(object, "sum") ||
+      (!has(object, "total") && !tests_signs))
+    mbus_json_fail(object, "give \"total\" and \"sum\", or \"positive\" or "
+                           "\"negative\"");
+}
+
+static void read_marker(const mbus_json *object, mbus_marker *marker,
+                        const void *none) {
+  mbus_json_keys(object, "records! digits! basis note");
+  check_basis(object);
+  MBUS_READ_LIST(marker->records, object, "records", mbus_field_pattern, none);
+  marker->digits = whole_at(object, "digits", UINT32_MAX, 0);
 }
 
 static void read_name_rule(const mbus_json *object, mbus_name_rule *rule,
@@ -207,6 +223,7 @@ static bool expand_phases(mbus_arena *arena, mbus_profile *profile) {
          phase++) {
       mbus_name_rule *copy = &rules[count++];
       *copy = *rule;
+      copy->index = rule_index;
       copy->from = for_phase(arena, rule->from, phase);
       copy->name = for_phase(arena, rule->name, phase);
       if (!copy->from || !copy->name)
@@ -385,6 +402,7 @@ static void read_series(const mbus_json *root, mbus_profile *profile) {
   MBUS_READ_LIST(profile->checks, root, "checks", read_check, NULL);
   MBUS_READ_LIST(profile->names, root, "names", read_alias, profile);
   MBUS_READ_LIST(profile->withheld, root, "withhold", mbus_field_slot, NULL);
+  MBUS_READ_LIST(profile->markers, root, "markers", read_marker, NULL);
   MBUS_READ_LIST(profile->main, root, "main", read_main, profile);
   MBUS_READ_LIST(profile->status, root, "status", read_flag, &status);
   MBUS_READ_LIST(profile->flags, root, "flags", read_flag_record, &status);
@@ -401,8 +419,8 @@ mbus_profile *mbus_profile_parse(mbus_arena *arena, const char *text,
   mbus_profile *profile = mbus_arena_alloc(arena, 1, sizeof *profile);
   mbus_json_keys(&root,
                  "$schema name! models basis sources note behaviour match! "
-                 "renames vifes status_vife checks names withhold main status "
-                 "flags vendor_block harmful tests");
+                 "renames vifes status_vife checks names withhold markers "
+                 "main status flags vendor_block harmful tests");
   if (profile) {
     read_identity(&root, profile);
     read_renames(&root, profile);

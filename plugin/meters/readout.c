@@ -89,12 +89,24 @@ static void add_aliases(mbus_readout *readout) {
   }
 }
 
+static bool is_marker(const mbus_marker *marker, const mbus_entry *entry) {
+  return entry->value.kind == MBUS_VALUE_NUMBER &&
+         entry->record.coding != MBUS_CODING_FLOAT &&
+         entry->value.magnitude == marker->digits &&
+         mbus_patterns_match(&marker->records, entry->name);
+}
+
 static void withhold(mbus_readout *readout, const mbus_profile *profile) {
   const mbus_slot *slot;
   MBUS_EACH (slot, profile->withheld)
     for (size_t i = 0; i < readout->count; i++)
       readout->entries[i].is_withheld |=
           mbus_slot_fits(slot, &readout->entries[i]);
+  const mbus_marker *marker;
+  MBUS_EACH (marker, profile->markers)
+    for (size_t i = 0; i < readout->count; i++)
+      readout->entries[i].is_withheld |=
+          is_marker(marker, &readout->entries[i]);
 }
 
 static uint32_t detection_key(const mbus_answers *answers) {
@@ -205,7 +217,20 @@ const mbus_entry *mbus_readout_find(const mbus_readout *readout,
   return find(readout, name);
 }
 
-bool mbus_check_passes(const mbus_readout *readout, const mbus_check *check) {
+static bool have_sign(const mbus_readout *readout, const mbus_sum *terms,
+                      int sign) {
+  const mbus_term *term;
+  MBUS_EACH (term, *terms) {
+    const mbus_entry *entry = find(readout, term->name);
+    if (entry ? entry->value.kind != MBUS_VALUE_NUMBER : !term->is_optional)
+      return false;
+    if (entry && entry->value.number * sign < 0)
+      return false;
+  }
+  return true;
+}
+
+static bool adds_up(const mbus_readout *readout, const mbus_check *check) {
   const mbus_entry *total = find(readout, check->total);
   const mbus_term *term;
   double sum = 0;
@@ -220,6 +245,12 @@ bool mbus_check_passes(const mbus_readout *readout, const mbus_check *check) {
   return total && total->value.kind == MBUS_VALUE_NUMBER &&
          fabs(total->value.number - sum) <=
              (check->counts + 0.5) * mbus_resolution_of(&total->meaning);
+}
+
+bool mbus_check_passes(const mbus_readout *readout, const mbus_check *check) {
+  return (!check->total[0] || adds_up(readout, check)) &&
+         have_sign(readout, &check->positive, 1) &&
+         have_sign(readout, &check->negative, -1);
 }
 
 const mbus_entry *mbus_readout_main(const mbus_readout *readout) {

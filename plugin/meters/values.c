@@ -20,29 +20,61 @@ bool mbus_entry_date(const mbus_readout *readout, const mbus_entry *entry,
   return entry->value.kind == MBUS_VALUE_DATE;
 }
 
-/* Erased memory reads as all ones, which is also the number -1. In a storage
- * that has no valid date either, it is a slot that was never written. */
-static bool is_empty_slot(const mbus_readout *readout,
-                          const mbus_entry *entry) {
-  const mbus_record *record = &entry->record;
-  if (record->storage == 0 || record->coding != MBUS_CODING_INTEGER)
-    return false;
+/* The bytes 01 01 read as 2000-01-01. They stand for a date that was never set,
+ * or for New Year without a year. */
+static bool is_placeholder_date(const mbus_entry *entry) {
+  const mbus_date *date = &entry->value.date;
+  bool may_be_clock = entry->record.storage == 0 && entry->record.data.size > 2;
+  return entry->value.kind == MBUS_VALUE_DATE && !may_be_clock &&
+         date->year == 2000 && date->month == 1 && date->day == 1 &&
+         date->hour == 0 && date->minute == 0;
+}
+
+static const mbus_entry *date_of_storage(const mbus_readout *readout,
+                                         uint64_t storage) {
+  for (size_t i = 0; i < readout->count; i++)
+    if (readout->entries[i].record.storage == storage &&
+        readout->entries[i].meaning.measure.reading == MBUS_AS_DATE)
+      return &readout->entries[i];
+  return NULL;
+}
+
+static bool is_all_ones(const mbus_record *record) {
   for (size_t i = 0; i < record->data.size; i++)
     if (record->data.bytes[i] != 0xFF)
       return false;
+  return record->coding == MBUS_CODING_INTEGER;
+}
+
+static bool holds_only_zeros(const mbus_readout *readout, uint64_t storage) {
   for (size_t i = 0; i < readout->count; i++) {
-    const mbus_entry *other = &readout->entries[i];
-    if (other->record.storage == record->storage &&
-        other->meaning.measure.reading == MBUS_AS_DATE)
-      return other->value.kind == MBUS_VALUE_NONE;
+    const mbus_entry *entry = &readout->entries[i];
+    if (entry->record.storage == storage &&
+        entry->value.kind == MBUS_VALUE_NUMBER && entry->value.number != 0)
+      return false;
   }
-  return false;
+  return true;
+}
+
+/* Erased memory reads as all ones, which is also the number -1. In a storage
+ * that has no real date either, it is a slot that was never written. So is a
+ * storage of zeros with a placeholder for its date. */
+static bool is_empty_slot(const mbus_readout *readout,
+                          const mbus_entry *entry) {
+  uint64_t storage = entry->record.storage;
+  bool is_erased = is_all_ones(&entry->record);
+  if (storage == 0 || (!is_erased && entry->value.number != 0))
+    return false;
+  const mbus_entry *date = date_of_storage(readout, storage);
+  if (date && is_placeholder_date(date))
+    return is_erased || holds_only_zeros(readout, storage);
+  return date && is_erased && date->value.kind == MBUS_VALUE_NONE;
 }
 
 static double value_of(const mbus_readout *readout, const mbus_entry *entry,
                        mbus_moment moment) {
   mbus_date date;
-  if (entry->is_withheld)
+  if (entry->is_withheld || is_placeholder_date(entry))
     return NAN;
   if (entry->value.kind == MBUS_VALUE_NUMBER)
     return is_empty_slot(readout, entry) ? NAN : entry->value.number;

@@ -45,9 +45,18 @@ static void skip_fillers(mbus_cursor *cursor) {
     mbus_cursor_byte(cursor);
 }
 
+/* Some meters pad a telegram with 00, which would read as energy records
+ * without data. */
+static bool is_only_padding_left(const mbus_cursor *cursor) {
+  for (size_t at = cursor->at; at < cursor->size; at++)
+    if (cursor->bytes[at] != 0x00 && cursor->bytes[at] != DIF_FILLER)
+      return false;
+  return true;
+}
+
 static void count_records(mbus_telegram *telegram) {
   mbus_cursor cursor = records_of(telegram);
-  for (skip_fillers(&cursor); mbus_cursor_left(&cursor);
+  for (skip_fillers(&cursor); !is_only_padding_left(&cursor);
        skip_fillers(&cursor)) {
     size_t start = cursor.at;
     uint8_t dif = cursor.bytes[start];

@@ -55,6 +55,21 @@ test_a_mistake_in_a_profile_is_refused_with_its_file_and_place() {
   expect_text collectd.out 'names[0]: unknown key "scael"'
 }
 
+test_a_wrong_main_series_fails_the_check_and_stops_no_site() {
+  follow_the_guide
+  sed -i 's/"sum": "energy_tariff1"/"sum": "voltage_l1"/' "$STAGE/profiles/xyz.json"
+  ctl 1 profiles check "$STAGE/profiles/xyz.json"
+  expect_text stderr 'xyz.json: main[0]: "voltage_l1" is in V'
+  ctl 0 decode "$STAGE/meter.hex" --json --profile-dir "$STAGE/profiles"
+  expect_text stderr 'That entry is left out'
+  expect_json '.[0].series | .["energy_wh-consumed_energy"] == null and .["energy_wh-exported_energy"] == 200'
+  start_sim sim --baud 9600 "replay,address=5,file=$STAGE/meter.hex"
+  { bus_block cellar "$BUS" "Baudrate 9600" "$(meter_block main 'Address 5')" && echo "ProfileDir \"$STAGE/profiles\""; } | with_buses
+  check_collectd 0
+  expect_text collectd.out 'main[0]: "voltage_l1" is in V'
+  expect_value main/energy_wh-exported_energy 200
+}
+
 test_a_wrong_test_value_fails_the_check() {
   follow_the_guide
   sed -i 's/230.1/231/' "$STAGE/profiles/xyz.json"

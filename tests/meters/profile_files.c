@@ -1,6 +1,7 @@
 /* The shipped profiles' own telegrams, and the loading of a user's. */
 #include "support/decoded.h"
 
+#include "mbus/meters/name_meaning.h"
 #include "mbus/meters/profile_check.h"
 
 static void fail_with(void *context, const char *text) {
@@ -111,4 +112,157 @@ TEST(a_wrong_expectation_fails_the_check) {
   ck_assert_uint_eq(
       mbus_profile_check(&catalog, mine, count_failure, &failures), 1);
   ck_assert_int_eq(failures, 1);
+}
+
+#define ANY_RECORDS "'match': {'makers': 'GMC'}, "
+#define ENERGY(terms) "'main': {'name': 'consumed_energy', 'sum': [" terms "]}"
+
+/* Tariffs of 7 and 2 Wh, 230 V, error flags, 4 litres, a vendor's 5. */
+#define REGISTERS                                                              \
+  "72 78563412 A31D 01 02 00 00 0000 811003 07 812003 02 02FD49 E600 01FD17 "  \
+  "01 0113 04 01FF21 05"
+
+static double value_with(const mbus_profile *profile, const char *identifier) {
+  static decoded result;
+  mbus_frame frame = test_answer(REGISTERS);
+  result.telegram = mbus_telegram_parse(&frame);
+  mbus_readout_build(
+      &result.readout,
+      &(mbus_answers){&result.telegram, 1, .profiles.catalog = &catalog});
+  ck_assert_ptr_eq(result.readout.match.profile, profile);
+  compose_with(&result, NULL, NULL);
+  return series_of(&result, identifier);
+}
+
+/* By the standard, consumed_energy would be 9 Wh. */
+static const struct {
+  const char *members, *message;
+  double consumed;
+} wrong_rules[] = {
+    {ENERGY("'energy_tariff1', 'energy_tariff1'"),
+     "main[0]: \"energy_tariff1\" is in the sum twice", NAN},
+    {"'names': {'from': 'energy_tariff1', 'name': 'day'}," ENERGY(
+         "'day', 'optional -energy_tariff1'"),
+     "\"energy_tariff1\" is in the sum twice", NAN},
+    {ENERGY("'voltage'"), "is in V, but consumed_energy takes Wh", NAN},
+    {"'names': {'from': 'mfr21', 'name': 'u', 'unit': 'V'}," ENERGY("'u'"),
+     "is in V", NAN},
+    {ENERGY("'reactive_energy'"), "is in varh", NAN},
+    {ENERGY("'energy_tariff1', 'error_flags'"), "no measured quantity", NAN},
+    {ENERGY("'energy_wh_per_hour'"), "no measured quantity", NAN},
+    {ENERGY("'energy_tariff1', 'optional energy_tarif2'"),
+     "\"energy_tarif2\" names no record", NAN},
+    {"'main': {'name': 'consumed_volume_m3', 'sum': 'energy_tariff1'}",
+     "is in Wh, but consumed_volume_m3 takes m3", 9},
+    {"'main': [{'name': 'consumed_energy', 'sum': 'energy_tariff1'},"
+     "{'name': 'consumed_energy', 'sum': 'energy_tariff2'}]",
+     "main[1]: \"consumed_energy\" is given twice", 7},
+    {"'main': [{'name': 'consumed_energy', 'sum': 'energy_tariff1'},"
+     "{'name': 'exported_energy', 'sum': 'energy_tariff1'}]",
+     "main[1]: \"energy_tariff1\" is already part of consumed_energy", 7},
+    {"'names': [{'from': 'power_mfr0#', 'name': 'p#'},"
+     "{'from': 'volume', 'name': 'v'}]",
+     "names[1]: \"volume\" names no record", 9},
+    {"'flags': {'from': 'errors'}", "flags[0]: \"errors\" names no record", 9},
+    {"'checks': {'label': 'a', 'positive': 'enrgy'}", "checks[0]", 9},
+};
+
+TEST_EACH(a_wrong_rule_is_told_and_left_out, wrong_rules) {
+  char members[1024];
+  mbus_format(members, sizeof members, ANY_RECORDS "%s",
+              wrong_rules[row].members);
+  const mbus_profile *mine = load(members);
+  REQUIRE(mine, "%s", error);
+  ck_assert_uint_eq(mine->mistakes.count, 1);
+  assert_contains(mine->mistakes.items[0], wrong_rules[row].message);
+  double consumed = value_with(mine, "energy_wh-consumed_energy");
+  if (isnan(wrong_rules[row].consumed))
+    assert_absent(consumed);
+  else
+    assert_number(consumed, wrong_rules[row].consumed);
+  assert_absent(value_with(mine, "gauge-consumed_volume_m3"));
+  assert_absent(value_with(mine, "energy_wh-exported_energy"));
+}
+
+TEST(a_vendors_number_may_be_a_main_series) {
+  const mbus_profile *mine = load(ANY_RECORDS ENERGY("'mfr21'"));
+  REQUIRE(mine, "%s", error);
+  ck_assert_uint_eq(mine->mistakes.count, 0);
+  assert_number(value_with(mine, "energy_wh-consumed_energy"), 5);
+}
+
+static void keep_text(void *context, const char *text) {
+  mbus_append(context, sizeof error, "%s\n", text);
+}
+
+TEST(the_check_tells_every_mistake) {
+  const mbus_profile *mine =
+      load(MATCH ", 'names': {'from': 'mfr22', 'name': 'a'}," ENERGY(
+          "'energy', 'energy'"));
+  REQUIRE(mine, "%s", error);
+  ck_assert_uint_eq(mbus_profile_check(&catalog, mine, keep_text, error), 2);
+  assert_contains(error, "main[0]");
+  assert_contains(error, "names[0]: \"mfr22\" names no record that \"match\"");
+}
+
+TEST(no_shipped_profile_has_a_mistake) {
+  ck_assert(mbus_catalog_add_shipped(&catalog, error, sizeof error));
+  for (const char *const *text = mbus_shipped_profiles; *text; text++) {
+    const mbus_profile *copy = mbus_catalog_add(
+        &catalog, "copy.json", *text, strlen(*text), error, sizeof error);
+    REQUIRE(copy, "%s", error);
+    REQUIRE(!copy->mistakes.count, "%s: %s", copy->name,
+            copy->mistakes.items[0]);
+  }
+}
+
+TEST(every_name_that_a_record_gets_is_known_as_a_name) {
+  static const char *const tables[] = {"", "FB", "FD"};
+  uint64_t seed = 1;
+  for (int round = 0; round < 2000; round++) {
+    char hex[128];
+    unsigned table = test_random(&seed, 3), vif = test_random(&seed, 0x7B);
+    unsigned function = test_random(&seed, 4), dife = test_random(&seed, 0x80);
+    mbus_format(hex, sizeof hex,
+                "72 78563412 4304 01 02 00 00 0000 %02X%02X %s%02X%02X 010203",
+                0x83 | function << 4, dife, tables[table], 0x80 | vif,
+                test_random(&seed, 0x80));
+    const mbus_readout *readout = &decode(hex)->readout;
+    ck_assert_uint_eq(readout->count, 1);
+    const mbus_entry *entry = readout->entries;
+    const mbus_measure *measure = mbus_measure_of_name(&catalog, entry->name);
+    REQUIRE(measure, "%s is not known", entry->name);
+    REQUIRE(!measure->unit[0] || measure->reading == MBUS_AS_DURATION ||
+                strcmp(measure->unit, entry->meaning.measure.unit) == 0,
+            "%s is not in %s", entry->name, measure->unit);
+  }
+}
+
+static const struct {
+  const char *match, *message;
+} misfits[] = {
+    {"{'makers': 'ABB'}", "match[0]: the maker GMC is not in \"makers\""},
+    {"{'makers': 'GMC', 'media': '07'}", "the medium 02 is not"},
+    {"{'makers': 'GMC', 'versions': '07'}", "the version 01 is not"},
+    {"[{'makers': 'ABB'}, {'records': ['energy_tariff1', 'power']}]",
+     "match[1]: record 1 is \"81 energy_tariff2\", where \"records\" has "
+     "\"power\""},
+    {"{'records': '84 energy_tariff1'}", "has \"84 energy_tariff1\""},
+    {"{'records': 'energy*', 'rest': 'energy*'}",
+     "record 2 is \"02 voltage\", which is in neither"},
+    {"{'records': ['*', '*', '*', '*', '*', '*', 'power']}",
+     "record 6 is missing"},
+    {"{'has': 'power'}", "no record is \"power\""},
+};
+
+TEST_EACH(a_test_that_stays_generic_says_what_did_not_fit, misfits) {
+  char members[1024];
+  mbus_format(members, sizeof members,
+              "'match': %s, 'tests': {'telegrams': '" REGISTERS
+              "', 'series': {'voltage-voltage': 230}}",
+              misfits[row].match);
+  const mbus_profile *mine = load(members);
+  REQUIRE(mine, "%s", error);
+  ck_assert_uint_eq(mbus_profile_check(&catalog, mine, keep_text, error), 1);
+  assert_contains(error, misfits[row].message);
 }

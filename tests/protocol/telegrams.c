@@ -185,3 +185,31 @@ TEST_EACH(a_signature_that_encrypts_nothing_is_read, clear_signatures) {
               clear_signatures[row]);
   assert_number(series_of(decode(hex), "gauge-volume_m3"), 12.345);
 }
+
+static const char *const paddings[] = {"00", "0000", "000000 2F2F",
+                                       "00000000000000000000000000000000"};
+
+TEST_EACH(zeros_at_the_end_are_no_records, paddings) {
+  char hex[128];
+  mbus_format(hex, sizeof hex,
+              "72 78563412 6532 01 04 2A 00 0000 0406 05000000 022B 0000 %s",
+              paddings[row]);
+  decoded *telegram = decode(hex);
+  ck_assert_int_eq(telegram->telegram.state, MBUS_TELEGRAM_WHOLE);
+  ck_assert_str_eq(names_of(telegram), "energy power");
+  assert_number(series_of(telegram, "energy_wh-consumed_energy"), 5000);
+  assert_number(series_of(telegram, "power-power"), 0);
+}
+
+TEST(the_date_01_01_is_no_date_and_its_zeros_are_no_values) {
+  decoded *telegram = decode(HEADER "4413 07000000 443B 00000000 426C 0101 "
+                                    "840113 00000000 82016C 0101 "
+                                    "C40113 00000000 C2016C E111");
+  assert_absent(series_of(telegram, "timestamp-date_storage1"));
+  assert_number(series_of(telegram, "gauge-volume_m3_storage1"), 0.007);
+  assert_number(series_of(telegram, "gauge-flow_m3h_storage1"), 0);
+  assert_absent(series_of(telegram, "timestamp-date_storage2"));
+  assert_absent(series_of(telegram, "gauge-volume_m3_storage2"));
+  assert_number(series_of(telegram, "timestamp-date_storage3"), 1420070400);
+  assert_number(series_of(telegram, "gauge-volume_m3_storage3"), 0);
+}

@@ -253,12 +253,12 @@ void ctl_use_configured_options(ctl_call *call,
 static bool load_profile_dirs(ctl_call *call, char *error, size_t size) {
   json_t *folders = json_object_get(call->plugin->plugin, "profile_dirs");
   if (call->profile_dir || !call->plugins_bus)
-    return mbus_load_profile_dir(&call->catalog, call->profile_dir, error,
-                                 size);
+    return mbus_load_profile_dir(&call->catalog, call->profile_dir, ctl_warn,
+                                 error, size);
   for (size_t i = 0; i < json_array_size(folders); i++)
     if (!mbus_load_profile_dir(&call->catalog,
                                json_string_value(json_array_get(folders, i)),
-                               error, size))
+                               ctl_warn, error, size))
       return false;
   return true;
 }

@@ -55,7 +55,7 @@ static int check(const ctl_call *call, mbus_catalog *catalog) {
   if (!profile)
     return ctl_fail("%s", error);
   size_t tests = profile->tests.count;
-  if (!tests)
+  if (!tests && !profile->mistakes.count)
     return ctl_fail("%s is a valid profile, but has no \"tests\" to run",
                     path.text);
   unsigned failures = mbus_profile_check(catalog, profile, report, &path);

@@ -11,8 +11,10 @@ const mbus_profile *mbus_load_profile(mbus_catalog *catalog, const char *path,
                                       char *error, size_t size);
 
 /* Adds each *.json of the folder; of two that fit a meter, the first by name
- * wins. NULL stands for the default folder, which need not exist. */
+ * wins. NULL stands for the default folder, which need not exist. `warn`
+ * gets a line for each mistake that does not stop the loading. */
 bool mbus_load_profile_dir(mbus_catalog *catalog, const char *folder,
-                           char *error, size_t size);
+                           void (*warn)(const char *text), char *error,
+                           size_t size);
 
 #endif

@@ -17,7 +17,8 @@ extern const char *const mbus_shipped_profiles[];
 /* On false or NULL, `error` says why. */
 bool mbus_catalog_add_shipped(mbus_catalog *catalog, char *error, size_t size);
 
-/* The profile wins over those added before, and hides one of the same name. */
+/* The profile wins over those added before, and hides one of the same name. A
+ * profile with an `origin` is a user's, and is searched for mistakes. */
 const mbus_profile *mbus_catalog_add(mbus_catalog *catalog, const char *origin,
                                      const char *text, size_t text_size,
                                      char *error, size_t size);

@@ -60,12 +60,16 @@ typedef struct {
 } mbus_term;
 typedef MBUS_LIST(mbus_term) mbus_sum;
 
-/* That one record is the sum of others, within so many of its last digit. */
+enum { MBUS_TERMS_MAX = 16 }; /* in a main series */
+
+/* That one record is the sum of others, within so many of its last digit, and
+ * that records have their sign or are zero. */
 typedef struct {
   const char *label;
-  const char *total;
+  const char *total; /* or "" */
   mbus_sum sum;
   uint32_t counts;
+  mbus_sum positive, negative;
 } mbus_check;
 
 typedef struct {
@@ -78,7 +82,14 @@ typedef struct {
   bool folds_above_one; /* 1.03 means 0.97 */
   bool is_date_rule;    /* 01.01.00 is "every New Year", not the year 2000 */
   const mbus_check *check;
+  size_t index; /* in "names", where a rule with "#" counts once */
 } mbus_name_rule;
+
+/* The digits with which some records say that they have no value. */
+typedef struct {
+  mbus_texts records; /* patterns */
+  uint32_t digits;
+} mbus_marker;
 
 /* A vendor's VIFE that stands for a word in the name. */
 typedef struct {
@@ -173,6 +184,7 @@ typedef struct {
   MBUS_LIST(mbus_check) checks;
   MBUS_LIST(mbus_name_rule) names;
   MBUS_LIST(mbus_slot) withheld;
+  MBUS_LIST(mbus_marker) markers;
   MBUS_LIST(mbus_main_rule) main;
   mbus_flags status;
   MBUS_LIST(mbus_flag_record) flags;
@@ -181,6 +193,8 @@ typedef struct {
 
   MBUS_LIST(mbus_harmful_request) harmful;
   MBUS_LIST(mbus_profile_test) tests;
+
+  mbus_texts mistakes; /* in a user's rules, each with its place and cure */
 } mbus_profile;
 
 extern const mbus_profile mbus_profile_generic;

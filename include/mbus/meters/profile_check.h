@@ -4,8 +4,8 @@
 
 #include "mbus/meters/catalog.h"
 
-/* `profile` is one of the catalog. Reports each failure, and returns their
- * number. Dates are taken as UTC. */
+/* `profile` is one of the catalog. Reports each mistake and each failure,
+ * and returns their number. Dates are taken as UTC. */
 unsigned mbus_profile_check(const mbus_catalog *catalog,
                             const mbus_profile *profile,
                             void (*report)(void *context, const char *text),
