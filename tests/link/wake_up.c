@@ -28,6 +28,9 @@ TEST(without_it_the_meter_sleeps_on) {
   rig_forget();
   rig_run(60);
   ck_assert_uint_eq(rig_of("a")->ups, 0);
+  ck_assert_uint_ge(rig_of("a")->downs, 5);
+  ck_assert_int_gt(rig_sent("10 40 05"), 0);
+  ck_assert_uint_eq(rig.line.wake_ups, 0);
 }
 
 static const char *const mistakes[] = {"",       "0x55", "0x100 5",   "0 0",

@@ -59,6 +59,15 @@ TEST(another_meter_at_the_address_is_told_and_is_no_power_up) {
   assert_number(rig_value("main", "meter_id"), 20419999);
 }
 
+TEST(another_meter_at_the_address_gets_a_main_series_from_its_own_registers) {
+  start();
+  assert_number(rig_value("main", "consumed_energy"),
+                rig_value("main", "energy"));
+  rig_replay(0, "72 78563412 4304 01 02 2A 00 0000 8110 03 07 8120 03 05");
+  rig_run(30);
+  assert_number(rig_value("main", "consumed_energy"), 12);
+}
+
 TEST(a_trace_logs_each_frame) {
   rig_bus(2400, "lbus,address=5,power=0,energy=1");
   rig.bus.trace = true;
@@ -77,6 +86,8 @@ TEST(flags_without_a_value_clear_no_fault) {
   rig_replay(0, HEADER "01 FD17 00 8140 FD9718 00");
   rig_meter("main", "5", 10);
   rig_run(15);
+  ck_assert_uint_eq(rig_of("main")->ups, 2);
+  ck_assert_int_eq(rig_notified("failure main/bool-fault"), 1);
   assert_absent(rig_value("main", "fault"));
   ck_assert_int_eq(rig_notified("cleared"), 0);
 }
@@ -129,6 +140,7 @@ TEST(one_meter_under_two_names_is_told_once) {
 TEST(two_meters_with_the_factorys_id_are_not_taken_for_one) {
   rig_bus(2400, "modularis,id=0,address=1 modularis,id=0,address=2");
   rig_meters(1, 2, 10);
-  rig_run(100);
+  rig_run(99);
+  ck_assert_uint_eq(rig_of("m1")->ups + rig_of("m2")->ups, 20);
   ck_assert_int_eq(rig_logged(""), 0);
 }

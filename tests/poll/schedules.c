@@ -41,6 +41,8 @@ TEST(many_slow_meters_do_not_hold_up_a_fast_one) {
   rig_meters(1, 199, 900);
   rig_meters(200, 1, 5);
   rig_run(3600);
+  assert_between(meter(200)->ups, 700, 720);
+  ck_assert_uint_ge(meter(199)->ups, 4);
   ck_assert_int_lt(meter(200)->longest_gap, 6 * MBUS_SECOND);
 }
 
@@ -156,6 +158,8 @@ TEST(meters_that_die_together_let_no_series_expire) {
   for (size_t i = 0; i < 20; i++)
     rig_set(i, "dead");
   rig_run(100);
+  ck_assert_uint_ge(meter(20)->downs, 5);
+  ck_assert_uint_ge(meter(21)->ups, 15);
   ck_assert_uint_eq(
       meter(20)->expiries + meter(21)->expiries + meter(21)->downs, 0);
 }

@@ -86,6 +86,32 @@ TEST(requests_that_are_only_acknowledged_each_add_their_page) {
   ck_assert_int_eq(rig_logged(""), 0);
 }
 
+static uint8_t present_power;
+
+/* The page has an FCB of its own, and is repeated until that FCB changes. */
+static void renew_page_on_toggle(void *context, const mbus_frame *request,
+                                 mbus_time now) {
+  static int last_control;
+  (void)context;
+  (void)now;
+  if (request->kind != MBUS_FRAME_LONG || request->control == last_control)
+    return;
+  last_control = request->control;
+  mbus_frame *page = &rig.line.wire.meters[0].replay[1];
+  page->data[page->size - 1] = present_power;
+}
+
+TEST(a_page_that_is_repeated_is_asked_for_with_the_other_fcb) {
+  mbus_meter_options *meter =
+      start(HEADER "01 03 07", HEADER "01 2B 00", "page-ci=B4");
+  ck_assert(mbus_add_extra_request(&meter->read, "B4"));
+  rig.line.wire.on_request = renew_page_on_toggle;
+  for (present_power = 1; present_power <= 6; present_power++) {
+    rig_run_until_read("a");
+    assert_number(rig_value("a", "power"), present_power);
+  }
+}
+
 TEST(an_extra_request_that_fails_is_told_once) {
   ck_assert(
       mbus_add_extra_request(&start(HEADER "01 03 07", NULL, "")->read, "B4"));

@@ -1,6 +1,8 @@
 /* Conversations with sound meters: addressing, FCB, chains and archives. */
 #include "support/rig.h"
 
+#include "mbus/meters/catalog.h"
+
 #define NKE "10 40 05 45 16|"
 #define SELECT "68 0B 0B 68 53 FD 52 01 00 41 20 FF FF FF FF 00 16|"
 #define REQ_SELECTED "10 7B FD 78 16|"
@@ -202,7 +204,8 @@ TEST_EACH(an_answer_without_readings_is_no_read, empty_answers) {
 TEST(nothing_is_written_unless_an_option_asks) {
   rig_bus(2400, "gmc,address=5 modularis,address=6");
   rig_meters(5, 2, 600);
-  rig_run(3 * DAY);
+  rig_run(3 * DAY - 300);
+  ck_assert_uint_eq(rig_of("m5")->ups + rig_of("m6")->ups, 2UL * 432);
   ck_assert_int_eq(rig_sent("68 "), 0);
 }
 
@@ -301,8 +304,14 @@ TEST_RUNS(the_meter_is_put_back_wherever_the_line_fails, 6) {
 
 TEST_RUNS(the_meter_is_put_back_whenever_collectd_stops, 160) {
   sim_meter *meter = gmc_with_cutoff("gmc,address=5", gmc_addresses[row % 2]);
-  rig.line.stop_at = rig.line.now + (400 + 20 * row) * MBUS_MS;
+  mbus_time stop_after = (400 + 20 * row) * MBUS_MS;
+  rig.line.stop_at = rig.line.now + stop_after;
   rig_run(60);
+  /* By then, the meter has been switched at either kind of address. */
+  if (stop_after >= 1500 * MBUS_MS)
+    ck_assert_uint_ge(meter->writes, 2);
+  ck_assert(rig.line.line.stopping);
+  ck_assert_int_gt(rig_sent(""), 0);
   ck_assert_int_eq(meter->cutoff_frame, 0);
   ck_assert_int_lt(rig.line.now - rig.line.stop_at, MBUS_SECOND);
 }
@@ -376,6 +385,31 @@ TEST_EACH(modularis_gives_its_long_telegram_once_a_day, water_addresses) {
   assert_number(rig_value("water", "date_storage2"), 1767225600);
   assert_absent(rig_value("water", "volume_m3_2"));
   assert_absent(rig_value("water", "volume_m3_storage1"));
+}
+
+/* Only the archive has a present power, which is old by the next read. */
+TEST(a_stored_archive_gives_no_present_value) {
+  static const char profile[] =
+      "{\"name\": \"site\", \"behaviour\": \"modularis\", \"match\": ["
+      "{\"makers\": [\"ABC\"], \"part\": \"live\", "
+      "\"records\": [\"volume_m3\"]}, "
+      "{\"makers\": [\"ABC\"], \"part\": \"archive\", "
+      "\"records\": [\"volume_m3\", \"power\", \"volume_m3_storage1\"]}]}";
+  static mbus_catalog catalog;
+  char error[MBUS_MESSAGE_MAX];
+  REQUIRE(mbus_catalog_add(&catalog, "site.json", profile, strlen(profile),
+                           error, sizeof error),
+          "%s", error);
+  rig_bus(2400, "heat,address=5");
+  rig_replay(0, HEADER "01 13 05 01 2B 09 41 13 04");
+  rig_replay(0, HEADER "01 13 06");
+  rig_meter("a", "5", 3600)->read.profiles.catalog = &catalog;
+  rig_run_until_read("a");
+  assert_number(rig_value("a", "power"), 9);
+  rig_run_until_read("a");
+  assert_number(rig_value("a", "volume_m3"), 0.006);
+  assert_number(rig_value("a", "volume_m3_storage1"), 0.004);
+  assert_absent(rig_value("a", "power"));
 }
 
 TEST(a_profile_can_be_turned_off) {

@@ -1,5 +1,5 @@
 /* Answers that are late, crossed, doubled or stale. */
-#include "support/rig.h"
+#include "support/intruder.h"
 
 TEST_RUNS(a_late_answer_is_never_filed_under_the_next_meter, 6 * 12) {
   char late[64];
@@ -48,11 +48,6 @@ TEST(a_doubled_answer_does_not_lengthen_a_chain) {
   assert_absent(rig_value("heat", "energy_storage1_2"));
 }
 
-static void run_until_read(const char *meter) {
-  for (unsigned long before = rig_of(meter)->ups; rig_of(meter)->ups == before;)
-    rig_run(0.001);
-}
-
 /* The select's E5 comes when the next meter's lost reset should be answered. */
 static void let_a_late_e5_pass_for_a_reset(void) {
   rig_set(0, "delay=350");
@@ -64,9 +59,9 @@ TEST(a_late_e5_does_not_start_a_chain_in_the_middle) {
   rig_meter("late", "20410001", 0.1)->link.retries = 0;
   rig_meter("heat", "5", 0.1);
   rig_run(10);
-  run_until_read("heat");
+  rig_run_until_read("heat");
   let_a_late_e5_pass_for_a_reset();
-  run_until_read("heat");
+  rig_run_until_read("heat");
   assert_number(rig_value("heat", "flow_temperature"), 68.5);
 }
 
@@ -77,6 +72,7 @@ TEST(a_meter_whose_records_always_change_is_read_beside_a_dead_one) {
   rig_meter("gone", "6", 3);
   rig_meter("a", "5", 20);
   rig_run(600);
+  ck_assert_uint_eq(rig_of("a")->ups, 30);
   ck_assert_uint_eq(rig_of("a")->downs, 0);
 }
 
@@ -89,35 +85,14 @@ TEST(an_answer_from_another_address_is_named) {
       rig_logged("another meter (address 7, id 20410001.GMC.0A.02)"), 1);
 }
 
-static const char *awaited;
-static mbus_frame intruder;
-
-static void intrude(void *context, const mbus_frame *request, mbus_time now) {
-  (void)context;
-  (void)now;
-  if (awaited && strcmp(test_hex_of(request), awaited) == 0) {
-    rig.line.wire.held_count = mbus_frame_encode(&intruder, rig.line.wire.held);
-    awaited = NULL;
-  }
-}
-
-/* Once, a telegram from `sender` comes ahead of the answer to `request`. */
-static void answer_first(const char *request, uint8_t sender,
-                         const char *telegram) {
-  awaited = request;
-  intruder = test_answer(telegram);
-  intruder.address = sender;
-  rig.line.wire.on_request = intrude;
-}
-
 static const char *const strangers[] = {HEADER "01 03 2A", "78 01 03 2A"};
 
 TEST_EACH(an_answer_from_another_address_is_passed_over_at_first_contact,
           strangers) {
   rig_two_meters(false, 10);
-  answer_first("10 7B 06 81 16", 5, strangers[row]);
+  intruder_answers("10 7B 06 81 16", 5, strangers[row]);
   rig_run(5);
-  ck_assert_ptr_null(awaited);
+  ck_assert(intruder_has_come());
   assert_number(rig_value("b", "energy"), 1334563);
 }
 
@@ -125,56 +100,94 @@ TEST_EACH(after_a_timeout_an_answer_without_an_address_is_not_believed,
           strangers) {
   rig_two_meters(false, 60);
   rig_set(0, "ration=0");
-  answer_first("10 7B 06 81 16", 253, strangers[row]);
+  intruder_answers("10 7B 06 81 16", 253, strangers[row]);
   rig_run(30);
-  ck_assert_ptr_null(awaited);
+  ck_assert(intruder_has_come());
   assert_number(rig_value("b", "energy"), 1334563);
 }
 
 TEST(another_identity_has_to_answer_twice) {
   rig_two_meters(false, 10);
   rig_run(10);
-  answer_first("10 5B 06 61 16", 6, HEADER "01 03 2A");
+  intruder_answers("10 5B 06 61 16", 6, HEADER "01 03 2A");
   rig_run(10);
-  ck_assert_ptr_null(awaited);
+  ck_assert(intruder_has_come());
   ck_assert_int_eq(rig_notified(""), 0);
 }
 
 TEST(a_telegram_that_is_newly_broken_is_asked_for_again) {
   rig_two_meters(false, 10);
   rig_run(10);
-  answer_first("10 5B 06 61 16", 6,
-               "72 02004120 A31D 0A 02 09 00 0000 01 03 2A 3F");
+  intruder_answers("10 5B 06 61 16", 6,
+                   "72 02004120 A31D 0A 02 09 00 0000 01 03 2A 3F");
   rig_run(10);
-  ck_assert_ptr_null(awaited);
+  ck_assert(intruder_has_come());
   ck_assert_int_eq(rig_logged(""), 0);
 }
 
 TEST(another_meters_telegram_does_not_join_a_chain) {
   rig_bus(2400, "heat,address=5,telegrams=2");
   rig_meter("heat", "5", 60);
-  answer_first("10 5B 05 60 16", 253, HEADER "01 03 2A");
+  intruder_answers("10 5B 05 60 16", 253, HEADER "01 03 2A");
   rig_run(30);
-  ck_assert_ptr_null(awaited);
+  ck_assert(intruder_has_come());
   assert_absent(rig_value("heat", "energy_2"));
   assert_number(rig_value("heat", "energy_storage1"), 84412000);
 }
 
-TEST(a_late_e5_does_not_bring_back_an_answer_that_was_lost) {
-  rig_bus(2400, "gmc,address=5,power=0");
-  rig_meter("a", "5", 4);
-  rig_run(8);
-  rig_line("fault=drop,times=3");
-  rig_run(3);
-  assert_number(rig_value("a", "up"), 0);
+TEST(a_headerless_telegram_does_not_join_a_chain_after_a_timeout) {
+  rig_bus(2400, "gmc,address=4,ration=0 heat,address=5,telegrams=2");
+  rig_meter("silent", "4", 60);
+  rig_meter("heat", "5", 60);
+  intruder_answers("10 5B 05 60 16", 253, "78 01 03 2A");
+  rig_run_until_read("heat");
+  ck_assert(intruder_has_come());
+  assert_absent(rig_value("heat", "energy_2"));
+  assert_number(rig_value("heat", "energy_storage1"), 84412000);
+}
 
-  rig_set(0, "energy=42");
-  rig_line("fault=unheard,times=1");
-  answer_first("10 40 05 45 16", 0, "78");
-  intruder.kind = MBUS_FRAME_ACK;
-  run_until_read("a");
-  ck_assert_ptr_null(awaited);
-  assert_number(rig_value("a", "energy"), 42);
+TEST(a_twins_answer_is_refused_by_its_fabrication_number) {
+  rig_bus(2400, "modularis,id=12345678,fabrication=05000290");
+  rig_replay(0, HEADER "01 13 07 0C 78 89020005");
+  mbus_target *target = &rig_meter("a", "12345678", 10)->link.target;
+  target->enhanced = true;
+  target->fabrication = 0x05000290;
+  rig_run(30);
+  ck_assert_uint_eq(rig_of("a")->ups, 0);
+  ck_assert_int_eq(rig_logged("one from another meter"), 1);
+}
+
+#define ENCRYPTED "72 78563412 4304 01 07 2A 00 1005 "
+
+/* The intruder stands for the rare answer in which a wrong key finds records:
+ * here 2F 2F, 01 03 2A and fillers. */
+TEST(one_answer_that_a_wrong_key_decrypts_is_not_believed) {
+  rig_bus(2400, "heat,address=5");
+  rig_replay(0, ENCRYPTED "00112233445566778899AABBCCDDEEFF");
+  ck_assert(mbus_key_parse("000102030405060708090A0B0C0D0E0F",
+                           &rig_meter("a", "5", 10)->link.keys.own));
+  rig_run_until_read("a");
+  intruder_answers("10 5B 05 60 16", 5,
+                   ENCRYPTED "70C3A7F6E2AD558016A45E6AAB7F77B2");
+  rig_run_until_read("a");
+  ck_assert(intruder_has_come());
+  assert_absent(rig_value("a", "energy"));
+  ck_assert_int_eq(rig_logged("is wrong"), 1);
+}
+
+/* The answer to the first request is lost, and then comes after all. */
+TEST(a_late_first_telegram_does_not_take_the_seconds_place) {
+  rig_bus(2400, "heat,address=5");
+  rig_replay(0, HEADER "01 03 02 1F");
+  rig_replay(0, HEADER "01 2B 07");
+  rig_meter("a", "5", 60);
+  rig_line("fault=drop,after=1,times=1");
+  intruder_answers("10 5B 05 60 16", 5, HEADER "01 03 01 1F");
+  rig_run_until_read("a");
+  ck_assert(intruder_has_come());
+  assert_absent(rig_value("a", "energy_2"));
+  assert_number(rig_value("a", "energy"), 2);
+  assert_number(rig_value("a", "power"), 7);
 }
 
 static void three_alike_telegrams(void) {

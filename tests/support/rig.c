@@ -212,6 +212,15 @@ void rig_run(double seconds) {
   }
 }
 
+void rig_run_until_read(const char *meter) {
+  const rig_instance *instance = rig_of(meter);
+  mbus_time limit = rig.line.now + MBUS_DAY;
+  for (unsigned long before = instance->ups; instance->ups == before;) {
+    REQUIRE(rig.line.now < limit, "%s is not read", meter);
+    rig_run(0.001);
+  }
+}
+
 void rig_restart(void) {
   mbus_poller_free(rig.poller);
   rig.poller = NULL;

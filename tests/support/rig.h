@@ -53,6 +53,9 @@ void rig_replay(size_t meter, const char *hex);
 
 void rig_run(double seconds);
 
+/* Runs until the meter is next published with `up` 1; fails after a day. */
+void rig_run_until_read(const char *meter);
+
 /* As a restart of collectd does. */
 void rig_restart(void);
 

@@ -1,5 +1,7 @@
 #include "second_user.h"
 
+#include "mbus/link/data.h"
+
 static mbus_turn turn;
 static unsigned requests_left;
 static bool is_killed;
@@ -95,6 +97,18 @@ const mbus_result *second_user_read(const char *address, bool cutoff,
   mbus_outcome outcome = mbus_read_meter(&meter, &transaction, &result);
   end();
   return outcome == MBUS_OK ? &result : NULL;
+}
+
+bool second_user_send(const char *address, const char *hex) {
+  mbus_meter_link meter = {.options = rig.bus.defaults.link};
+  mbus_command command;
+  ck_assert(mbus_target_parse(address, &meter.options.target));
+  ck_assert(mbus_command_parse(hex, &command));
+  begin(0);
+  mbus_transaction transaction = mbus_transaction_begin(&user, &meter);
+  mbus_outcome outcome = mbus_send_command(&transaction, &command);
+  end();
+  return outcome == MBUS_OK;
 }
 
 bool second_user_scan(unsigned lifetime, mbus_finding *finding) {

@@ -14,6 +14,9 @@
 const mbus_result *second_user_read(const char *address, bool cutoff,
                                     unsigned lifetime);
 
+/* Sends a command, given as CI and data. False unless it is acknowledged. */
+bool second_user_send(const char *address, const char *hex);
+
 /* One step of a search that goes on from call to call. False when that is done.
  */
 bool second_user_scan(unsigned lifetime, mbus_finding *finding);

@@ -49,6 +49,8 @@ const sim_property sim_meter_properties[] = {
      "either"},
     {"counts-repeats", AT(counts_repeats), 10, 0, 1,
      "1 if its access number counts on in a repeated answer"},
+    {"repeats-after-reset", AT(repeats_after_reset), 10, 0, 1,
+     "1 if a clear FCB after a reset asks for its last answer again"},
     {"deaf", AT(deaf), 10, 0, 60000,
      "the ms that it hears nothing after each answer"},
     {"readout-gap", AT(readout_gap), 10, 0, 86400,
@@ -167,7 +169,8 @@ static bool is_selected_by(const sim_meter *meter, const mbus_frame *request) {
 }
 
 static void reset_link(sim_meter *meter, bool rewind) {
-  meter->has_last = false;
+  meter->has_last &= meter->repeats_after_reset != 0;
+  meter->last_fcb = false;
   meter->power_cut = 0;
   if (rewind)
     meter->position = 0;

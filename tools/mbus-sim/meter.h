@@ -38,7 +38,7 @@ struct sim_meter {
   int64_t dead, stubborn, power_cut, ration, control, sender, no_reset_ack;
   int64_t max_baud, id_vif, subcode, vendor_ci, position, sticky, keeps_fcb;
   int64_t stopped_clock, counts_repeats, deaf, readout_gap, page_ci;
-  int64_t subcode_pages;
+  int64_t subcode_pages, repeats_after_reset;
   int64_t sleeps, security, counter;
 
   /* The link layer. */
