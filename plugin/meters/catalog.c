@@ -37,7 +37,8 @@ const mbus_profile *mbus_catalog_add(mbus_catalog *catalog, const char *origin,
   for (size_t i = catalog->profiles.count++; i > 0; i--)
     items[i] = items[i - 1];
   items[0] = profile;
-  if (origin && !mbus_profile_find_mistakes(catalog, profile)) {
+  if (origin && !mbus_profile_find_mistakes(&catalog->arena, &catalog->profiles,
+                                            profile)) {
     mbus_format(error, size, "out of memory");
     return NULL;
   }

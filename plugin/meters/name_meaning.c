@@ -55,7 +55,7 @@ static mbus_unit find_quantity(word_search *search) {
   return unit;
 }
 
-static void try_vifes(word_search *search, const mbus_catalog *catalog) {
+static void try_vifes(word_search *search, const mbus_profiles *profiles) {
   const mbus_vife_rule *rule;
   mbus_vife vife;
   for (unsigned code = 0; code < 2 * CODES; code++)
@@ -63,15 +63,15 @@ static void try_vifes(word_search *search, const mbus_catalog *catalog) {
       try_word(search, vife.word,
                vife.effect == MBUS_VIFE_MODIFIER ? QUALIFIER
                                                  : CHANGES_QUANTITY);
-  for (size_t i = 0; i < catalog->profiles.count; i++)
-    MBUS_EACH (rule, catalog->profiles.items[i]->vifes)
+  for (size_t i = 0; i < profiles->count; i++)
+    MBUS_EACH (rule, profiles->items[i]->vifes)
       try_word(search, rule->word, QUALIFIER);
 }
 
-static word_search find_word(const mbus_catalog *catalog, const char *text) {
+static word_search find_word(const mbus_profiles *profiles, const char *text) {
   static const char *const numbered[] = {"tariff", "subunit", "storage", ""};
   word_search search = {.text = text};
-  try_vifes(&search, catalog);
+  try_vifes(&search, profiles);
   try_word(&search, "unknown", CHANGES_QUANTITY);
   try_word(&search, "of_day", CHANGES_QUANTITY);
   try_numbered(&search, "mfr", HEX_DIGITS, 0);
@@ -89,7 +89,7 @@ static bool may_be_cut(const char *name) {
   return strlen(name) >= MBUS_NAME_MAX - HASH_DIGITS;
 }
 
-const mbus_measure *mbus_measure_of_name(const mbus_catalog *catalog,
+const mbus_measure *mbus_measure_of_name(const mbus_profiles *profiles,
                                          const char *name) {
   word_search word = {.text = name};
   if (try_word(&word, "custom", QUALIFIER))
@@ -100,7 +100,7 @@ const mbus_measure *mbus_measure_of_name(const mbus_catalog *catalog,
   const mbus_measure *measure = mbus_measure_of(find_quantity(&word));
   bool has_tag = false, is_changed = false;
   while (word.length && word.text[word.length]) {
-    word = find_word(catalog, word.text + word.length + 1);
+    word = find_word(profiles, word.text + word.length + 1);
     has_tag |= word.kind == UNIT_TAG;
     is_changed |= word.kind == CHANGES_QUANTITY;
   }

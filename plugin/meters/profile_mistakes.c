@@ -1,5 +1,6 @@
 #include "mbus/meters/profile_mistakes.h"
 
+#include "mbus/meters/layout.h"
 #include "mbus/meters/name_meaning.h"
 #include "mbus/protocol/text.h"
 
@@ -10,7 +11,8 @@
 enum { MISTAKES_MAX = 100 };
 
 typedef struct {
-  mbus_catalog *catalog;
+  mbus_arena *arena;
+  const mbus_profiles *all;
   mbus_profile *profile;
   size_t found; /* also those beyond MISTAKES_MAX */
   bool lacks_memory;
@@ -35,7 +37,7 @@ static void note(review *work, place at, const char *format, ...) {
   vsnprintf(problem, sizeof problem, format, arguments);
   va_end(arguments);
   mbus_format(text, sizeof text, "%s[%zu]: %s", at.key, at.index, problem);
-  const char *copy = mbus_arena_text(&work->catalog->arena, text);
+  const char *copy = mbus_arena_text(work->arena, text);
   if (copy)
     mistakes->items[mistakes->count++] = copy;
   work->lacks_memory |= !copy;
@@ -53,16 +55,14 @@ static const mbus_name_rule *rename_to(const mbus_profile *profile,
 /* A profile that only adds names also sees the renames of any other. */
 static const mbus_measure *measure_of_record(const review *work,
                                              const char *name) {
-  const mbus_catalog *catalog = work->catalog;
+  const mbus_profiles *all = work->all;
   const mbus_name_rule *rule = rename_to(work->profile, name);
-  const mbus_measure *measure =
-      rule ? NULL : mbus_measure_of_name(catalog, name);
-  for (size_t i = 0; !measure && !rule && i < catalog->profiles.count; i++)
-    rule = rename_to(catalog->profiles.items[i], name);
+  const mbus_measure *measure = rule ? NULL : mbus_measure_of_name(all, name);
+  for (size_t i = 0; !measure && !rule && i < all->count; i++)
+    rule = rename_to(all->items[i], name);
   if (!rule)
     return measure;
-  return rule->measure ? rule->measure
-                       : mbus_measure_of_name(catalog, rule->from);
+  return rule->measure ? rule->measure : mbus_measure_of_name(all, rule->from);
 }
 
 /* A profile that renames is matched before its VIFE words, its archive and its
@@ -274,11 +274,12 @@ static void review_main(review *work, mbus_main_rule *rule) {
     rule->sum.count = 0;
 }
 
-bool mbus_profile_find_mistakes(mbus_catalog *catalog, mbus_profile *profile) {
-  review work = {.catalog = catalog, .profile = profile};
+bool mbus_profile_find_mistakes(mbus_arena *arena, const mbus_profiles *all,
+                                mbus_profile *profile) {
+  review work = {.arena = arena, .all = all, .profile = profile};
   const mbus_name_rule *rule;
   profile->mistakes.items = (const char **)mbus_arena_alloc(
-      &catalog->arena, MISTAKES_MAX, sizeof *profile->mistakes.items);
+      arena, MISTAKES_MAX, sizeof *profile->mistakes.items);
   if (!profile->mistakes.items)
     return false;
   for (size_t i = 0; i < profile->main.count; i++)

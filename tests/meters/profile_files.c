@@ -230,7 +230,8 @@ TEST(every_name_that_a_record_gets_is_known_as_a_name) {
     const mbus_readout *readout = &decode(hex)->readout;
     ck_assert_uint_eq(readout->count, 1);
     const mbus_entry *entry = readout->entries;
-    const mbus_measure *measure = mbus_measure_of_name(&catalog, entry->name);
+    const mbus_measure *measure =
+        mbus_measure_of_name(&catalog.profiles, entry->name);
     REQUIRE(measure, "%s is not known", entry->name);
     REQUIRE(!measure->unit[0] || measure->reading == MBUS_AS_DURATION ||
                 strcmp(measure->unit, entry->meaning.measure.unit) == 0,

@@ -8,7 +8,7 @@
 
 typedef struct {
   mbus_arena arena;
-  MBUS_LIST(const mbus_profile *) profiles; /* the latest to be added first */
+  mbus_profiles profiles; /* the latest to be added first */
 } mbus_catalog;
 
 /* The files of conf/profiles/, which the build turns into C. Ends with NULL. */

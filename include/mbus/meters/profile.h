@@ -197,6 +197,8 @@ typedef struct {
   mbus_texts mistakes; /* in a user's rules, each with its place and cure */
 } mbus_profile;
 
+typedef MBUS_LIST(const mbus_profile *) mbus_profiles;
+
 extern const mbus_profile mbus_profile_generic;
 
 /* A profile, and which of its layouts a readout has. */
