@@ -25,7 +25,7 @@ LINK = $(CC) $(SANITIZE) -pthread $(CFLAGS) -Wl,-z,relro,-z,now,--as-needed $(LD
 
 objects = $(patsubst %.c,$(B)/obj/%.o,$(wildcard $(1)))
 LAYERS := protocol meters line files link read scan poll control
-CORE_LIBS ?= -ljansson -lnettle
+CORE_LIBS ?= -lcsv -ljansson -lnettle
 CORE := $(B)/obj/core.a
 SIM_MODEL := $(filter-out %/main.o %/serve.o %/port.o,$(call objects,tools/mbus-sim/*.c))
 

@@ -5,40 +5,120 @@
 
 #include <errno.h>
 #include <fcntl.h>
-#include <iconv.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
+enum {
+  HIGH_SURROGATE = 0xD800,
+  LOW_SURROGATE = 0xDC00,
+  SURROGATE_MASK = 0xFC00,
+  FIRST_PAIRED = 0x10000,
+  LAST_CHARACTER = 0x10FFFF,
+  /* The most UTF-8 that one byte of another encoding becomes. */
+  GROWTH = 3,
+};
+
+static bool is_surrogate(uint32_t code) {
+  return code >= HIGH_SURROGATE && code <= 0xDFFF;
+}
+
+static char *put_utf8(char *out, uint32_t code) {
+  static const uint8_t leads[] = {0x00, 0xC0, 0xE0, 0xF0};
+  int more = (code >= 0x80) + (code >= 0x800) + (code >= FIRST_PAIRED);
+  *out++ = (char)(leads[more] | code >> (6 * more));
+  while (more--)
+    *out++ = (char)(0x80 | (code >> (6 * more) & 0x3F));
+  return out;
+}
+
+static bool is_utf8(const char *text) {
+  static const uint32_t lowest[] = {0, 0x80, 0x800, FIRST_PAIRED};
+  for (const uint8_t *at = (const uint8_t *)text; *at;) {
+    uint8_t lead = *at++;
+    if (lead < 0x80)
+      continue;
+    if (lead < 0xC2 || lead > 0xF4)
+      return false;
+    int more = 1 + (lead >= 0xE0) + (lead >= 0xF0);
+    uint32_t code = lead & (0x3FU >> more);
+    for (int i = 0; i < more; i++) {
+      if ((*at & 0xC0) != 0x80)
+        return false;
+      code = code << 6 | (*at++ & 0x3FU);
+    }
+    if (code < lowest[more] || code > LAST_CHARACTER || is_surrogate(code))
+      return false;
+  }
+  return true;
+}
+
+static void replace_text(mbus_text_file *file, char *text, const char *end) {
+  free(file->text);
+  file->text = text;
+  file->size = (size_t)(end - text);
+}
+
+bool mbus_text_file_force_utf8(mbus_text_file *file) {
+  /* Windows-1252 is ISO 8859-1, except for 80h to 9Fh. */
+  static const uint16_t from_80[] = {
+      0x20AC, 0xFFFD, 0x201A, 0x0192, 0x201E, 0x2026, 0x2020, 0x2021,
+      0x02C6, 0x2030, 0x0160, 0x2039, 0x0152, 0xFFFD, 0x017D, 0xFFFD,
+      0xFFFD, 0x2018, 0x2019, 0x201C, 0x201D, 0x2022, 0x2013, 0x2014,
+      0x02DC, 0x2122, 0x0161, 0x203A, 0x0153, 0xFFFD, 0x017E, 0x0178};
+  if (is_utf8(file->text))
+    return true;
+  char *text = calloc(GROWTH * file->size + 1, 1), *out = text;
+  if (!text)
+    return false;
+  for (size_t i = 0; i < file->size; i++) {
+    uint8_t byte = (uint8_t)file->text[i];
+    out = put_utf8(out,
+                   byte >= 0x80 && byte < 0xA0 ? from_80[byte - 0x80] : byte);
+  }
+  replace_text(file, text, out);
+  return true;
+}
+
 /* Without a byte-order mark, the first character tells, since it is ASCII. */
-static const char *utf16_kind(const mbus_text_file *file) {
-  const unsigned char *bytes = (const unsigned char *)file->text;
+static bool is_utf16(const mbus_text_file *file, bool is_big_endian) {
   if (file->size < 2)
-    return NULL;
-  if ((bytes[0] == 0xFF && bytes[1] == 0xFE) || (bytes[0] && !bytes[1]))
-    return "UTF-16LE";
-  return (bytes[0] == 0xFE && bytes[1] == 0xFF) || (!bytes[0] && bytes[1])
-             ? "UTF-16BE"
-             : NULL;
+    return false;
+  uint8_t low = (uint8_t)file->text[is_big_endian];
+  uint8_t high = (uint8_t)file->text[!is_big_endian];
+  return (high == 0xFE && low == 0xFF) || (low && !high);
+}
+
+static uint32_t unit_at(const char *at, bool is_big_endian) {
+  return (uint32_t)(uint8_t)at[!is_big_endian] << 8 |
+         (uint8_t)at[is_big_endian];
 }
 
 /* These return 0 or an errno. */
-static int convert(mbus_text_file *file, const char *encoding) {
-  size_t left = file->size, room = 2 * file->size;
-  char *in = file->text, *text = calloc(room + 1, 1), *out = text;
-  iconv_t converter = iconv_open("UTF-8", encoding);
-  bool is_open = (intptr_t)converter != -1;
-  int error_number =
-      text && is_open && iconv(converter, &in, &left, &out, &room) != (size_t)-1
-          ? 0
-          : EILSEQ;
-  if (is_open)
-    iconv_close(converter);
-  free(file->text);
-  file->text = text;
-  file->size = (size_t)(out - text);
-  return error_number;
+static int convert_utf16(mbus_text_file *file, bool is_big_endian) {
+  if (file->size % 2)
+    return EILSEQ;
+  char *text = calloc(GROWTH * file->size + 1, 1), *out = text;
+  if (!text)
+    return ENOMEM;
+  for (size_t i = 0; i < file->size; i += 2) {
+    uint32_t code = unit_at(file->text + i, is_big_endian);
+    uint32_t next =
+        i + 2 < file->size ? unit_at(file->text + i + 2, is_big_endian) : 0;
+    if ((code & SURROGATE_MASK) == HIGH_SURROGATE &&
+        (next & SURROGATE_MASK) == LOW_SURROGATE) {
+      code = FIRST_PAIRED + ((code - HIGH_SURROGATE) << 10) +
+             (next - LOW_SURROGATE);
+      i += 2;
+    } else if (is_surrogate(code)) {
+      free(text);
+      return EILSEQ;
+    }
+    out = put_utf8(out, code);
+  }
+  replace_text(file, text, out);
+  return 0;
 }
 
 static int read_all(int fd, size_t size_limit, mbus_text_file *file) {
@@ -58,7 +138,10 @@ static int read_all(int fd, size_t size_limit, mbus_text_file *file) {
   }
   if (file->size > size_limit)
     return EFBIG;
-  return utf16_kind(file) ? convert(file, utf16_kind(file)) : 0;
+  bool is_big_endian = is_utf16(file, true);
+  return is_big_endian || is_utf16(file, false)
+             ? convert_utf16(file, is_big_endian)
+             : 0;
 }
 
 bool mbus_text_file_read(const char *path, size_t size_limit,

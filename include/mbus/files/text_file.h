@@ -17,4 +17,8 @@ typedef struct {
 bool mbus_text_file_read(const char *path, size_t size_limit,
                          mbus_text_file *file, char *error, size_t size);
 
+/* Takes a text that is no valid UTF-8 for Windows-1252, and converts it. False
+ * if memory runs out. */
+bool mbus_text_file_force_utf8(mbus_text_file *file);
+
 #endif
