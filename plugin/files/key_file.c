@@ -266,11 +266,14 @@ static void warn(key_reader *reader, const mbus_csv_row *row, size_t column,
   mbus_format(reader->warning, sizeof reader->warning, "%s", reader->csv.error);
 }
 
-/* "#3,12345678,..." may be flat #3 as well as a row that was set aside. */
+/* "#3,12345678,..." may be flat #3 as well as a row that was set aside, and
+ * "#N/A" is a spreadsheet's error in place of the id. */
 static void check_comment(key_reader *reader, const mbus_csv_row *row) {
   const char *first = row->cells[0];
   finding found = find_in_cells(reader, row);
-  if (first[0] == '#' && first[1] != ' ' && has_id(&found) && has_key(&found))
+  if (first[0] != '#' || first[1] == ' ' || !has_key(&found))
+    return;
+  if (has_id(&found) || value_of(first + 1).kind != AN_ID)
     warn(reader, row, MBUS_CSV_NONE,
          "it begins with #, so its key is left out; remove the #, or put a "
          "space after it if the line is a comment");

@@ -45,6 +45,7 @@ static const struct {
     {"1," K "\nid,key\n2," L, "00000001=AF 00000002=BF", ""},
     {"42," K ",20260331", "00000042=AF",
      "line 1, column A: this is taken as the id"},
+    {"1," K "\n#N/A," L, "00000001=AF", "line 2: it begins with #"},
     {"1,410002," K, "00410002=AF", "line 1, column B: this is taken as the id"},
     {"flat,id,key\n#3,1," K "\n4,2," L, "00000002=BF",
      "line 2: it begins with #"},
