@@ -21,7 +21,8 @@ const datasource = { type: "influxdb", uid: DATASOURCE_UID };
 // The collectd listener writes mbus_value, and write_influxdb_udp writes mbus.
 const MEASUREMENT = "/^mbus(_value)?$/";
 const IN_RANGE: Window = { length: "0s", boundary: "end" };
-const STEP = "$__interval";
+/** Grafana escapes a bare variable that has a slash anywhere before and after it. */
+const STEP = "${__interval:raw}";
 
 /** The SDK has no builder for this data source's queries. */
 function influxQuery(fields: Record<string, unknown>): Builder<Dataquery> {
@@ -224,7 +225,7 @@ export const influxdb: Backend = {
       inSteps(formula, of, "previous").by("meter");
     const stepsSoFar = inSteps("count(value) * 0 + 1", series, "0").by("meter");
     const time = new InfluxQuery(
-      `${FROM} + (cumulative_sum(v) - 2) * $__interval_ms * 0.001`,
+      `${FROM} + (cumulative_sum(v) - 2) * \${__interval_ms:raw} * 0.001`,
       `(${stepsSoFar.text}) ${groups("meter")}`,
       "meter",
       STEP,

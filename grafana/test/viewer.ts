@@ -54,6 +54,13 @@ function duration(ms: number): string {
   return `${ms / size}${unit}`;
 }
 
+/** Grafana takes any two slashes for a regex, and escapes a bare variable between them. */
+function assertNothingIsEscapedByMistake(influxql: string): void {
+  const withoutRegexes = influxql.replace(/([=!]~ )\/[^/]*\//g, "$1//");
+  const [, name] = /\/.*(\$(?!timeFilter)[a-z_]\w*).*\//.exec(withoutRegexes) ?? [];
+  assert(!name, `Grafana escapes ${name}, which needs the raw format, in ${influxql}`);
+}
+
 export class Page {
   private readonly dashboard: Dashboard;
   private readonly variables: Record<string, string> = {};
@@ -126,6 +133,9 @@ export class Page {
   }
 
   private async ask(target: Target, range = this.rangeOf()): Promise<grafana.DataFrame[]> {
+    if (this.backend === "influxdb") {
+      assertNothingIsEscapedByMistake(target.query ?? "");
+    }
     const text = this.fillIn(target.expr ?? target.query ?? "", range);
     const start = performance.now();
     const frames =
