@@ -74,6 +74,13 @@ static const mbus_meter_options *configured(const mbus_worker *worker,
   return NULL;
 }
 
+/* A meter's own id can have an F, so an F is no wildcard here. */
+static bool has_id(const mbus_stored_meter *meter,
+                   const mbus_identity *pattern) {
+  return pattern->id == meter->identity.id &&
+         mbus_identity_matches(pattern, &meter->identity);
+}
+
 /* Counts the discovered meters of that name or, with a pattern, that id. */
 static size_t find_discovered(mbus_worker *worker, const char *name,
                               const mbus_identity *pattern,
@@ -83,7 +90,7 @@ static size_t find_discovered(mbus_worker *worker, const char *name,
       mbus_bus_status_discovered(&worker->status, &count);
   for (size_t i = 0; i < count; i++) {
     if (strcmp(meters[i].name.text, name) == 0 ||
-        (pattern && mbus_identity_matches(pattern, &meters[i].identity))) {
+        (pattern && has_id(&meters[i], pattern))) {
       *found = meters[i];
       matches++;
     }
@@ -109,8 +116,7 @@ static void forget_task(mbus_poller *poller, void *name) {
 
 static json_t *forget(const mbus_control_subject *subject, const char *name) {
   mbus_identity id;
-  bool is_id =
-      mbus_identity_parse(name, &id) && !mbus_digits_have_wildcard(id.id);
+  bool is_id = mbus_identity_parse(name, &id);
   mbus_worker *owner = NULL;
   mbus_stored_meter meter;
   size_t matches = 0;
@@ -127,11 +133,15 @@ static json_t *forget(const mbus_control_subject *subject, const char *name) {
     return refusal(matches ? "several meters have that id; give the name"
                            : "there is no such discovered meter; \"mbusctl "
                              "status\" lists them");
+  char problem[MBUS_MESSAGE_MAX];
   if (!mbus_worker_do(owner,
-                      (mbus_task){forget_task, .context = meter.name.text}))
+                      (mbus_task){forget_task, .context = meter.name.text,
+                                  .state_problem = problem}))
     return refusal("collectd is stopping");
-  return json_pack("{ss ss}", "bus", owner->options->name, "meter",
-                   meter.name.text);
+  mbus_shown shown = mbus_show(problem);
+  const char *text = mbus_text_is_clean(problem) ? problem : shown.text;
+  return json_pack("{ss ss ss*}", "bus", owner->options->name, "meter",
+                   meter.name.text, "not_saved", *text ? text : NULL);
 }
 
 /* NULL if it has been answered. */

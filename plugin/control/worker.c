@@ -105,8 +105,9 @@ static void save_state(mbus_worker *worker) {
   if (!mbus_state_file_save(&worker->state, meters, count, warning,
                             sizeof warning))
     warn(worker, warning);
-  worker->save_at =
-      worker->state.has_failed ? now + SAVE_AGAIN_AFTER : MBUS_NEVER;
+  worker->save_at = mbus_state_file_awaits_save(&worker->state)
+                        ? now + SAVE_AGAIN_AFTER
+                        : MBUS_NEVER;
   free(meters);
 }
 
@@ -118,6 +119,9 @@ static void run_next_task(mbus_worker *worker) {
     return;
   task->run(worker->poller, task->context);
   save_state(worker);
+  if (task->state_problem)
+    mbus_format(task->state_problem, MBUS_MESSAGE_MAX, "%s",
+                worker->state.problem);
 
   pthread_mutex_lock(&worker->lock);
   worker->tasks = task->next;
@@ -133,6 +137,8 @@ void mbus_worker_run(mbus_worker *worker) {
     save_state(worker);
     run_next_task(worker);
   }
+  if (mbus_state_file_awaits_save(&worker->state))
+    worker->save_at = 0;
   save_state(worker);
   pthread_mutex_lock(&worker->lock);
   worker->has_ended = true;

@@ -9,6 +9,7 @@
 #include <libgen.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/file.h>
 #include <unistd.h>
 
 enum { SIZE_LIMIT = 1024 * 1024, SET_ASIDE_MAX = 1000 };
@@ -19,8 +20,7 @@ static bool read_meter(json_t *item, mbus_stored_meter *meter) {
                      &address) == 0 &&
          *name && mbus_text_is_clean(name) && !strchr(name, '/') &&
          mbus_format(meter->name.text, sizeof meter->name.text, "%s", name) &&
-         mbus_identity_parse(address, &meter->identity) &&
-         !mbus_digits_have_wildcard(meter->identity.id);
+         mbus_identity_parse(address, &meter->identity);
 }
 
 /* NULL if it is sound. */
@@ -38,6 +38,7 @@ static const char *flaw_of(json_t *document) {
 }
 
 static void never_write(mbus_state_file *file, char *warning, size_t size) {
+  mbus_format(file->problem, sizeof file->problem, "%s", warning);
   mbus_append(warning, size,
               "; the search runs, and what it finds is not remembered");
   free(file->path);
@@ -61,6 +62,32 @@ static void set_aside(mbus_state_file *file, const char *flaw, char *warning,
   }
 }
 
+/* Takes the lock if it can. A save replaces the state file, so the lock is on a
+ * file of its own. */
+static bool is_used_by_another(mbus_state_file *file) {
+  char path[PATH_MAX];
+  if (file->lock || !mbus_format(path, sizeof path, "%s.lock", file->path))
+    return false;
+  file->lock = fopen(path, "ae");
+  if (!file->lock)
+    file->lock = fopen(path, "re"); /* another user's */
+  if (!file->lock || flock(fileno(file->lock), LOCK_EX | LOCK_NB) == 0 ||
+      errno != EWOULDBLOCK)
+    return false;
+  fclose(file->lock);
+  file->lock = NULL;
+  return true;
+}
+
+static void leave_to_another(mbus_state_file *file, char *warning,
+                             size_t size) {
+  mbus_format(warning, size,
+              "%s is in use by another collectd, so this one needs its own "
+              "StateDir or bus name",
+              file->path);
+  never_write(file, warning, size);
+}
+
 static json_t *load(const char *path) {
   char error[MBUS_MESSAGE_MAX];
   mbus_text_file text;
@@ -79,6 +106,10 @@ bool mbus_state_file_open(mbus_state_file *file, const char *folder,
   if (asprintf(&file->path, "%s/mbus-%s.json", folder, bus_name) < 0) {
     file->path = NULL;
     mbus_format(warning, size, "out of memory");
+    return false;
+  }
+  if (is_used_by_another(file)) {
+    leave_to_another(file, warning, size);
     return false;
   }
   if (access(file->path, R_OK) != 0) {
@@ -154,27 +185,42 @@ static int replace(const char *path, const char *text) {
 bool mbus_state_file_save(mbus_state_file *file,
                           const mbus_stored_meter *meters, size_t count,
                           char *warning, size_t size) {
-  if (!file->path || (!file->content && count == 0))
+  if (!file->path)
+    return true;
+  if (is_used_by_another(file)) {
+    leave_to_another(file, warning, size);
+    return false;
+  }
+  bool is_told = file->problem[0];
+  file->problem[0] = '\0';
+  if (!file->content && count == 0)
     return true;
   char *text = written_form(meters, count);
   bool is_same = text && file->content && strcmp(text, file->content) == 0;
   int error_number = is_same ? 0 : text ? replace(file->path, text) : ENOMEM;
-  bool is_told = file->has_failed;
-  file->has_failed = error_number != 0;
-  free(error_number ? text : file->content);
-  if (error_number)
-    mbus_format(
-        warning, size,
-        "cannot write %s: %s; discovered meters are read, but not remembered. "
-        "Set StateDir to a folder that can be written, or to false",
-        file->path, mbus_error_text_of(error_number).text);
-  else
+  if (!error_number) {
+    free(file->content);
     file->content = text;
-  return !error_number || is_told;
+    return true;
+  }
+  free(text);
+  mbus_format(file->problem, sizeof file->problem, "cannot write %s: %s",
+              file->path, mbus_error_text_of(error_number).text);
+  mbus_format(warning, size,
+              "%s; discovered meters are read, but not remembered. Set "
+              "StateDir to a folder that can be written, or to false",
+              file->problem);
+  return is_told;
+}
+
+bool mbus_state_file_awaits_save(const mbus_state_file *file) {
+  return file->path && file->problem[0];
 }
 
 void mbus_state_file_free(mbus_state_file *file) {
   free(file->path);
   free(file->content);
+  if (file->lock)
+    fclose(file->lock);
   *file = (mbus_state_file){0};
 }

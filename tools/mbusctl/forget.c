@@ -21,6 +21,12 @@ int ctl_forget(const ctl_call *call) {
     printf("%s is forgotten. If it is still on the bus, the next search finds "
            "it again.\n",
            json_string_value(json_object_get(answer, "meter")));
+  const char *problem = json_string_value(json_object_get(answer, "not_saved"));
+  int status = problem
+                   ? ctl_fail("%s: forgotten, but not saved: %s. Until that is "
+                              "mended, a restart can bring the meter back",
+                              meter, problem)
+                   : EXIT_DONE;
   json_decref(answer);
-  return EXIT_DONE;
+  return status;
 }

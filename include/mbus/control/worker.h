@@ -12,6 +12,8 @@ struct mbus_task {
   void (*run)(mbus_poller *poller, void *context);
   void *context;
   bool needs_wire;
+  /* NULL, or MBUS_MESSAGE_MAX bytes for the state file's problem afterwards. */
+  char *state_problem;
 
   /* The worker's: */
   mbus_task *next;

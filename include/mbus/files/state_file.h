@@ -7,6 +7,7 @@
 #include "mbus/protocol/text.h"
 
 #include <limits.h>
+#include <stdio.h>
 
 enum { MBUS_STATE_VERSION = 1 };
 
@@ -17,15 +18,16 @@ typedef struct {
 
 /* Starts as zero. */
 typedef struct {
-  char *path;      /* NULL if nothing may be written */
-  char *content;   /* of the file, in its written form; NULL if there is none */
-  bool has_failed; /* the last write */
+  char *path;    /* NULL if nothing may be written */
+  char *content; /* of the file, in its written form; NULL if there is none */
+  FILE *lock;    /* keeps other processes from the file; may be NULL */
+  char problem[MBUS_MESSAGE_MAX]; /* why the file is out of date, or empty */
 } mbus_state_file;
 
 /* These two return false with a warning. */
 
 /* Calls `take` for each meter. A file that cannot be understood is set aside.
- */
+ * A file that another process uses is neither read nor written. */
 bool mbus_state_file_open(mbus_state_file *file, const char *folder,
                           const char *bus_name,
                           void (*take)(void *context,
@@ -37,6 +39,9 @@ bool mbus_state_file_open(mbus_state_file *file, const char *folder,
 bool mbus_state_file_save(mbus_state_file *file,
                           const mbus_stored_meter *meters, size_t count,
                           char *warning, size_t size);
+
+/* The last save failed, and another may succeed. */
+bool mbus_state_file_awaits_save(const mbus_state_file *file);
 
 void mbus_state_file_free(mbus_state_file *file);
 
