@@ -3,6 +3,7 @@
 #include "mbus/protocol/frame.h"
 #include "mbus/protocol/text.h"
 
+#include <stdlib.h>
 #include <string.h>
 
 #define DIGITS "0123456789"
@@ -48,7 +49,7 @@ static size_t time_length(const char *line, size_t at) {
 /* Of a date or a time that begins there, or 0. */
 static size_t date_length(const char *line, size_t at) {
   static const char *const forms[] = {"9999-99-99", "9999/99/99", "99.99.9999",
-                                      "99/99/9999"};
+                                      "99/99/9999", "9999999999.999999"};
   if (!is_digit(line[at]))
     return 0;
   for (size_t i = 0; i < MBUS_COUNT(forms); i++) {
@@ -86,6 +87,11 @@ static size_t read_escape(const char *text, uint8_t *byte) {
   return 1;
 }
 
+static void add_byte(mbus_byte_run *run, unsigned byte, size_t column) {
+  run->columns[run->count] = (uint16_t)column;
+  run->bytes[run->count++] = (uint8_t)byte;
+}
+
 /* `text` begins with its quote. */
 static size_t read_literal(const char *text, mbus_byte_run *run) {
   size_t at = 1;
@@ -93,7 +99,7 @@ static size_t read_literal(const char *text, mbus_byte_run *run) {
     uint8_t byte = (uint8_t)text[at++];
     if (byte == '\\' && text[at])
       at += read_escape(text + at, &byte);
-    run->bytes[run->count++] = byte;
+    add_byte(run, byte, run->begins_at);
   }
   return at + (text[at] != '\0');
 }
@@ -120,8 +126,37 @@ static bool is_quoted_name(const char *line, size_t at, size_t length) {
          strncmp(line + at + length, "\":", 2) == 0;
 }
 
-static bool read_word(const char *line, size_t at, size_t length,
-                      mbus_byte_run *run) {
+static bool read_decimal(const char *line, size_t at, size_t length,
+                         mbus_byte_run *run) {
+  if (strspn(line + at, DIGITS) != length || is_count(line, at, length))
+    return false;
+  if (is_quoted_name(line, at, length))
+    return true; /* an index, as in {"0":104,"1":3} */
+  bool is_negative =
+      at > 0 && line[at - 1] == '-' && (at == 1 || !is_in_word(line[at - 2]));
+  unsigned long value = strtoul(line + at, NULL, 10);
+  if (length > 3 || value > (is_negative ? -INT8_MIN : UINT8_MAX))
+    return false;
+  add_byte(run, (unsigned)(is_negative ? 256 - value : value), at);
+  return true;
+}
+
+/* A single digit, or a negative byte that was printed as an int. */
+static bool read_unpadded(const char *line, size_t at, size_t length,
+                          mbus_byte_run *run) {
+  uint32_t value;
+  if ((length != 1 && length != 8) ||
+      !mbus_parse_hex(line + at, (unsigned)length, &value) ||
+      (length == 8 && value < (uint32_t)INT8_MIN) ||
+      is_count(line, at, length) || is_quoted_name(line, at, length))
+    return false;
+  add_byte(run, value, at);
+  run->unpadded++;
+  return true;
+}
+
+static bool read_hex(const char *line, size_t at, size_t length,
+                     mbus_byte_run *run) {
   const char *word = line + at, *end = word + length;
   bool is_escaped = at > 0 && word[-1] == '\\' && (word[0] | 0x20) == 'x';
   size_t prefix = is_escaped                                  ? 1
@@ -141,13 +176,38 @@ static bool read_word(const char *line, size_t at, size_t length,
   if (run->count == 0 && at <= 1 && is_unix_time(word, length))
     return false;
 
+  size_t column = at - is_escaped;
   if (digits == 1)
-    run->bytes[run->count++] = (uint8_t)mbus_hex_digit(word[0]);
+    add_byte(run, (unsigned)mbus_hex_digit(word[0]), column);
   for (size_t i = 0; i + 1 < digits; i += 2)
-    run->bytes[run->count++] =
-        (uint8_t)(mbus_hex_digit(word[i]) * 16 + mbus_hex_digit(word[i + 1]));
+    add_byte(
+        run,
+        (unsigned)(mbus_hex_digit(word[i]) * 16 + mbus_hex_digit(word[i + 1])),
+        column);
+  run->has_padding |= digits > 2 || (digits == 2 && word[0] == '0');
   run->half = is_cut && !*end ? mbus_hex_digit(word[digits - 1]) : -1;
   return true;
+}
+
+static bool read_word(const char *line, size_t at, size_t length,
+                      mbus_notation notation, mbus_byte_run *run) {
+  if (notation == MBUS_DECIMAL)
+    return read_decimal(line, at, length, run);
+  return (notation == MBUS_HEX_UNPADDED &&
+          read_unpadded(line, at, length, run)) ||
+         read_hex(line, at, length, run);
+}
+
+static size_t length_of_start(const char *text, const char *start) {
+  return strncmp(text, start, strlen(start)) == 0 ? strlen(start) : 0;
+}
+
+/* Of a name in the plugin's log, which may look like bytes; or 0. */
+static size_t name_length(const char *text) {
+  size_t start =
+      length_of_start(text, "bus \"") + length_of_start(text, "meter \"");
+  const char *end = start ? strstr(text + start, "\": ") : NULL;
+  return end ? (size_t)(end + 1 - text) : 0;
 }
 
 static bool ends_run(const char *text) {
@@ -155,18 +215,27 @@ static bool ends_run(const char *text) {
 }
 
 /* One of hex digits alone, as hexlify gives it, is hex. */
-static bool begins_literal(const char *text) {
+static bool begins_literal(const char *line, size_t at) {
+  const char *text = line + at;
   if (text[0] != 'b' || (text[1] != '\'' && text[1] != '"'))
+    return false;
+  if (at > 0 && text[-1] == text[1]) /* a quoted b */
     return false;
   return text[2 + strspn(text + 2, DIGITS "abcdefABCDEF ")] != text[1];
 }
 
 /* Takes a word, a date, a literal or one other character. True if it ends a
  * run. */
-static bool take_token(const char *line, size_t *at, mbus_byte_run *run) {
+static bool take_token(const char *line, size_t *at, mbus_notation notation,
+                       mbus_byte_run *run) {
   const char *text = line + *at;
-  size_t length = date_length(line, *at);
-  if (begins_literal(text)) {
+  size_t cast = length_of_start(text, "(byte)");
+  if (cast) {
+    *at += cast;
+    return false;
+  }
+  size_t length = date_length(line, *at) + name_length(text);
+  if (begins_literal(line, *at)) {
     *at += run->count ? 0 : 1 + read_literal(text + 1, run);
     return true;
   }
@@ -176,18 +245,20 @@ static bool take_token(const char *line, size_t *at, mbus_byte_run *run) {
   }
   while (is_in_word(text[length]))
     length++;
-  bool is_end = !read_word(line, *at, length, run);
+  bool is_end = !read_word(line, *at, length, notation, run);
   *at += is_end && run->count ? 0 : length;
   return is_end;
 }
 
-bool mbus_next_run(const char *line, size_t *at, mbus_byte_run *run) {
-  run->count = 0;
+bool mbus_next_run(const char *line, size_t *at, mbus_notation notation,
+                   mbus_byte_run *run) {
+  run->count = run->unpadded = 0;
+  run->has_padding = false;
   run->half = -1;
   while (line[*at]) {
     if (!run->count)
       run->begins_at = *at;
-    if (take_token(line, at, run) && run->count)
+    if (take_token(line, at, notation, run) && run->count)
       break;
   }
   return run->count > 0;

@@ -1,5 +1,6 @@
 #include "mbus/protocol/text_capture.h"
 
+#include "mbus/protocol/notation.h"
 #include "mbus/protocol/text.h"
 
 #include <string.h>
@@ -17,6 +18,7 @@ static void begin_anew(mbus_text_capture *capture,
   mbus_splitter_flush(&capture->splitter);
   capture->splitter.surroundings = surroundings;
   capture->hex = (mbus_hex_reader){0};
+  capture->prefix = (mbus_line_prefix){""};
 }
 
 static bool is_in_frame(const mbus_text_capture *capture) {
@@ -84,12 +86,12 @@ static bool has_label(const mbus_text_capture *capture) {
   size_t at = 0;
   if (mbus_line_has_date(capture->text))
     return true;
-  return mbus_next_run(capture->text, &at, &run) &&
+  return mbus_next_run(capture->text, &at, MBUS_HEX_PAIRS, &run) &&
          (mbus_run_frame_start(&run) == 0
               ? run.count < capture->run.count &&
                     capture->run.bytes[0] != run.bytes[0] && run.count > 1
-              : mbus_next_run(capture->text, &at, &run) && run.count > 1 &&
-                    mbus_run_frame_start(&run) == 0);
+              : mbus_next_run(capture->text, &at, MBUS_HEX_PAIRS, &run) &&
+                    run.count > 1 && mbus_run_frame_start(&run) == 0);
 }
 
 static bool take_plain_hex(mbus_text_capture *capture, int end) {
@@ -136,11 +138,43 @@ static bool expects_piece(const mbus_text_capture *capture) {
          mbus_line_wording(capture->text) == capture->wording;
 }
 
+static size_t prefix_length(const mbus_text_capture *capture) {
+  return capture->splitter.count
+             ? mbus_line_prefix_length(&capture->prefix, capture->text)
+             : 0;
+}
+
+/* With the run, the open frame is whole and sound. */
+static bool completes_frame(const mbus_text_capture *capture) {
+  uint8_t bytes[sizeof capture->splitter.bytes + MBUS_FRAME_MAX];
+  size_t held = capture->splitter.count, count = capture->run.count;
+  mbus_frame unused;
+  if (!held)
+    return false;
+  count = count < MBUS_FRAME_MAX ? count : MBUS_FRAME_MAX;
+  memcpy(bytes, capture->splitter.bytes, held);
+  memcpy(bytes + held, capture->run.bytes, count);
+  return mbus_frame_parse(bytes, held + count, &unused).status == MBUS_FRAME_OK;
+}
+
 static void continue_frame(mbus_text_capture *capture, size_t longest_at) {
   if (capture->splitter.count &&
-      mbus_next_run(capture->text, &longest_at, &capture->run) &&
-      (capture->run.count >= 3 || expects_piece(capture)))
+      mbus_next_run(capture->text, &longest_at, capture->notation,
+                    &capture->run) &&
+      (capture->run.count >= 3 || expects_piece(capture) ||
+       (capture->notation != MBUS_HEX_PAIRS &&
+        mbus_line_wording(capture->text) == MBUS_HASH_START)))
     feed_run(capture, 0);
+}
+
+/* Hex whose header is cut by the line's end is read as plain hex; decimal is
+ * not. */
+static size_t frame_start(const mbus_text_capture *capture) {
+  bool is_decimal_start = capture->notation == MBUS_DECIMAL &&
+                          !capture->splitter.count &&
+                          capture->run.bytes[0] == MBUS_START_LONG &&
+                          mbus_line_wording(capture->text) == MBUS_HASH_START;
+  return is_decimal_start ? 0 : mbus_run_frame_start(&capture->run);
 }
 
 /* `rest` follows the run. An E5 alone may be data, or a word in a sentence. */
@@ -164,15 +198,20 @@ static size_t take_log_line(mbus_text_capture *capture, bool is_whole) {
   size_t used = is_whole ? capture->length : capture->length - CUT_WORD_MAX;
   bool has_start = false;
   capture->is_log = true;
-  for (size_t at = 0; mbus_next_run(capture->text, &at, run);) {
+  for (size_t at = prefix_length(capture);
+       mbus_next_run(capture->text, &at, capture->notation, run);) {
     if (!is_whole && run->begins_at >= kept)
       return run->begins_at - 1;
     used = at > used ? at : used;
-    size_t start = mbus_run_frame_start(run);
-    if (begins_frame(capture, start, capture->text + at)) {
+    size_t start = frame_start(capture);
+    if (completes_frame(capture)) {
+      feed_run(capture, 0);
+      has_start = true;
+    } else if (begins_frame(capture, start, capture->text + at)) {
       begin_anew(capture, mbus_run_has_wrong_start(run) ? MBUS_ONLY_FRAMES
                                                         : MBUS_FRAMES_FIRST);
       capture->wording = mbus_line_wording(capture->text);
+      capture->prefix = mbus_line_prefix_of(capture->text, run, start);
       feed_run(capture, start);
       has_start = true;
     } else if (!capture->splitter.count && mbus_run_is_wireless(run)) {
@@ -187,12 +226,41 @@ static size_t take_log_line(mbus_text_capture *capture, bool is_whole) {
   return used;
 }
 
+/* Of a line that is too long to hold. Its last number may be cut, and waits for
+ * the next part. */
+static size_t take_whole_numbers(mbus_text_capture *capture) {
+  size_t cut = capture->length - 1;
+  while (cut > capture->length - CUT_WORD_MAX &&
+         !strchr(" ,;\t", capture->text[cut]))
+    cut--;
+  char separator = capture->text[cut];
+  capture->text[cut] = '\0';
+  size_t used = take_log_line(capture, false);
+  capture->text[cut] = separator;
+  return used;
+}
+
+/* Returns how much of the line is used. */
+static size_t take_numbers(mbus_text_capture *capture, int end) {
+  size_t prefix = prefix_length(capture);
+  capture->notation =
+      capture->hex.has_half
+          ? MBUS_HEX_PAIRS
+          : mbus_notation_of(capture->text + prefix, capture->notation,
+                             &capture->splitter, &capture->run);
+  if (capture->notation != MBUS_HEX_PAIRS)
+    return end ? take_log_line(capture, true) : take_whole_numbers(capture);
+  return !prefix && take_plain_hex(capture, end)
+             ? capture->length
+             : take_log_line(capture, end != 0);
+}
+
 /* `end` is 0 for a part of a line that is too long to hold. */
 static void take_line(mbus_text_capture *capture, int end) {
   size_t used = capture->length;
   capture->text[used] = '\0';
-  if (!take_dump_row(capture) && !take_plain_hex(capture, end))
-    used = take_log_line(capture, end != 0);
+  if (!take_dump_row(capture))
+    used = take_numbers(capture, end);
   capture->length -= used;
   memmove(capture->text, capture->text + used, capture->length);
 }

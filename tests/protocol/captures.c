@@ -179,6 +179,41 @@ static const struct {
      "00000010  00 00 00 02 13 0d 0a 38  16                       "
      "|.......8.|\n00000019\n",
      ANSWER "|"},
+    {"10 5b 5 60 16\n68 13 13 68 8 5 72 78 56 34 12 43 4 1 7 2a 0 0 0 2 13 d a "
+     "38 16",
+     BOTH},
+    {"68 13 13 68 8\n5 72 78 56 34\n12 43 4 1 7\n2a 0 0 0 2\n13 d a 38 16",
+     ANSWER "|"},
+    {"68 13 13 68 0\n8 05 72 78 56 34 12 43 04 01 07 2A 00 00 00 02 1\n3 0D 0A "
+     "38 16",
+     ANSWER "|"},
+    {"rx 68 3 3 68 8 5 78 ffffff85 16", FRAME "|"},
+    {"tx [16 91 5 96 22]\nrx [104 3 3 104 8 5 120 133 22]",
+     REQUEST "|" FRAME "|"},
+    {"[104, 3, 3, 104, 8, 5, 120, -123, 22]", FRAME "|"},
+    {"{0x68, 3, 3, 0x68, 8, 5, 0x78, (byte) 0x85, 0x16}", FRAME "|"},
+    {"{\"0\":104,\"1\":3,\"2\":3,\"3\":104,\"4\":8,\"5\":5,\"6\":120,\"7\":133,"
+     "\"8\":22}",
+     FRAME "|"},
+    {"Uint8Array(9) [\n  104, 3,   3, 104,\n    8, 5, 120, 133,\n   22\n]",
+     FRAME "|"},
+    {"[\n 104,\n 3,\n 3,\n 104,\n 8,\n 5,\n 120,\n 133,\n 22\n]\n" REQUEST,
+     FRAME "|" REQUEST "|"},
+    {"[104, 3, 3, 104, 8, 5, 120, 134, 22]",
+     "line 1: wrong checksum at byte 8: found 86, expected 85|"},
+    {"[104, 3, 3, 104, 8, 5, 120, 389, 22]",
+     "line 1: cut short after byte 7: its length calls for 9 bytes|"},
+    {"68 08 08 68 08 05 78\n16 40 01 41 22\n3F 16",
+     "68 08 08 68 08 05 78 16 40 01 41 22 3F 16|"},
+    {"15:19:51.071 :>68 03 03 68 08 05\n15:19:51.071 :>78 85 16 68 03 03 68 "
+     "08\n15:19:51.072 :>05 78 85 16",
+     FRAME "|" FRAME "|"},
+    {"     9\t68 03 03 68\n    10\t08 05 78 85\n    11\t16", FRAME "|"},
+    {"[9] 68 03 03 68\n[10] 08 05 78 85 16", FRAME "|"},
+    {"1583064001.000001 68 3 3 68 8 5 78 85 16", FRAME "|"},
+    {"mbus plugin: bus \"b\": received " FRAME, FRAME "|"},
+    {"mbus plugin: bus \"e5 b'\": received " FRAME, FRAME "|"},
+    {"{'b': '" FRAME "'}", FRAME "|"},
     /* With the end of a TCP header before it. */
     {"0030   01 e5 10 68 00 00 68 13 13 68 08 05 72 78 56 34\n"
      "0040   12 43 04 01 07 2a 00 00 00 02 13 0d 0a 38 16\n",
@@ -225,6 +260,16 @@ TEST_RUNS(a_line_may_be_of_any_length, 40) {
   memset(text, row % 2 ? ' ' : 'z', padding);
   mbus_append(text, sizeof text, " %s", FRAME);
   ck_assert_str_eq(split(text, strlen(text)), FRAME "|");
+}
+
+TEST_RUNS(a_long_line_is_not_cut_within_a_number, 12) {
+  static char text[2 * MBUS_LOG_LINE_MAX];
+  memset(text, ' ', (size_t)row);
+  mbus_append(text, sizeof text, "104,3,3,104,8,5,120,-123,22,");
+  while (strlen(text) < MBUS_LOG_LINE_MAX - 24U + (size_t)row)
+    mbus_append(text, sizeof text, "0,");
+  mbus_append(text, sizeof text, "104,3,3,104,8,5,120,-123,22");
+  ck_assert_str_eq(split(text, strlen(text)), FRAME "|" FRAME "|");
 }
 
 TEST(a_users_text_is_shown_harmlessly) {

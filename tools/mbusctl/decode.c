@@ -139,7 +139,7 @@ static int decode_stream(decoder *state, FILE *input) {
 
   if (!state->telegrams)
     return ctl_fail("%s holds no telegram%s: a frame is 68 L L 68 ... 16, in "
-                    "hex or as bytes%s%s",
+                    "hex, in decimal or as bytes%s%s",
                     state->source.text,
                     character == EOF ? "" : " near its start",
                     *not_hex ? "; " : "", not_hex);

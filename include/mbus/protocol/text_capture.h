@@ -6,6 +6,7 @@
 
 #include "mbus/protocol/dump_row.h"
 #include "mbus/protocol/hex.h"
+#include "mbus/protocol/line_prefix.h"
 #include "mbus/protocol/log_line.h"
 #include "mbus/protocol/splitter.h"
 
@@ -23,7 +24,9 @@ typedef struct {
   char not_hex[sizeof((mbus_hex_reader *)0)->error]; /* why it is a log, or
                                                         empty */
   bool is_log, is_in_dump, repeats_row;
-  uint32_t wording; /* of the line in which the last frame began */
+  uint32_t wording;        /* of the line in which the last frame began */
+  mbus_line_prefix prefix; /* of that line */
+  mbus_notation notation;
   mbus_dump_row last_row;
   mbus_byte_run run;
 } mbus_text_capture;
