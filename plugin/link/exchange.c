@@ -53,9 +53,10 @@ static bool take_data(const reception *in, const mbus_frame *frame) {
   const mbus_telegram *telegram = &reply->telegram;
   const mbus_target *sender = in->query->sender;
   reply->telegram = mbus_telegram_parse(frame);
+  const mbus_identity configured =
+      mbus_target_is_secondary(sender) ? sender->pattern : MBUS_ANYONE;
   mbus_decrypt(&reply->telegram, in->query->keys,
-               mbus_target_is_secondary(sender) ? &sender->pattern
-                                                : &MBUS_ANYONE);
+               in->query->identity ? in->query->identity : &configured);
   if (!mbus_contradicts(sender, telegram))
     return !in->query->continues || continues_answer(in, telegram);
 
@@ -287,7 +288,10 @@ mbus_outcome mbus_exchange(mbus_link *link, const mbus_query *query,
     outcome = mbus_link_open(link);
     if (outcome != MBUS_OK)
       break;
+    unsigned long sent = link->other_master.sent;
     outcome = exchange_once(link, query, reply);
+    if (query->is_unrepeatable && link->other_master.sent != sent)
+      break;
   }
   return outcome;
 }

@@ -69,6 +69,10 @@ void mbus_quirks_note_answer(mbus_quirks *quirks, mbus_answer_kind kind,
     quirks->shortest_answer = size;
   quirks->own_address = reply->telegram.frame.address;
   quirks->has_own_address = quirks->own_address <= MBUS_ADDRESS_LAST;
+  if (reply->telegram.header.has_identity && !reply->telegram.header.is_fixed) {
+    quirks->has_identity = true;
+    quirks->identity = reply->telegram.header.identity;
+  }
   quirks->sends_chain |= reply->telegram.more_follows;
   quirks->readouts_refused = 0;
 }

@@ -91,6 +91,20 @@ static void note_timeout(mbus_transaction *transaction, mbus_answer_kind kind,
     transaction->missed[kind] = transaction->reply.sent;
 }
 
+/* At a primary address, another meter may answer by the next readout. */
+static const mbus_identity *learnt_identity(const mbus_meter_link *meter,
+                                            const mbus_request *request) {
+  const mbus_header *earlier = request->continues;
+  if (earlier && earlier->has_identity && !earlier->is_fixed)
+    return &earlier->identity;
+  bool is_always_one_meter =
+      mbus_meter_link_is_secondary(meter) &&
+      !mbus_digits_have_wildcard(meter->options.target.pattern.id);
+  return is_always_one_meter && meter->quirks.has_identity
+             ? &meter->quirks.identity
+             : NULL;
+}
+
 mbus_outcome mbus_ask_once(mbus_transaction *transaction,
                            const mbus_request *request, bool is_last_attempt) {
   mbus_meter_link *meter = transaction->meter;
@@ -111,6 +125,8 @@ mbus_outcome mbus_ask_once(mbus_transaction *transaction,
       .wake_up = options->wake_up,
       .sender = &options->target,
       .keys = &options->keys,
+      .identity = learnt_identity(meter, request),
+      .is_unrepeatable = request->is_unrepeatable,
       .continues = request->continues,
       .likely_size = kind == MBUS_OF_DATA ? meter->quirks.shortest_answer : 0};
   mbus_outcome outcome = mbus_exchange(transaction->link, &query, reply);

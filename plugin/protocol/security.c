@@ -8,6 +8,7 @@
 #include <nettle/cmac.h>
 #include <nettle/memops.h>
 #include <nettle/nettle-meta.h>
+#include <nettle/version.h>
 #include <string.h>
 #include <strings.h>
 
@@ -20,6 +21,20 @@ bool mbus_key_parse(const char *text, mbus_key *key) {
          mbus_hex_parse(text, key->bytes, MBUS_KEY_SIZE) == MBUS_KEY_SIZE;
 }
 
+void mbus_cmac(const mbus_key *key, mbus_span first, mbus_span second,
+               uint8_t mac[MBUS_KEY_SIZE]) {
+  struct cmac_aes128_ctx cmac;
+  cmac_aes128_set_key(&cmac, key->bytes);
+  cmac_aes128_update(&cmac, first.size, first.bytes);
+  if (second.size)
+    cmac_aes128_update(&cmac, second.size, second.bytes);
+#if NETTLE_VERSION_MAJOR >= 4
+  cmac_aes128_digest(&cmac, mac);
+#else
+  cmac_aes128_digest(&cmac, MBUS_KEY_SIZE, mac);
+#endif
+}
+
 mbus_key mbus_key_derive(const mbus_key *key, uint8_t usage, uint32_t counter,
                          uint32_t id) {
   mbus_command block = {1, {usage}};
@@ -27,10 +42,8 @@ mbus_key mbus_key_derive(const mbus_key *key, uint8_t usage, uint32_t counter,
   mbus_command_add(&block, id, 4);
   memset(block.bytes + block.size, 7, 7);
   mbus_key derived = {.kind = MBUS_KEY_AES};
-  struct cmac_aes128_ctx cmac;
-  cmac_aes128_set_key(&cmac, key->bytes);
-  cmac_aes128_update(&cmac, AES_BLOCK_SIZE, block.bytes);
-  cmac_aes128_digest(&cmac, MBUS_KEY_SIZE, derived.bytes);
+  mbus_cmac(key, (mbus_span){block.bytes, AES_BLOCK_SIZE}, (mbus_span){0},
+            derived.bytes);
   return derived;
 }
 
@@ -50,14 +63,12 @@ static bool has_right_mac(const mbus_telegram *telegram, const mbus_key *key,
   const mbus_security *security = &telegram->security;
   const uint8_t *data = telegram->frame.data;
   size_t after = security->mac_at + security->mac_size;
-  uint8_t mac[CMAC128_DIGEST_SIZE];
-  struct cmac_aes128_ctx cmac;
+  uint8_t mac[MBUS_KEY_SIZE];
   mbus_key mac_key = mbus_key_derive(key, 1, security->counter, id);
-  cmac_aes128_set_key(&cmac, mac_key.bytes);
-  cmac_aes128_update(&cmac, security->mac_at - security->signed_from,
-                     data + security->signed_from);
-  cmac_aes128_update(&cmac, telegram->frame.size - after, data + after);
-  cmac_aes128_digest(&cmac, sizeof mac, mac);
+  mbus_cmac(&mac_key,
+            (mbus_span){data + security->signed_from,
+                        security->mac_at - security->signed_from},
+            (mbus_span){data + after, telegram->frame.size - after}, mac);
   return memeql_sec(mac, data + security->mac_at, security->mac_size);
 }
 
@@ -110,9 +121,13 @@ static bool decrypt_with(mbus_telegram *telegram, const mbus_key *key,
   return take_plain(telegram, plain, telegram->security.mac_size > 0);
 }
 
+/* Mode 5 puts the whole identity into the vector, and a wrong version or medium
+ * there changes only the first record's value. Mode 7 needs the id alone. */
 static bool is_known(const mbus_identity *identity, unsigned mode) {
-  return !mbus_digits_have_wildcard(identity->id) &&
-         (mode == 7 || identity->maker != MBUS_ANYONE.maker);
+  bool is_whole = identity->maker != MBUS_ANYONE.maker &&
+                  identity->version != MBUS_ANYONE.version &&
+                  identity->medium != MBUS_ANYONE.medium;
+  return !mbus_digits_have_wildcard(identity->id) && (mode == 7 || is_whole);
 }
 
 static void use_key(mbus_telegram *telegram, const mbus_key *key,

@@ -28,7 +28,8 @@ static const char *refusal_text(const mbus_telegram *telegram) {
       [MBUS_NOT_DECRYPTED_YET] = "no converter has decrypted it, so it needs "
                                  "the meter's key in place of \"none\"",
       [MBUS_NO_IDENTITY] = "it lacks the meter's identity, which decrypting "
-                           "needs; give its whole secondary address",
+                           "needs; give its whole secondary address, such as "
+                           "12345678.ABC.01.07, with maker, version and medium",
       [MBUS_UNSUPPORTED_CIPHER] =
           "only whole telegrams of modes 5 and 7 can be decrypted; have "
           "encryption turned off in the meter",

@@ -137,3 +137,19 @@ test_send_needs_confirming_and_sends_once() {
   expect_count 1 sim.out "68 06 06 68 73 05 51 01 7A 07 4B 16"
   ctl 0 read "$BUS" 7
 }
+
+test_send_does_not_repeat_a_command_after_which_the_gateway_hangs_up() {
+  spawn gateway /usr/bin/python3 -u -c '
+import socket
+server = socket.create_server(("127.0.0.1", 0))
+print(server.getsockname()[1])
+while True:
+    with server.accept()[0] as client:
+        while (frame := client.recv(300)).startswith(b"\x10"):
+            client.send(b"\xe5")
+        print(frame.hex())'
+  wait_for test -s "$STAGE/gateway.out"
+  ctl 1 send "tcp://127.0.0.1:$(head -n 1 "$STAGE/gateway.out")" 5 "51 01 7A 07" --yes
+  expect_text stderr "was sent once"
+  expect_count 1 gateway.out 68060668730551017a074b16
+}

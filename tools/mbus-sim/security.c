@@ -5,7 +5,6 @@
 
 #include <nettle/aes.h>
 #include <nettle/cbc.h>
-#include <nettle/cmac.h>
 #include <nettle/nettle-meta.h>
 #include <string.h>
 
@@ -28,12 +27,12 @@ static void append(mbus_frame *frame, const uint8_t *bytes, size_t count) {
 
 /* It covers the AFL's control byte and counter, and all after itself. */
 static void sign(mbus_frame *frame, const mbus_key *key) {
-  struct cmac_aes128_ctx cmac;
-  cmac_aes128_set_key(&cmac, key->bytes);
-  cmac_aes128_update(&cmac, MAC_AT - 3, frame->data + 3);
-  cmac_aes128_update(&cmac, frame->size - (size_t)(MAC_AT + MAC_SIZE),
-                     frame->data + MAC_AT + MAC_SIZE);
-  cmac_aes128_digest(&cmac, MAC_SIZE, frame->data + MAC_AT);
+  uint8_t mac[MBUS_KEY_SIZE];
+  mbus_cmac(key, (mbus_span){frame->data + 3, MAC_AT - 3},
+            (mbus_span){frame->data + MAC_AT + MAC_SIZE,
+                        frame->size - (size_t)(MAC_AT + MAC_SIZE)},
+            mac);
+  memcpy(frame->data + MAC_AT, mac, MAC_SIZE);
 }
 
 void sim_encrypt(sim_meter *meter, mbus_frame *answer) {

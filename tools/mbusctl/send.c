@@ -33,7 +33,7 @@ static int send_once(ctl_session *session) {
   mbus_request request = {
       mbus_request_send(session->meter.link.options.target.address, true,
                         &command),
-      .expect = MBUS_EXPECT_ACK | MBUS_EXPECT_DATA};
+      .expect = MBUS_EXPECT_ACK | MBUS_EXPECT_DATA, .is_unrepeatable = true};
   mbus_reset reset;
   mbus_outcome outcome = mbus_reset_link(transaction, 0, &reset);
   if (outcome != MBUS_OK)

@@ -18,10 +18,13 @@ typedef struct {
   mbus_time turnaround; /* the pause if that was this one */
   mbus_time pause;      /* the pause in any case; may be 0 */
   mbus_wake_up wake_up;
+  bool is_unrepeatable; /* even if the line is lost after it */
 
   /* With EXPECT_DATA: other meters' answers are passed over. */
   const mbus_target *sender;
   const mbus_keys *keys;
+  /* For decrypting an answer without one; NULL for that of `sender`. */
+  const mbus_identity *identity;
   const mbus_header *continues; /* an answer before, or NULL */
   size_t likely_size; /* the answer is probably no shorter; may be 0 */
 } mbus_query;

@@ -23,6 +23,8 @@ typedef struct {
 
   bool has_own_address;
   uint8_t own_address; /* the A field of its answers */
+  bool has_identity;
+  mbus_identity identity; /* from its last answer with a long header */
   bool sends_chain;
   bool only_acknowledges_request; /* the vendor's, so REQ_UD2 follows it */
   bool keeps_fcb_when_selected;

@@ -29,6 +29,7 @@ typedef struct {
   const mbus_header *continues; /* see mbus_query */
   bool is_optional;     /* silence is no fault, and is not waited for long */
   bool expects_silence; /* so it says nothing of the pause before it */
+  bool is_unrepeatable; /* see mbus_query */
 } mbus_request;
 
 /* With all the retries and the longest timeout. */

@@ -42,6 +42,10 @@ typedef struct {
 void mbus_decrypt(mbus_telegram *telegram, const mbus_keys *keys,
                   const mbus_identity *sender);
 
+/* The AES-CMAC of two pieces, of which the second may be empty. */
+void mbus_cmac(const mbus_key *key, mbus_span first, mbus_span second,
+               uint8_t mac[MBUS_KEY_SIZE]);
+
 /* For mode 7: `usage` is 0 for the cipher's key, and 1 for the MAC's. */
 mbus_key mbus_key_derive(const mbus_key *key, uint8_t usage, uint32_t counter,
                          uint32_t id);
