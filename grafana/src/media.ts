@@ -1,5 +1,5 @@
 // What a meter measures, by the medium in its header. The plugin sorts them
-// in the same way, in plugin/meters/main_sources.c.
+// in the same way, in plugin/protocol/medium.c.
 import type { Media, Query, Series } from "./backend";
 
 export const MEDIUM: Series = { type: "gauge", names: "medium", isConstant: true };

@@ -24,6 +24,8 @@ struct mbus_status_row {
   mbus_time stale_at;  /* 0 before the first publication */
   kept_series *series;
   size_t count;
+  mbus_identity identity;
+  mbus_main_state states[MBUS_REGISTER_SERIES]; /* in its last readout */
   const mbus_main_series *reading; /* the last that it gave, or NULL */
   double reading_value, reading_at;
 };
@@ -123,18 +125,40 @@ static void keep_series(mbus_bus_status *status, mbus_status_row *row,
   }
 }
 
-static void keep_reading(mbus_status_row *row) {
+/* The series that a meter's display shows first. */
+static mbus_main first_main_series(const mbus_main_readings *main) {
   static const mbus_main order[] = {MBUS_CONSUMED_ENERGY, MBUS_COOLING_ENERGY,
-                                    MBUS_CONSUMED_VOLUME, MBUS_EXPORTED_ENERGY};
-  for (size_t i = 0; i < MBUS_COUNT(order); i++) {
-    const mbus_main_series *main = mbus_main_series_of(order[i]);
-    if (!isnan(value_of(row, main->name))) {
-      row->reading = main;
-      row->reading_value = value_of(row, main->name);
-      row->reading_at = health_of(row, MBUS_LAST_READ);
-      return;
-    }
-  }
+                                    MBUS_CONSUMED_VOLUME};
+  for (size_t i = 0; i < MBUS_COUNT(order); i++)
+    if (main->series[order[i]].state != MBUS_MAIN_ABSENT)
+      return order[i];
+  return MBUS_EXPORTED_ENERGY;
+}
+
+static void keep_readings(mbus_status_row *row, const mbus_readings *readings) {
+  if (!mbus_identity_equal(&row->identity, &readings->identity))
+    row->reading = NULL;
+  row->identity = readings->identity;
+  if (!readings->main)
+    return;
+  const mbus_main_reading *series = readings->main->series;
+  mbus_main first = first_main_series(readings->main);
+  for (size_t i = 0; i < MBUS_REGISTER_SERIES; i++)
+    row->states[i] = series[i].state;
+  if (series[first].state != MBUS_MAIN_GIVEN)
+    return;
+  row->reading = mbus_main_series_of(first);
+  row->reading_value = series[first].value;
+  row->reading_at = (double)readings->time;
+}
+
+void mbus_bus_status_take_readings(mbus_bus_status *status, const char *name,
+                                   const mbus_readings *readings) {
+  pthread_mutex_lock(&status->lock);
+  mbus_status_row *row = find(status, name);
+  if (row)
+    keep_readings(row, readings);
+  pthread_mutex_unlock(&status->lock);
 }
 
 void mbus_bus_status_publish(mbus_bus_status *status, const char *name,
@@ -145,7 +169,6 @@ void mbus_bus_status_publish(mbus_bus_status *status, const char *name,
   if (row) {
     row->stale_at = now + 2 * interval + LONGEST_JOB;
     keep_series(status, row, list);
-    keep_reading(row);
   }
   pthread_mutex_unlock(&status->lock);
 }
@@ -207,6 +230,15 @@ static json_t *reading_json(const mbus_status_row *row) {
                    mbus_json_of_number(row->reading_at));
 }
 
+static json_t *left_out_json(const mbus_status_row *row) {
+  json_t *object = json_object();
+  for (unsigned i = 0; i < MBUS_REGISTER_SERIES; i++)
+    if (mbus_main_is_left_out(row->states[i]))
+      json_object_set_new(object, mbus_main_series_of((mbus_main)i)->name,
+                          json_string(mbus_main_state_text(row->states[i])));
+  return object;
+}
+
 static json_t *meter_json(const mbus_bus_status *status,
                           const mbus_status_row *row, mbus_time now) {
   bool is_up = is_current(row, now) && health_of(row, MBUS_UP) == 1;
@@ -217,6 +249,7 @@ static json_t *meter_json(const mbus_bus_status *status,
           row->conditions[MBUS_FAULTS] ? row->conditions[MBUS_FAULTS] : ""),
       "last_read", mbus_json_of_number(health_of(row, MBUS_LAST_READ)),
       "reading", reading_json(row), "discovered", row->is_discovered);
+  json_object_set_new(object, "left_out", left_out_json(row));
   json_object_update_new(object, mbus_target_to_json(&row->target));
   json_object_set_new(object, "series", series_json(row));
   return object;

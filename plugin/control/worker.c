@@ -49,14 +49,21 @@ static void release(mbus_sink *sink, const char *instance) {
   worker->save_at = 0;
 }
 
+static void take_readings(mbus_sink *sink, const char *instance,
+                          const mbus_readings *readings) {
+  mbus_bus_status_take_readings(&((mbus_worker *)sink)->status, instance,
+                                readings);
+}
+
 const char *mbus_worker_init(mbus_worker *worker,
                              const mbus_bus_options *options,
                              mbus_time interval, mbus_sink *sink) {
-  *worker = (mbus_worker){{publish, log_line, notify, describe, claim, release},
-                          sink,
-                          options,
-                          .lock = PTHREAD_MUTEX_INITIALIZER,
-                          .changed = PTHREAD_COND_INITIALIZER};
+  *worker = (mbus_worker){
+      {publish, log_line, notify, describe, claim, release, take_readings},
+      sink,
+      options,
+      .lock = PTHREAD_MUTEX_INITIALIZER,
+      .changed = PTHREAD_COND_INITIALIZER};
   if (!mbus_endpoint_port(&options->endpoint, options->defaults.link.baud,
                           &worker->port))
     return worker->port.line.error;

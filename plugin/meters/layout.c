@@ -1,5 +1,6 @@
 #include "mbus/meters/layout.h"
 
+#include "mbus/meters/names.h"
 #include "mbus/protocol/text.h"
 
 #include <fnmatch.h>
@@ -46,11 +47,43 @@ bool mbus_patterns_match(const mbus_texts *patterns, const char *name) {
   return false;
 }
 
+/* A meter sends a record "during an error" while its sensor has failed, and is
+ * still the same model. */
+static bool fits_despite_error(const mbus_slot *slot, const mbus_entry *entry) {
+  enum { FUNCTION_BITS = 0x30 };
+  char name[MBUS_NAME_MAX];
+  return mbus_name_without_error(entry, name) &&
+         (slot->dif < 0 || slot->dif == (entry->record.dif & ~FUNCTION_BITS)) &&
+         fnmatch(slot->pattern, name, 0) == 0;
+}
+
+static bool is_in_rest(const mbus_layout *layout, const mbus_entry *entry) {
+  char name[MBUS_NAME_MAX];
+  return mbus_patterns_match(&layout->rest, entry->name) ||
+         (mbus_name_without_error(entry, name) &&
+          mbus_patterns_match(&layout->rest, name));
+}
+
 static bool has_record(const mbus_records *records, const char *pattern) {
+  const mbus_slot slot = {-1, pattern, false};
   for (size_t i = 0; i < records->count; i++)
-    if (fnmatch(pattern, records->entries[i].name, 0) == 0)
+    if (mbus_slot_fits(&slot, &records->entries[i]) ||
+        fits_despite_error(&slot, &records->entries[i]))
       return true;
   return false;
+}
+
+/* An optional slot leaves a record to the next slot that names it exactly. */
+static bool takes_record(const mbus_layout *layout, const mbus_slot *slot,
+                         const mbus_entry *entry) {
+  const mbus_slot *end = layout->records.items + layout->records.count;
+  if (mbus_slot_fits(slot, entry))
+    return true;
+  for (const mbus_slot *later = slot + 1; later < end && later[-1].is_optional;
+       later++)
+    if (mbus_slot_fits(later, entry))
+      return false;
+  return fits_despite_error(slot, entry);
 }
 
 bool mbus_layout_allows(const mbus_layout *layout, const char *name) {
@@ -67,13 +100,14 @@ static fit fit_records(const mbus_layout *layout, const mbus_records *records) {
   size_t at = 0;
   MBUS_EACH (slot, layout->records) {
     bool is_cut_off = is_broken && at > 0 && at == records->count;
-    if (at < records->count && mbus_slot_fits(slot, &records->entries[at]))
+    if (at < records->count &&
+        takes_record(layout, slot, &records->entries[at]))
       at++;
     else if (!slot->is_optional && !is_cut_off)
       return (fit){WRONG_RECORD, at, *slot};
   }
   for (; layout->records.count && at < records->count; at++)
-    if (!mbus_patterns_match(&layout->rest, records->entries[at].name))
+    if (!is_in_rest(layout, &records->entries[at]))
       return (fit){.kind = RECORD_TOO_MANY, .at = at};
   for (size_t i = 0; i < layout->has.count; i++)
     if (!has_record(records, layout->has.items[i]))

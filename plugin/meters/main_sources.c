@@ -1,73 +1,59 @@
 #include "mbus/meters/main_sources.h"
 
+#include "mbus/meters/names.h"
 #include "mbus/protocol/text.h"
 
 #include <string.h>
 
-typedef enum {
-  ELECTRICITY,
-  HEAT,
-  COOLING,
-  HEAT_AND_COOLING,
-  FLUID, /* water, gas or oil */
-  NOT_TOLD,
-  NO_CONSUMPTION,
-} medium_kind;
-
-static medium_kind kind_of(const mbus_header *header) {
-  switch (header->identity.medium) {
-  case 0x02:
-  case 0x20: /* a breaker */
-    return ELECTRICITY;
-  case 0x04:
-  case 0x05:
-  case 0x0C:
-    return HEAT;
-  case 0x0A:
-  case 0x0B:
-    return COOLING;
-  case 0x0D:
-    return HEAT_AND_COOLING;
-  case 0x01:
-  case 0x03:
-  case 0x06:
-  case 0x07:
-  case 0x15:
-  case 0x16:
-  case 0x17:
-  case 0x28:
-    return FLUID;
-  case 0x00:
-  case 0x0F:
-  case 0xFF:
-    return NOT_TOLD;
-  default:
-    return NO_CONSUMPTION;
-  }
+static mbus_counts counts_of(const mbus_header *header) {
+  return mbus_medium_of(header->identity.medium).counts;
 }
 
 const char *mbus_reading_name(const mbus_header *header) {
-  medium_kind kind = kind_of(header);
-  if (kind == NOT_TOLD || kind == NO_CONSUMPTION)
+  mbus_counts counts = counts_of(header);
+  if (counts == MBUS_COUNTS_UNTOLD || counts == MBUS_COUNTS_NOTHING)
     return NULL;
-  return kind == FLUID ? "volume_m3" : "energy";
+  return counts == MBUS_COUNTS_VOLUME ? "volume_m3" : "energy";
+}
+
+const mbus_entry *mbus_register_named(const mbus_readout *readout,
+                                      const char *name) {
+  for (size_t i = 0; i < readout->count; i++) {
+    const mbus_entry *entry = &readout->entries[i];
+    if (strcmp(entry->name, name) == 0 ||
+        (entry->alias && strcmp(entry->alias->name, name) == 0))
+      return entry;
+  }
+  return NULL;
 }
 
 typedef struct {
+  const mbus_readout *readout;
+  const mbus_selection *selection;
   const mbus_series_list *list;
-  medium_kind kind;
+  mbus_counts counts;
   mbus_sources *sources;
 } search;
 
+static bool gets_alias(const mbus_profile_match *match, const char *record,
+                       const char *alias) {
+  const mbus_name_rule *rule;
+  MBUS_EACH (rule, match->profile->names)
+    if (mbus_rule_holds(match, rule->layouts) &&
+        strcmp(rule->from, record) == 0 && strcmp(rule->name, alias) == 0)
+      return true;
+  return false;
+}
+
 /* A register that is sent "during an error" is there, without a value. */
 static bool has(const search *in, const char *name) {
-  const char *suffix = strstr(name, "_tariff");
-  int length = (int)(suffix ? (size_t)(suffix - name) : strlen(name));
-  char in_error[MBUS_NAME_MAX];
-  mbus_format(in_error, sizeof in_error, "%.*s_onerror%s", length, name,
-              name + length);
-  return mbus_series_find(in->list, name) ||
-         mbus_series_find(in->list, in_error);
+  char usual[MBUS_NAME_MAX];
+  for (size_t i = 0; i < in->readout->count; i++)
+    if (mbus_name_without_error(&in->readout->entries[i], usual) &&
+        (strcmp(usual, name) == 0 ||
+         gets_alias(&in->readout->match, usual, name)))
+      return true;
+  return mbus_series_find(in->list, name);
 }
 
 static void add_term(mbus_sources *sources, const char *name,
@@ -102,7 +88,7 @@ static bool take_tariffs(const search *in, const char *stem) {
   char name[MBUS_NAME_MAX];
   do
     mbus_format(name, sizeof name, "%s_tariff%zu", stem, sources->count + 1);
-  while (sources->count < MBUS_SOURCES_MAX && take(in, name));
+  while (sources->count < MBUS_TERMS_MAX && take(in, name));
   if (count_tariffs(in, stem) > sources->count)
     sources->count = 0;
   sources->rests_on_absence = sources->count > 0;
@@ -114,7 +100,7 @@ static bool take_tariffs(const search *in, const char *stem) {
 static bool take_forward_energy(const search *in) {
   if (take(in, "energy_forward") || take(in, "energy"))
     return true;
-  return in->kind != HEAT_AND_COOLING &&
+  return in->counts != MBUS_COUNTS_HEAT_AND_COOLING &&
          (take_tariffs(in, "energy_forward") || take_tariffs(in, "energy"));
 }
 
@@ -123,14 +109,15 @@ static bool take_backward_energy(const search *in) {
 }
 
 static void take_cooling(const search *in) {
-  if (in->kind == HEAT || in->kind == HEAT_AND_COOLING) {
+  if (in->counts == MBUS_COUNTS_HEAT ||
+      in->counts == MBUS_COUNTS_HEAT_AND_COOLING) {
     take_backward_energy(in);
     return;
   }
   /* With both directions, either may be the one in which it cools. */
-  if (in->kind == COOLING && !take_forward_energy(in))
+  if (in->counts == MBUS_COUNTS_COOLING && !take_forward_energy(in))
     take_backward_energy(in);
-  else if (in->kind == COOLING && has(in, "energy_backward"))
+  else if (in->counts == MBUS_COUNTS_COOLING && has(in, "energy_backward"))
     in->sources->count = 0;
 }
 
@@ -146,9 +133,10 @@ static void take_volume(const search *in) {
                                        "volume_m3_base_conditions",
                                        "volume_m3_uncorrected"};
   /* Beside an energy, it may be the water that circles through a heat meter. */
-  if (in->kind != FLUID && (in->kind != NOT_TOLD || has_any_energy(in)))
+  if (in->counts != MBUS_COUNTS_VOLUME &&
+      (in->counts != MBUS_COUNTS_UNTOLD || has_any_energy(in)))
     return;
-  in->sources->rests_on_absence = in->kind == NOT_TOLD;
+  in->sources->rests_on_absence = in->counts == MBUS_COUNTS_UNTOLD;
   for (size_t i = 0; i < MBUS_COUNT(totals); i++)
     if (take(in, totals[i]))
       return;
@@ -167,11 +155,14 @@ static void take_power(const search *in) {
 }
 
 static void take_by_standard(const search *in, mbus_main which) {
-  bool counts_forward = in->kind == ELECTRICITY || in->kind == HEAT ||
-                        in->kind == HEAT_AND_COOLING || in->kind == NOT_TOLD;
+  bool counts_forward = in->counts == MBUS_COUNTS_ELECTRICITY ||
+                        in->counts == MBUS_COUNTS_HEAT ||
+                        in->counts == MBUS_COUNTS_HEAT_AND_COOLING ||
+                        in->counts == MBUS_COUNTS_UNTOLD;
   if (which == MBUS_CONSUMED_ENERGY && counts_forward)
     take_forward_energy(in);
-  else if (which == MBUS_EXPORTED_ENERGY && in->kind == ELECTRICITY)
+  else if (which == MBUS_EXPORTED_ENERGY &&
+           in->counts == MBUS_COUNTS_ELECTRICITY)
     take_backward_energy(in);
   else if (which == MBUS_COOLING_ENERGY)
     take_cooling(in);
@@ -185,9 +176,10 @@ static void take_by_rule(const search *in, const mbus_main_rule *rule) {
   mbus_sources *sources = in->sources;
   const mbus_term *term;
   sources->check = rule->check;
+  sources->is_declared_absent = rule->sum.count == 0;
   MBUS_EACH (term, rule->sum) {
     bool is_there = has(in, term->name);
-    if (is_there ? sources->count == MBUS_SOURCES_MAX : !term->is_optional) {
+    if (is_there ? sources->count == MBUS_TERMS_MAX : !term->is_optional) {
       sources->count = 0;
       return;
     }
@@ -198,35 +190,90 @@ static void take_by_rule(const search *in, const mbus_main_rule *rule) {
 }
 
 /* The name by which a user's Rename feeds that series, or NULL. */
-static const char *feeding_name(mbus_main which, medium_kind kind) {
-  if (which == (kind == COOLING ? MBUS_COOLING_ENERGY : MBUS_CONSUMED_ENERGY))
+static const char *feeding_name(mbus_main which, mbus_counts counts) {
+  if (which == (counts == MBUS_COUNTS_COOLING ? MBUS_COOLING_ENERGY
+                                              : MBUS_CONSUMED_ENERGY))
     return "energy";
   return which == MBUS_CONSUMED_VOLUME ? "volume_m3" : NULL;
 }
 
-void mbus_main_sources(mbus_main which, const mbus_readout *readout,
-                       const mbus_selection *selection,
-                       const mbus_series_list *list, mbus_sources *sources) {
-  search in = {list, kind_of(&readout->first->header), sources};
-  const char *fed_by = feeding_name(which, in.kind);
-  const mbus_series *renamed =
-      fed_by ? mbus_selection_renamed_to(selection, readout, list, fed_by)
-             : NULL;
+static const mbus_series *renamed_to(const search *in, const char *name) {
+  return name ? mbus_selection_renamed_to(in->selection, in->readout, in->list,
+                                          name)
+              : NULL;
+}
+
+static mbus_source_choice take_sources(const search *in, mbus_main which) {
+  const char *name = mbus_main_series_of(which)->name;
+  const mbus_series *series = renamed_to(in, name);
   const mbus_main_rule *rule;
-  sources->count = 0;
-  sources->check = NULL;
-  sources->rests_on_absence = false;
-  sources->is_users = renamed != NULL;
-  if (renamed) {
-    add_term(sources, renamed->name, false);
-    return;
+  if (series || (series = mbus_series_find(in->list, name))) {
+    add_term(in->sources, series->name, false);
+    return MBUS_BY_ITS_NAME;
   }
-  MBUS_EACH (rule, readout->match.profile->main) {
+  if ((series = renamed_to(in, feeding_name(which, in->counts)))) {
+    add_term(in->sources, series->name, false);
+    return MBUS_BY_RENAME;
+  }
+  MBUS_EACH (rule, in->readout->match.profile->main) {
     if (rule->which == which &&
-        mbus_rule_holds(&readout->match, rule->layouts)) {
-      take_by_rule(&in, rule);
-      return;
+        mbus_rule_holds(&in->readout->match, rule->layouts)) {
+      take_by_rule(in, rule);
+      return MBUS_BY_PROFILE;
     }
   }
-  take_by_standard(&in, which);
+  take_by_standard(in, which);
+  return MBUS_BY_STANDARD;
+}
+
+static bool adds_register(const mbus_readout *readout,
+                          const mbus_sources *sources, const char *name) {
+  const mbus_entry *entry = mbus_register_named(readout, name);
+  for (size_t i = 0; i < sources->count; i++) {
+    const mbus_source *term = &sources->terms[i];
+    if (!term->is_subtracted &&
+        (strcmp(term->name, name) == 0 ||
+         (entry && entry == mbus_register_named(readout, term->name))))
+      return true;
+  }
+  return false;
+}
+
+/* A series that loses a register keeps its others: of two tariffs of which one
+ * is the cooling, the other is the heat. */
+static void drop_registers_of(const mbus_readout *readout,
+                              const mbus_sources *owner,
+                              mbus_sources *sources) {
+  size_t kept = 0, added = 0;
+  for (size_t i = 0; i < sources->count; i++) {
+    const mbus_source term = sources->terms[i];
+    if (!term.is_subtracted && adds_register(readout, owner, term.name))
+      continue;
+    sources->terms[kept++] = term;
+    added += !term.is_subtracted;
+  }
+  sources->count = added ? kept : 0;
+}
+
+void mbus_main_sources(const mbus_readout *readout,
+                       const mbus_selection *selection,
+                       const mbus_series_list *list,
+                       mbus_sources sources[MBUS_MAIN_COUNT]) {
+  search in = {readout, selection, list, counts_of(&readout->first->header),
+               NULL};
+  for (unsigned i = 0; i < MBUS_MAIN_COUNT; i++) {
+    in.sources = &sources[i];
+    in.sources->count = 0;
+    in.sources->check = NULL;
+    in.sources->rests_on_absence = in.sources->is_declared_absent = false;
+    in.sources->chosen = take_sources(&in, (mbus_main)i);
+  }
+  for (unsigned i = 0; i < MBUS_REGISTER_SERIES; i++) {
+    for (unsigned later = i + 1; later < MBUS_REGISTER_SERIES; later++) {
+      if (sources[later].chosen < sources[i].chosen)
+        drop_registers_of(readout, &sources[later], &sources[i]);
+      else
+        drop_registers_of(readout, &sources[i], &sources[later]);
+    }
+  }
 }

@@ -63,6 +63,18 @@ bool mbus_names_assign(mbus_names *names, mbus_entry *entries, size_t index,
   return true;
 }
 
+bool mbus_name_without_error(const mbus_entry *entry,
+                             char name[MBUS_NAME_MAX]) {
+  static const char word[] = "_onerror";
+  const char *at = entry->record.function == MBUS_ON_ERROR
+                       ? strstr(entry->name, word)
+                       : NULL;
+  if (at)
+    mbus_format(name, MBUS_NAME_MAX, "%.*s%s", (int)(at - entry->name),
+                entry->name, at + strlen(word));
+  return at;
+}
+
 /* "No data" and "data error" must neither pass for a reading nor change the
  * name. */
 static void take_status_vife(const mbus_profile *profile, mbus_entry *entry) {

@@ -1,5 +1,6 @@
 #include "mbus/poll/meter_health.h"
 
+#include <stdlib.h>
 #include <string.h>
 
 mbus_polled_meter mbus_polled_meter_new(const mbus_meter_options *options) {
@@ -81,14 +82,37 @@ static bool tell_identity(mbus_polled_meter *polled, mbus_publisher *publisher,
   return true;
 }
 
+/* A radio meter that sends less often than its converter is read gives old and
+ * new messages in turn, so that is told once a day at most. */
+static bool is_told_too_often(mbus_meter_health *health,
+                              const mbus_result *result) {
+  if (result->flaw != MBUS_FLAW_OLD_MESSAGE)
+    return false;
+  if (llabs(result->moment.now - health->told_old_message_at) <
+      MBUS_DAY_SECONDS)
+    return true;
+  health->told_old_message_at = result->moment.now;
+  return false;
+}
+
 static void tell_flaw(mbus_polled_meter *polled, mbus_publisher *publisher,
                       const mbus_result *result) {
-  if (result->flaw == polled->health.flaw)
+  mbus_meter_health *health = &polled->health;
+  health->flaw = result->flaw;
+  if (result->flaw == health->told_flaw || is_told_too_often(health, result))
     return;
-  polled->health.flaw = result->flaw;
+  health->told_flaw = result->flaw;
   mbus_polled_meter_log(
       polled, publisher, result->flaw ? MBUS_WARNING : MBUS_OKAY,
       result->flaw ? result->flaw_text : "the readout is complete again");
+}
+
+static void tell_cap(const mbus_polled_meter *polled,
+                     const mbus_publisher *publisher) {
+  char text[MBUS_MESSAGE_MAX];
+  mbus_format(text, sizeof text, MBUS_MET_CAP,
+              polled->meter.options.max_telegrams);
+  mbus_polled_meter_log(polled, publisher, MBUS_WARNING, text);
 }
 
 static void tell_faults(mbus_polled_meter *polled, mbus_publisher *publisher,
@@ -164,10 +188,10 @@ static void tell_advice(mbus_polled_meter *polled,
 typedef struct {
   const mbus_polled_meter *polled;
   const mbus_publisher *publisher;
-} speaker;
+} log_context;
 
 static void warn(void *context, const char *text) {
-  const speaker *who = context;
+  const log_context *who = context;
   mbus_polled_meter_log(who->polled, who->publisher, MBUS_WARNING, text);
 }
 
@@ -191,8 +215,27 @@ static void publish(const mbus_polled_meter *polled, mbus_publisher *publisher,
   publisher->sink->publish(publisher->sink, polled->name, list, interval);
 }
 
-bool mbus_publish_readout(mbus_polled_meter *polled, mbus_publisher *publisher,
-                          const mbus_result *result, mbus_time interval) {
+mbus_composed mbus_compose_readout(mbus_polled_meter *polled,
+                                   mbus_publisher *publisher,
+                                   const mbus_result *result) {
+  mbus_composed composed = {
+      result,
+      .is_new_meter = tell_identity(polled, publisher, result->readout.first)};
+  if (result->has_met_cap)
+    tell_cap(polled, publisher);
+  composed.faults = mbus_compose(
+      &(mbus_composition){
+          &result->readout, result->moment, mbus_result_is_whole(result),
+          polled->selection, &polled->health.series, warn,
+          &(log_context){polled, publisher}, result->may_go_on, &composed.main},
+      &publisher->list);
+  return composed;
+}
+
+void mbus_publish_readout(mbus_polled_meter *polled, mbus_publisher *publisher,
+                          const mbus_composed *composed, mbus_time interval) {
+  const mbus_result *result = composed->result;
+  mbus_sink *sink = publisher->sink;
   if (polled->health.told_lost)
     announce(polled, publisher, MBUS_OKAY, "bool", "up", "answers again");
   polled->health.told_lost = false;
@@ -201,21 +244,18 @@ bool mbus_publish_readout(mbus_polled_meter *polled, mbus_publisher *publisher,
     polled->health.reads++;
     polled->health.last_read = result->moment.now;
   }
-  bool is_new = tell_identity(polled, publisher, result->readout.first);
+  sink->take_readings(sink, polled->name,
+                      &(mbus_readings){polled->identity, result->moment.now,
+                                       mbus_result_has_readings(result)
+                                           ? &composed->main
+                                           : NULL});
   tell_flaw(polled, publisher, result);
-  publisher->sink->describe(publisher->sink, polled->name, MBUS_PROBLEM,
-                            result->flaw ? result->flaw_text : "");
-
+  sink->describe(sink, polled->name, MBUS_PROBLEM,
+                 result->flaw ? result->flaw_text : "");
   tell_advice(polled, publisher, &result->readout.match);
-  mbus_faults faults = mbus_compose(
-      &(mbus_composition){&result->readout, result->moment, !result->flaw,
-                          polled->selection, &polled->health.series, warn,
-                          &(speaker){polled, publisher}},
-      &publisher->list);
-  tell_faults(polled, publisher, &faults);
+  tell_faults(polled, publisher, &composed->faults);
   tell_power_ups(polled, publisher, &result->readout);
   publish(polled, publisher, interval);
-  return is_new;
 }
 
 void mbus_note_lost(mbus_polled_meter *polled, const mbus_publisher *publisher,

@@ -17,7 +17,7 @@ struct mbus_poller {
   mbus_meter_table table;
   mbus_bus_health health;
   mbus_discovery discovery;
-  mbus_result result;
+  mbus_result results[2]; /* the second for a meter that is asked again */
   mbus_time next_turn_at; /* on a busy bus */
 };
 
@@ -64,7 +64,8 @@ void mbus_poller_free(mbus_poller *poller) {
   if (!poller)
     return;
   mbus_link_close(&poller->link);
-  mbus_readout_free(&poller->result.readout);
+  for (size_t i = 0; i < MBUS_COUNT(poller->results); i++)
+    mbus_readout_free(&poller->results[i].readout);
   mbus_series_free(&poller->publisher.list);
   mbus_meter_table_free(&poller->table);
   free(poller);
@@ -72,15 +73,16 @@ void mbus_poller_free(mbus_poller *poller) {
 
 static void choose_interval(mbus_poller *poller,
                             const mbus_polled_meter *polled,
-                            mbus_schedule_entry *entry) {
-  const mbus_telegram *answer = poller->result.readout.first;
+                            mbus_schedule_entry *entry,
+                            const mbus_telegram *answer) {
   bool is_busy = answer->state == MBUS_TELEGRAM_APPLICATION_ERROR &&
                  answer->code == MBUS_APPLICATION_BUSY;
   if (polled->has_interval || is_busy)
     return;
   const mbus_header *header = &polled->meter.last.header;
-  bool on_mains = header->has_identity &&
-                  header->identity.medium == MBUS_MEDIUM_ELECTRICITY;
+  bool on_mains =
+      header->has_identity &&
+      mbus_medium_of(header->identity.medium).counts == MBUS_COUNTS_ELECTRICITY;
   mbus_time interval =
       on_mains ? poller->interval : mbus_later(poller->interval, SLOW_INTERVAL);
   if (interval > entry->interval)
@@ -127,17 +129,48 @@ static void note_failure(mbus_poller *poller, const mbus_job *job,
   mbus_note_lost(polled, &poller->publisher, is_meters_fault ? why : NULL);
 }
 
-static void publish_result(mbus_poller *poller, const mbus_job *job) {
+/* A meter that rations its readouts confirms with its next reading. */
+static bool should_ask_again(const mbus_polled_meter *polled,
+                             const mbus_composed *composed) {
+  return mbus_main_readings_have(&composed->main, MBUS_MAIN_UNCONFIRMED) &&
+         polled->meter.link.quirks.answers_twice != MBUS_DOES_NOT;
+}
+
+/* The first readout stands if the meter gives no second. */
+static void ask_again(mbus_poller *poller, mbus_polled_meter *polled,
+                      mbus_composed *composed) {
+  mbus_result *again = &poller->results[1];
+  mbus_transaction transaction =
+      mbus_transaction_begin(&poller->link, &polled->meter.link);
+  transaction.retries = 0;
+  transaction.long_timeout = 0;
+  if (mbus_read_meter(&polled->meter, &transaction, again) != MBUS_OK ||
+      !mbus_result_has_readings(again))
+    return;
+  bool is_new_meter = composed->is_new_meter;
+  *composed = mbus_compose_readout(polled, &poller->publisher, again);
+  composed->is_new_meter |= is_new_meter;
+}
+
+static void publish_result(mbus_poller *poller, const mbus_job *job,
+                           bool may_ask_again) {
   mbus_meter_table *table = &poller->table;
   mbus_polled_meter *polled = &table->meters[job->index];
   mbus_schedule_entry *entry = &table->schedule.entries[job->index];
-  choose_interval(poller, polled, entry);
+  mbus_composed composed =
+      mbus_compose_readout(polled, &poller->publisher, poller->results);
+  if (may_ask_again && should_ask_again(polled, &composed))
+    ask_again(poller, polled, &composed);
+
+  mbus_time now = mbus_link_now(&poller->link);
+  polled->health.read_time = now - job->start;
+  choose_interval(poller, polled, entry, composed.result->readout.first);
   polled->interval = entry->interval;
-  mbus_schedule_answered(&table->schedule, job, mbus_link_now(&poller->link));
+  mbus_schedule_answered(&table->schedule, job, now);
   mbus_bus_health_job(&poller->health, job, MBUS_OK, false);
-  if (mbus_publish_readout(
-          polled, &poller->publisher, &poller->result,
-          mbus_load_read_interval(&table->schedule.load, entry)))
+  mbus_publish_readout(polled, &poller->publisher, &composed,
+                       mbus_load_read_interval(&table->schedule.load, entry));
+  if (composed.is_new_meter)
     mbus_meter_table_check_identity(table, job->index, &poller->publisher);
 }
 
@@ -174,16 +207,16 @@ static mbus_outcome read_meter(mbus_poller *poller, const mbus_job *job,
   note_misdirected(poller);
   mbus_transaction transaction = begin_transaction(poller, job);
   mbus_outcome outcome =
-      mbus_read_meter(&polled->meter, &transaction, &poller->result);
+      mbus_read_meter(&polled->meter, &transaction, poller->results);
   bool is_refused = outcome == MBUS_SILENT && transaction.has_answered;
   if (is_refused && found && found->state == MBUS_TELEGRAM_WHOLE) {
-    mbus_read_from_search(&polled->meter, found, began, &poller->result);
+    mbus_read_from_search(&polled->meter, found, began, poller->results);
     outcome = MBUS_OK;
   }
 
   polled->health.read_time = line->now(line) - job->start;
   if (outcome == MBUS_OK)
-    publish_result(poller, job);
+    publish_result(poller, job, !is_refused);
   else if (outcome != MBUS_STOPPED)
     note_failure(poller, job, &transaction, outcome);
   mbus_meter_table_note_read(&poller->table, job->index);

@@ -136,47 +136,6 @@ mbus_label mbus_identity_label(const mbus_identity *identity) {
   return label;
 }
 
-const char *mbus_medium_name(uint8_t medium) {
-  static const char *const names[] = {
-      [0x00] = "other",
-      [0x01] = "oil",
-      [0x02] = "electricity",
-      [0x03] = "gas",
-      [0x04] = "heat",
-      [0x05] = "steam",
-      [0x06] = "warm water",
-      [0x07] = "water",
-      [0x08] = "heat cost allocator",
-      [0x09] = "compressed air",
-      [0x0A] = "cooling",
-      [0x0B] = "cooling (inlet)",
-      [0x0C] = "heat (inlet)",
-      [0x0D] = "heat and cooling",
-      [0x0E] = "bus component",
-      [0x14] = "calorific value",
-      [0x15] = "hot water",
-      [0x16] = "cold water",
-      [0x17] = "hot and cold water",
-      [0x18] = "pressure",
-      [0x19] = "A/D converter",
-      [0x1A] = "smoke detector",
-      [0x1B] = "room sensor",
-      [0x1C] = "gas detector",
-      [0x20] = "breaker",
-      [0x21] = "valve",
-      [0x25] = "display",
-      [0x28] = "waste water",
-      [0x29] = "garbage",
-      [0x31] = "communication controller",
-      [0x32] = "repeater",
-      [0x33] = "two-way repeater",
-      [0x36] = "radio converter",
-      [0x37] = "radio converter (meter side)",
-  };
-  return medium < MBUS_COUNT(names) && names[medium] ? names[medium]
-                                                     : "unknown";
-}
-
 bool mbus_primary_is_valid(uint32_t address) {
   return address <= MBUS_ADDRESS_LAST || address == MBUS_ADDRESS_ONLY;
 }

@@ -28,6 +28,10 @@ static mbus_value scaled(double raw, const mbus_scale *scale) {
                       .number = number == 0 ? 0 : number};
 }
 
+double mbus_value_of_steps(const mbus_meaning *meaning, double steps) {
+  return scaled(steps, &meaning->scale).number;
+}
+
 double mbus_resolution_of(const mbus_meaning *meaning) {
   return scaled(1, &meaning->scale).number - scaled(0, &meaning->scale).number;
 }

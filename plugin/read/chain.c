@@ -71,7 +71,7 @@ static void end_at_cap(chain *work) {
   if (result->count < MBUS_TELEGRAMS_DEFAULT)
     return;
   size_t length = mbus_length_before_restart(result->telegrams, result->count);
-  result->has_wrapped = length < result->count;
+  result->has_wrapped = result->has_met_cap = length < result->count;
   if (result->has_wrapped)
     work->meter->history.chain.endless_after = (unsigned)length;
   else if (result->count < MBUS_TELEGRAMS_MAX)
@@ -80,6 +80,16 @@ static void end_at_cap(chain *work) {
                      "MaxTelegrams to get the rest",
                      result->count);
   result->count = length;
+}
+
+/* Some chains end in silence after a vendor's frame, and some by starting over.
+ * But a lost answer looks like the first, and a late copy like the second. */
+static void end_in_doubt(chain *work) {
+  mbus_result *result = work->result;
+  bool is_known_to_go_on = work->meter->history.chain.shapes[result->count];
+  result->has_wrapped = result->may_go_on = !is_known_to_go_on;
+  if (is_known_to_go_on)
+    note_cut(result);
 }
 
 static mbus_outcome read_rest(chain *work) {
@@ -108,13 +118,15 @@ static mbus_outcome read_rest(chain *work) {
         mbus_request_next(work->transaction, &meter->last.header);
     if (outcome == MBUS_STOPPED)
       return outcome;
-    if (outcome != MBUS_OK && !is_vendors)
-      note_cut(result);
+    const mbus_reply *reply = &work->transaction->reply;
     result->has_wrapped =
-        outcome == MBUS_OK
-            ? repeats_earlier(result, &work->transaction->reply.telegram)
-            : is_vendors;
-    if (outcome != MBUS_OK || result->has_wrapped)
+        outcome == MBUS_OK && repeats_earlier(result, &reply->telegram);
+    if (result->has_wrapped ? reply->may_be_late
+                            : outcome != MBUS_OK && is_vendors)
+      end_in_doubt(work);
+    else if (outcome != MBUS_OK)
+      note_cut(result);
+    if (outcome != MBUS_OK || result->has_wrapped || result->flaw)
       break;
     add_telegram(work, meter->link.counters.retries != retries);
   }
@@ -129,10 +141,9 @@ static mbus_outcome read_once(chain *work, mbus_fcb fcb) {
       mbus_meter_fetch(work->meter, work->transaction, fcb, result);
   if (outcome != MBUS_OK)
     return outcome;
-  result->count = result->extra_count = work->confirmed = 0;
-  result->has_wrapped = false;
-  result->moment = (mbus_moment){work->meter->options.zone, line->wall(line)};
-  result->flaw = MBUS_FLAW_NONE;
+  mbus_result_begin(result,
+                    (mbus_moment){work->meter->options.zone, line->wall(line)});
+  work->confirmed = 0;
   add_telegram(work, false);
   return read_rest(work);
 }

@@ -3,6 +3,13 @@
 #include <stdarg.h>
 #include <stdio.h>
 
+void mbus_result_begin(mbus_result *result, mbus_moment moment) {
+  result->count = result->extra_count = 0;
+  result->has_wrapped = result->may_go_on = result->has_met_cap = false;
+  result->moment = moment;
+  result->flaw = MBUS_FLAW_NONE;
+}
+
 void mbus_result_flaw(mbus_result *result, mbus_flaw flaw, const char *format,
                       ...) {
   va_list arguments;

@@ -124,6 +124,23 @@ test_status_is_not_content_with_a_meter_that_gives_no_live_values() {
   expect_text stderr 'put Baudrate 2400 in <Meter "main">'
 }
 
+test_status_tells_of_a_main_series_that_is_left_out() {
+  start_site gmc,address=5,power=0,energy=1234560
+  tell_sim sim "1 energy=-50000"
+  wait_for eval '! is_all_right'
+  ctl 1 status
+  expect_text stdout "consumed_energy is left out: its register is negative"
+  expect_text stdout "49382.4 kWh"
+  tell_sim sim "1 id=20419999"
+  wait_for has_value main/gauge-meter_id 20419999
+  ctl 1 status --json
+  expect_json '.[0] | .up and .reading == null and .left_out.consumed_energy'
+  tell_sim sim "1 energy=7000"
+  wait_for is_all_right
+  ctl 0 status
+  expect_text stdout " 280 kWh"
+}
+
 test_the_socket_is_private_and_survives_bad_clients() {
   umask 0
   start_site gmc,address=5,power=0

@@ -32,3 +32,65 @@ TEST(a_counter_that_goes_back_is_told_and_its_telegram_left_out) {
   rig_run(20);
   assert_number(rig_value("a", "energy"), 84512000);
 }
+
+#define KEY "000102030405060708090A0B0C0D0E0F"
+
+/* 1234560 Wh in mode 5 behind a short header, from 12345678.ABC.01.02 with
+ * access number 2Ah; encrypted with OpenSSL. */
+#define SHORT_MODE_5 "7A 2A 00 1005 5DB59D416EBBA077AD0895E010ECBA29"
+
+static void start_short_header(const char *address) {
+  rig_bus(2400, "heat,address=5");
+  rig_replay(0, SHORT_MODE_5);
+  rig_set(0, "id=12345678,maker=0443,version=01,medium=02");
+  ck_assert(mbus_key_parse(KEY, &rig_meter("a", address, 10)->link.keys.own));
+}
+
+static const char *const partial_identities[] = {
+    "5", "12345678", "12345678.ABC", "12345678.ABC.01", "12345678.ABC.FF.02"};
+
+TEST_EACH(mode_5_is_not_decrypted_with_a_part_of_the_identity,
+          partial_identities) {
+  start_short_header(partial_identities[row]);
+  rig_run(25);
+  assert_absent(rig_value("a", "energy"));
+  ck_assert_int_eq(rig_logged("give its whole secondary address"), 1);
+}
+
+TEST(mode_5_is_decrypted_with_the_configured_identity) {
+  start_short_header("12345678.ABC.01.02");
+  rig_run(25);
+  assert_number(rig_value("a", "energy"), 1234560);
+}
+
+static const char *const learning_addresses[] = {"5", "12345678"};
+
+TEST_EACH(mode_5_is_decrypted_with_the_identity_of_the_first_telegram,
+          learning_addresses) {
+  rig_bus(2400, "heat,address=5");
+  rig_replay(0, "72 78563412 4304 01 02 29 00 0000 01 2B 05 1F");
+  rig_replay(0, SHORT_MODE_5);
+  ck_assert(mbus_key_parse(
+      KEY, &rig_meter("a", learning_addresses[row], 10)->link.keys.own));
+  rig_run(25);
+  assert_number(rig_value("a", "energy"), 1234560);
+}
+
+TEST(a_message_that_a_converter_repeats_is_one_reading) {
+  start("security=7,telegrams=1", KEY);
+  sim_meter *converter = &rig.line.wire.meters[0];
+  ck_assert(sim_add_replay(converter, &converter->last));
+  converter->model = &sim_replay;
+  rig_set(0, "security=0");
+  double reads = rig_value("a", "reads");
+  rig_run(600);
+  assert_number(rig_value("a", "reads"), reads);
+  assert_number(rig_value("a", "up"), 1);
+  assert_absent(rig_value("a", "energy"));
+  ck_assert_int_eq(rig_logged("message counter stands"), 1);
+
+  converter->model = &sim_heat;
+  rig_set(0, "security=7");
+  rig_run(15);
+  assert_number(rig_value("a", "energy"), 84512000);
+}

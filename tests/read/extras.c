@@ -145,7 +145,7 @@ TEST(a_first_readout_that_is_cut_does_not_choose_the_register) {
 
 TEST(a_meter_whose_readouts_are_all_cut_gets_its_main_series) {
   start(ELECTRICITY "01 03 03 04 03 01", NULL, "");
-  rig_run(45);
+  rig_run(215);
   assert_number(rig_value("a", "consumed_energy"), 3);
 }
 

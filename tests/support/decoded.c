@@ -33,7 +33,7 @@ void compose_with(decoded *telegram, const mbus_selection *selection,
                                                       selection,
                                                       memory,
                                                       keep_warning,
-                                                      telegram},
+                                                      .context = telegram},
                                   &telegram->series);
 }
 

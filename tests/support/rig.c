@@ -140,6 +140,13 @@ static bool claim(mbus_sink *sink, const char *instance,
   return !is_configured(instance);
 }
 
+static void take_readings(mbus_sink *sink, const char *instance,
+                          const mbus_readings *readings) {
+  (void)sink;
+  if (rig.on_readings)
+    rig.on_readings(instance, readings);
+}
+
 static void on_request(void *context, const mbus_frame *request,
                        mbus_time now) {
   (void)context;
@@ -197,7 +204,8 @@ void rig_replay(size_t meter, const char *hex) {
 }
 
 void rig_run(double seconds) {
-  static mbus_sink sink = {publish, log_line, notify, describe, claim, release};
+  static mbus_sink sink = {publish, log_line, notify,       describe,
+                           claim,   release,  take_readings};
   if (!rig.poller)
     rig.poller =
         mbus_poller_new(&rig.bus, 10 * MBUS_SECOND, &rig.line.line, &sink);

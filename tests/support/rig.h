@@ -25,6 +25,7 @@ typedef struct {
   mbus_poller *poller;
   /* Optional: sees each publication. */
   void (*on_publish)(const rig_instance *instance);
+  void (*on_readings)(const char *instance, const mbus_readings *readings);
   char requests[8192]; /* the first since rig_forget(), each ending in "|" */
 } test_rig;
 

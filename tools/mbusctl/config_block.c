@@ -66,7 +66,7 @@ static void print_meter(const ctl_found_meters *found, size_t index,
   mbus_identity identity = meter->finding.telegram.header.identity;
   printf("    <Meter \"%s\">\n      # %s\n", name.text,
          meter->finding.kind == MBUS_FOUND_METER
-             ? mbus_medium_name(identity.medium)
+             ? mbus_medium_of(identity.medium).name
              : "It sent no data, and may be rationing its readouts: give it a "
                "long Interval.");
   if (mbus_target_is_secondary(target) || address_taken)

@@ -32,6 +32,12 @@ static int read_and_show(ctl_session *session) {
            (ctl_view){&result->readout, result->moment, .device = device,
                       .problem = problem},
            !result->flaw);
+  if (result->has_met_cap) {
+    char text[MBUS_MESSAGE_MAX];
+    mbus_format(text, sizeof text, MBUS_MET_CAP,
+                session->meter.options.max_telegrams);
+    ctl_warn(text);
+  }
   if (problem[0])
     ctl_meter_fail(session, problem);
   /* Someone may have switched it over on purpose, and a page that only the

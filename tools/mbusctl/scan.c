@@ -51,7 +51,7 @@ static void print_row(FILE *out, const ctl_found *meter,
           header->identity.maker == 0xFFFF
               ? "-"
               : mbus_maker_label(header->identity.maker).text,
-          mbus_medium_name(header->identity.medium), value, delay, baud);
+          mbus_medium_of(header->identity.medium).name, value, delay, baud);
 }
 
 static void print_object(const ctl_found *meter, const mbus_readout *readout) {

@@ -41,7 +41,10 @@ static const char *trouble_of(json_t *row) {
     return "DOWN";
   if (json_array_size(json_object_get(row, "faults")))
     return "FAULT";
-  return has_no_readings(row) ? "NO DATA" : NULL;
+  return has_no_readings(row) ||
+                 json_object_size(json_object_get(row, "left_out"))
+             ? "NO DATA"
+             : NULL;
 }
 
 static void collect(void *context, json_t *row) {
@@ -92,9 +95,15 @@ static void print_meter(json_t *row, int name_width) {
   for (size_t i = 0; i < json_array_size(faults); i++)
     printf("%s%s", i ? ", " : "  ",
            json_string_value(json_array_get(faults, i)));
+  const char *separator = json_array_size(faults) ? "; " : "  ", *series;
+  json_t *why;
   if (*text_at(row, "problem"))
-    printf("%s%s", json_array_size(faults) ? "; " : "  ",
-           text_at(row, "problem"));
+    printf("%s%s", separator, text_at(row, "problem"));
+  else
+    json_object_foreach (json_object_get(row, "left_out"), series, why) {
+      printf("%s%s is left out: %s", separator, series, json_string_value(why));
+      separator = "; ";
+    }
   putchar('\n');
 }
 

@@ -45,7 +45,7 @@ static void print_heading(const ctl_view *view) {
   const mbus_identity *identity = &first->header.identity;
   if (first->header.has_identity)
     printf("Meter    %s (%s), ", mbus_identity_label(identity).text,
-           mbus_medium_name(identity->medium));
+           mbus_medium_of(identity->medium).name);
   else
     printf("Meter    without a header, ");
   printf("address %u, profile %s\n", first->frame.address,

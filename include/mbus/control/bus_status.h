@@ -33,6 +33,8 @@ void mbus_bus_status_free(mbus_bus_status *status);
 void mbus_bus_status_publish(mbus_bus_status *status, const char *name,
                              const mbus_series_list *list, mbus_time interval,
                              mbus_time now);
+void mbus_bus_status_take_readings(mbus_bus_status *status, const char *name,
+                                   const mbus_readings *readings);
 void mbus_bus_status_describe(mbus_bus_status *status, const char *name,
                               mbus_condition condition, const char *text);
 

@@ -3,13 +3,13 @@
 #ifndef MBUS_METERS_COMPOSE_H
 #define MBUS_METERS_COMPOSE_H
 
+#include "mbus/meters/main_series.h"
 #include "mbus/meters/status.h"
 #include "mbus/meters/values.h"
 
 /* What is kept from one readout of a meter to the next. Starts as zero. */
 typedef struct {
-  uint32_t main_sources[MBUS_MAIN_COUNT]; /* a hash of their names, or 0 */
-  unsigned cut_readouts;                  /* of the first few */
+  mbus_main_memory main;
   unsigned flags_expected;
   unsigned told; /* a set of the warnings that have been given */
 } mbus_series_memory;
@@ -23,6 +23,8 @@ typedef struct {
   /* Optional. With a memory, it gets each kind of warning once. */
   void (*warn)(void *context, const char *text);
   void *context;
+  bool may_go_on;               /* see mbus_main_input */
+  mbus_main_readings *readings; /* optional; gets the main series */
 } mbus_composition;
 
 /* Replaces what `list` holds. */

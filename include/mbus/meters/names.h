@@ -14,6 +14,10 @@ typedef struct {
 bool mbus_names_assign(mbus_names *names, mbus_entry *entries, size_t index,
                        bool allow_duplicate);
 
+/* For a record that is sent "during an error": the name that it has otherwise.
+ * False for any other record. */
+bool mbus_name_without_error(const mbus_entry *entry, char name[MBUS_NAME_MAX]);
+
 /* Turns a vendor's VIFE into a word; the entry has to be named again. */
 void mbus_apply_vifes(const mbus_profile *profile, uint16_t maker,
                       mbus_entry *entry);

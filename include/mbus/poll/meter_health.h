@@ -11,7 +11,8 @@ typedef struct {
   bool up;
   bool told_lost;
   const mbus_profile *advised_by; /* the last whose warnings were given */
-  mbus_flaw flaw;
+  mbus_flaw flaw, told_flaw;
+  int64_t told_old_message_at;
   mbus_faults faults;
   mbus_series_memory series;
   double power_ups; /* negative if not known */
@@ -47,10 +48,21 @@ bool mbus_may_reach(const mbus_target *target, const mbus_polled_meter *polled);
 /* Whether their answers show that they are one meter. */
 bool mbus_is_same_meter(const mbus_polled_meter *a, const mbus_polled_meter *b);
 
-/* Publishes a readout with the health series. True if this is the first from a
- * meter of that identity. */
-bool mbus_publish_readout(mbus_polled_meter *polled, mbus_publisher *publisher,
-                          const mbus_result *result, mbus_time interval);
+/* A readout whose series are in the publisher's list. */
+typedef struct {
+  const mbus_result *result;
+  mbus_faults faults;
+  mbus_main_readings main;
+  bool is_new_meter; /* this is the first from a meter of that identity */
+} mbus_composed;
+
+mbus_composed mbus_compose_readout(mbus_polled_meter *polled,
+                                   mbus_publisher *publisher,
+                                   const mbus_result *result);
+
+/* Publishes the readout that was composed last, with the health series. */
+void mbus_publish_readout(mbus_polled_meter *polled, mbus_publisher *publisher,
+                          const mbus_composed *composed, mbus_time interval);
 
 /* `why` is NULL when the bus is at fault, and says so itself. */
 void mbus_note_lost(mbus_polled_meter *polled, const mbus_publisher *publisher,

@@ -4,7 +4,7 @@
 #define MBUS_POLL_SINK_H
 
 #include "mbus/line/line.h"
-#include "mbus/meters/series.h"
+#include "mbus/meters/main_series.h"
 #include "mbus/protocol/address.h"
 
 typedef enum { MBUS_INFO, MBUS_OKAY, MBUS_WARNING, MBUS_FAILURE } mbus_severity;
@@ -13,6 +13,13 @@ typedef enum {
   MBUS_PROBLEM, /* why it is down, or gives less than it should */
   MBUS_FAULTS,  /* as in mbus_faults */
 } mbus_condition;
+
+/* What one readout says of a meter's consumption. */
+typedef struct {
+  mbus_identity identity;         /* all zero if the meter does not tell it */
+  int64_t time;                   /* Unix seconds */
+  const mbus_main_readings *main; /* NULL if the answer holds no readings */
+} mbus_readings;
 
 typedef struct mbus_sink mbus_sink;
 struct mbus_sink {
@@ -32,6 +39,9 @@ struct mbus_sink {
                 const mbus_target *target);
   /* That meter is no longer read. */
   void (*release)(mbus_sink *sink, const char *instance);
+  /* Comes before the readout is published, whatever Select and Ignore say. */
+  void (*take_readings)(mbus_sink *sink, const char *instance,
+                        const mbus_readings *readings);
 };
 
 #endif

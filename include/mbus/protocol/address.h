@@ -68,9 +68,6 @@ mbus_label mbus_maker_label(uint16_t maker);
 bool mbus_maker_parse(const char *letters, uint16_t *maker);
 bool mbus_maker_is(uint16_t maker, const char *letters);
 
-const char *mbus_medium_name(uint8_t medium);
-enum { MBUS_MEDIUM_ELECTRICITY = 0x02 };
-
 bool mbus_primary_is_valid(uint32_t address);
 bool mbus_target_is_secondary(const mbus_target *target);
 

@@ -6,6 +6,7 @@
 #include "mbus/protocol/address.h"
 #include "mbus/protocol/frame.h"
 #include "mbus/protocol/meaning.h"
+#include "mbus/protocol/medium.h"
 
 typedef enum {
   MBUS_TELEGRAM_WHOLE,

@@ -31,6 +31,9 @@ mbus_value mbus_value_of(const mbus_record *record,
                          const mbus_meaning *meaning);
 mbus_value mbus_value_none(const char *why);
 
+/* What that many steps of its last digit are worth. */
+double mbus_value_of_steps(const mbus_meaning *meaning, double steps);
+
 /* What one step of its last digit is worth. */
 double mbus_resolution_of(const mbus_meaning *meaning);
 

@@ -48,6 +48,7 @@ typedef struct {
   mbus_archive_copy archive;
   mbus_extra_history extras;
   mbus_detection detection;
+  bool has_counter;
   uint32_t counter;           /* of its last message, in mode 7 */
   bool has_counter_gone_back; /* and not yet forward again */
   size_t duplicates;          /* see mbus_readout_withhold_shifted */

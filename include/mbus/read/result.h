@@ -12,6 +12,7 @@ enum { MBUS_EXTRAS_MAX = 8 };
 typedef enum {
   MBUS_FLAW_NONE,
   MBUS_FLAW_NO_RECORDS,
+  MBUS_FLAW_OLD_MESSAGE, /* a converter has had no new one from the meter */
   MBUS_FLAW_BROKEN,
   MBUS_FLAW_CHAIN_CUT,
   MBUS_FLAW_TOO_LONG,
@@ -29,11 +30,22 @@ typedef struct {
   size_t count;       /* of the chain */
   size_t extra_count; /* after it */
   bool has_wrapped;   /* the chain ended by starting over */
+  bool may_go_on;     /* its end may have been a lost or a late answer */
+  bool has_met_cap;   /* MaxTelegrams ended a chain that seems to start over */
   mbus_readout readout;
   mbus_moment moment;
   mbus_flaw flaw;
   char flaw_text[MBUS_MESSAGE_MAX];
 } mbus_result;
+
+/* What to say with has_met_cap, for the number in MaxTelegrams. */
+#define MBUS_MET_CAP                                                           \
+  "the chain has not ended after %u telegrams, and is taken to start over "    \
+  "where a telegram has the same records as an earlier one; if the meter has " \
+  "more telegrams than that, raise MaxTelegrams"
+
+/* Empties a result, for a readout that begins at that moment. */
+void mbus_result_begin(mbus_result *result, mbus_moment moment);
 
 void mbus_result_flaw(mbus_result *result, mbus_flaw flaw, const char *format,
                       ...) MBUS_PRINTF(3, 4);
@@ -41,7 +53,13 @@ void mbus_result_flaw(mbus_result *result, mbus_flaw flaw, const char *format,
 /* False if the meter answered, but not with its present values. */
 static inline bool mbus_result_has_readings(const mbus_result *result) {
   return result->flaw != MBUS_FLAW_NO_RECORDS &&
+         result->flaw != MBUS_FLAW_OLD_MESSAGE &&
          result->flaw != MBUS_FLAW_ON_ARCHIVE;
+}
+
+/* Whether it has all that the meter is asked for. */
+static inline bool mbus_result_is_whole(const mbus_result *result) {
+  return result->flaw == MBUS_FLAW_NONE || result->flaw == MBUS_FLAW_TOO_LONG;
 }
 
 #endif

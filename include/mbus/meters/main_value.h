@@ -1,0 +1,29 @@
+/* The value of one main series, from the registers that have been chosen. */
+#ifndef MBUS_METERS_MAIN_VALUE_H
+#define MBUS_METERS_MAIN_VALUE_H
+
+#include "mbus/meters/main_sources.h"
+#include "mbus/meters/register.h"
+
+typedef struct {
+  enum {
+    MBUS_SUM_COUNTS,
+    MBUS_SUM_NO_VALUE,
+    MBUS_SUM_ALL_ONES,
+    MBUS_SUM_NEGATIVE
+  } state;
+  const char *culprit; /* the term that spoils the sum, or NULL */
+  double value;
+  double terms[MBUS_TERMS_MAX]; /* the series' values, corrected */
+  double step;                  /* of the last digit of the coarsest register */
+  double range;     /* at which the narrowest register rolls over, or 0 */
+  bool is_at_limit; /* a register is */
+} mbus_main_sum;
+
+/* `histories` has one for each term, and is brought up to date. */
+mbus_main_sum mbus_main_sum_of(mbus_main which, const mbus_sources *sources,
+                               const mbus_readout *readout,
+                               const mbus_series_list *list,
+                               mbus_register_history *histories);
+
+#endif
