@@ -57,6 +57,7 @@ static bool take_data(const reception *in, const mbus_frame *frame) {
       mbus_target_is_secondary(sender) ? sender->pattern : MBUS_ANYONE;
   mbus_decrypt(&reply->telegram, in->query->keys,
                in->query->identity ? in->query->identity : &configured);
+  reply->telegram.received_at = in->link->last_heard;
   if (!mbus_contradicts(sender, telegram))
     return !in->query->continues || continues_answer(in, telegram);
 

@@ -50,6 +50,7 @@ typedef struct {
 
 typedef struct {
   mbus_frame frame;
+  int64_t received_at; /* as an mbus_time; 0 unless it came from a line */
   mbus_header header;
   mbus_security security;
   mbus_telegram_state state;
