@@ -31,6 +31,7 @@ static mbus_io virtual_open(mbus_line *base) {
   line->opens++;
   line->is_open = true;
   line->last_active = line->now;
+  sim_master_run(&line->wire, line->now);
   sim_wire_reconnect(&line->wire);
   return MBUS_IO_OK;
 }
@@ -117,6 +118,7 @@ void virtual_line_init(virtual_line *line, unsigned baud, const char *meters) {
       .stop_at = MBUS_NEVER,
   };
   sim_wire_init(&line->wire, baud);
+  line->wire.epoch = VIRTUAL_EPOCH;
   while (*meters) {
     char spec[MBUS_MESSAGE_MAX], error[MBUS_MESSAGE_MAX];
     size_t length = strcspn(meters, " ");

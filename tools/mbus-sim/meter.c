@@ -7,7 +7,8 @@
 #define HOUR (3600 * MBUS_SECOND)
 #define AT(member) offsetof(sim_meter, member)
 
-enum { ACCESS_NUMBER_AT = 8 };
+enum { IDENTITY_SIZE = 8, ACCESS_NUMBER_AT = IDENTITY_SIZE };
+enum { CI_LONG_HEADER = 0x72, CI_SHORT_HEADER = 0x7A };
 
 const sim_property sim_meter_properties[] = {
     {"address", AT(address), 10, 0, 250, "the primary address, 0 to 250"},
@@ -44,6 +45,10 @@ const sim_property sim_meter_properties[] = {
     {"position", AT(position), 10, 0, 99,
      "the next telegram of its chain, from 0"},
     {"sticky", AT(sticky), 10, 0, 1, "1 if a select does not rewind its chain"},
+    {"ring", AT(ring), 10, 0, 1,
+     "1 if only an application reset rewinds its chain"},
+    {"short-header", AT(short_header), 10, 0, 1,
+     "1 if it answers with CI 7A, without its identity"},
     {"keeps-fcb", AT(keeps_fcb), 10, 0, 2,
      "1 if a select neither resets nor wakes it, 2 if SND_NKE to 253 does not "
      "either"},
@@ -151,10 +156,14 @@ static void advance(sim_meter *meter, mbus_time now, int64_t host_wall) {
     meter->model->tick(meter);
 }
 
+mbus_identity sim_meter_identity(const sim_meter *meter) {
+  return (mbus_identity){(uint32_t)meter->id, (uint16_t)meter->maker,
+                         (uint8_t)meter->version, (uint8_t)meter->medium};
+}
+
 static bool is_selected_by(const sim_meter *meter, const mbus_frame *request) {
   mbus_cursor data = {.bytes = request->data, .size = request->size};
-  mbus_identity own = {(uint32_t)meter->id, (uint16_t)meter->maker,
-                       (uint8_t)meter->version, (uint8_t)meter->medium};
+  mbus_identity own = sim_meter_identity(meter);
   mbus_identity pattern;
   pattern.id = (uint32_t)mbus_cursor_number(&data, 4);
   pattern.maker = (uint16_t)mbus_cursor_number(&data, 2);
@@ -172,8 +181,17 @@ static void reset_link(sim_meter *meter, bool rewind) {
   meter->has_last &= meter->repeats_after_reset != 0;
   meter->last_fcb = false;
   meter->power_cut = 0;
-  if (rewind)
+  if (rewind && !meter->ring)
     meter->position = 0;
+}
+
+static void shorten_header(const sim_meter *meter, mbus_frame *answer) {
+  if (!meter->short_header || answer->ci != CI_LONG_HEADER ||
+      answer->size < IDENTITY_SIZE)
+    return;
+  answer->ci = CI_SHORT_HEADER;
+  answer->size -= IDENTITY_SIZE;
+  memmove(answer->data, answer->data + IDENTITY_SIZE, answer->size);
 }
 
 static bool give_data(sim_meter *meter, bool fcb, mbus_frame *answer) {
@@ -189,13 +207,14 @@ static bool give_data(sim_meter *meter, bool fcb, mbus_frame *answer) {
     *answer = meter->last;
     if (meter->counts_repeats)
       answer->data[ACCESS_NUMBER_AT] = meter->access_number++;
+    shorten_header(meter, answer);
     return true;
   }
   *answer = (mbus_frame){
       .kind = MBUS_FRAME_LONG,
       .control = (uint8_t)meter->control,
       .address = (uint8_t)(meter->sender < 0 ? meter->address : meter->sender),
-      .ci = 0x72};
+      .ci = CI_LONG_HEADER};
   sim_put(answer, "", (uint64_t)meter->id, 4);
   sim_put(answer, "",
           (uint64_t)(meter->maker | meter->version << 16 | meter->medium << 24),
@@ -212,6 +231,7 @@ static bool give_data(sim_meter *meter, bool fcb, mbus_frame *answer) {
   meter->last = *answer;
   meter->last_fcb = fcb;
   meter->has_last = true;
+  shorten_header(meter, answer);
   return true;
 }
 

@@ -38,12 +38,13 @@ struct sim_meter {
   int64_t dead, stubborn, power_cut, ration, control, sender, no_reset_ack;
   int64_t max_baud, id_vif, subcode, vendor_ci, position, sticky, keeps_fcb;
   int64_t stopped_clock, counts_repeats, deaf, readout_gap, page_ci;
-  int64_t subcode_pages, repeats_after_reset;
+  int64_t subcode_pages, repeats_after_reset, short_header, ring;
   int64_t sleeps, security, counter;
 
   /* The link layer. */
   bool selected;
   bool has_last, last_fcb;
+  bool second_masters_fcb; /* in that master's last request to this meter */
   mbus_frame last;
   uint8_t access_number;
   mbus_time busy_until, next_readout, awake_until;
@@ -67,6 +68,8 @@ struct sim_meter {
 };
 
 extern const sim_property sim_meter_properties[];
+
+mbus_identity sim_meter_identity(const sim_meter *meter);
 
 /* `host_wall` is what a correct clock shows, as seconds since 1970. True if the
  * meter answers. */

@@ -142,17 +142,21 @@ static unsigned masters_baud(const sim_port *port) {
   return port->telnet_baud ? port->telnet_baud : port->wire.baud;
 }
 
+static int64_t host_wall(void) {
+  mbus_date wall =
+      mbus_zone_from_unix((mbus_zone){MBUS_ZONE_STANDARD, 0}, time(NULL));
+  return mbus_date_seconds(&wall);
+}
+
 void sim_port_read(sim_port *port, mbus_time now) {
   uint8_t bytes[512];
   ssize_t count = read(port->fd, bytes, sizeof bytes);
   if (count > 0) {
-    mbus_date wall =
-        mbus_zone_from_unix((mbus_zone){MBUS_ZONE_STANDARD, 0}, time(NULL));
     port->last_active = now;
     size_t size = port->wire.telnet ? take_telnet(port, bytes, (size_t)count)
                                     : (size_t)count;
     sim_wire_hear(&port->wire, masters_baud(port), bytes, size, now,
-                  mbus_date_seconds(&wall));
+                  host_wall());
   } else if (port->listener >= 0 && (count == 0 || errno != EAGAIN)) {
     close_fd(&port->fd);
   }
@@ -160,6 +164,8 @@ void sim_port_read(sim_port *port, mbus_time now) {
 
 mbus_time sim_port_serve(sim_port *port, mbus_time now) {
   uint8_t bytes[512];
+  if (port->wire.master.period)
+    port->wire.epoch = host_wall() - now / MBUS_SECOND;
   size_t count = sim_wire_take(&port->wire, now, bytes, sizeof bytes);
   uint8_t doubled[2 * sizeof bytes];
   if (port->wire.telnet)

@@ -13,6 +13,10 @@ enum { TURNAROUND_MS = 20 };
 
 enum { SHORTEST_PREAMBLE = 60 };
 
+/* Like a port's full buffer, the queue loses the second master's further
+ * exchanges, so there is always room for the first master's answers. */
+enum { FOREIGN_BYTES_MAX = SIM_QUEUE_MAX / 2 };
+
 const sim_property sim_wire_properties[] = {
     {"echo", AT(echo), 10, 0, 1, "1 if the converter echoes requests"},
     {"stray", AT(stray), 10, 0, 1, "1 for stray bytes around each answer"},
@@ -22,6 +26,13 @@ const sim_property sim_wire_properties[] = {
      "the ms between a gateway's texts \"heartbeat!\", or 0"},
     {"push", AT(push), 10, 0, 86400000,
      "the ms between the DLMS frames of a smart meter that is master, or 0"},
+    {"master", AT(master.period), 10, 0, 86400000,
+     "the ms between the reads of a second master, of each meter in turn, or "
+     "0"},
+    {"master-unheard", AT(master.unheard), 10, 0, 1,
+     "1 if the second master's traffic does not reach the first"},
+    {"master-selects", AT(master.selects), 10, 0, INT32_MAX,
+     "how many selects the second master follows with one of the next meter"},
     {"loss", AT(loss), 10, 0, 100, "the percentage of requests that are lost"},
     {"latency", AT(latency), 10, 0, 60000, "the ms that an adapter adds"},
     {"pieces", AT(pieces), 10, 0, 60000,
@@ -88,6 +99,7 @@ static void transmit(sim_wire *wire, const sim_meter *source, unsigned baud,
   size_t at = 0;
   for (size_t i = 0; i < count && wire->queued < SIM_QUEUE_MAX; i++) {
     sim_byte byte = {start + mbus_wire_time(i + 1, baud), bytes[i], source};
+    wire->last_byte_at = mbus_later(wire->last_byte_at, byte.at);
     while (at < wire->queued && wire->queue[at].at < byte.at - half)
       at++;
     sim_byte *place = &wire->queue[at];
@@ -171,6 +183,10 @@ static void carry_answer(sim_wire *wire, sim_meter *meter, unsigned baud,
            start + mbus_wire_time(first, baud) + wire->pause * MBUS_MS);
 }
 
+static bool is_asleep(const sim_meter *meter, mbus_time at) {
+  return meter->sleeps && at > meter->awake_until;
+}
+
 static void carry_request(sim_wire *wire, unsigned baud,
                           const mbus_frame *request, int64_t host_wall) {
   sim_fault fault = choose_fault(wire);
@@ -187,7 +203,7 @@ static void carry_request(sim_wire *wire, unsigned baud,
   for (size_t i = 0; i < wire->count && fault != SIM_UNHEARD; i++) {
     sim_meter *meter = &wire->meters[i];
     mbus_frame answer;
-    if (meter->sleeps && wire->request_start > meter->awake_until)
+    if (is_asleep(meter, wire->request_start))
       continue;
     /* A meter that has just spoken misses what is meant for it. */
     bool deaf = wire->request_start < meter->busy_until;
@@ -198,6 +214,30 @@ static void carry_request(sim_wire *wire, unsigned baud,
         sim_meter_hear(meter, request, wire->request_end, host_wall, &answer))
       carry_answer(wire, meter, baud, &answer, fault, start);
   }
+  if (fault == SIM_SOUND && mbus_request_is_select(request))
+    sim_master_follow_select(wire);
+}
+
+mbus_time sim_wire_carry_foreign(sim_wire *wire, const mbus_frame *request,
+                                 mbus_time start) {
+  bool is_heard =
+      !wire->master.unheard && !wire->mute && wire->queued < FOREIGN_BYTES_MAX;
+  uint8_t bytes[MBUS_FRAME_MAX];
+  size_t count = is_heard ? mbus_frame_encode(request, bytes) : 0;
+  mbus_time sent = start + mbus_wire_time(count, wire->baud), end = sent;
+  transmit(wire, NULL, wire->baud, bytes, count, start);
+  for (size_t i = 0; i < wire->count; i++) {
+    sim_meter *meter = &wire->meters[i];
+    mbus_frame answer;
+    if (meter->baud != wire->baud || is_asleep(meter, start) ||
+        !sim_meter_hear(meter, request, sent, wire->epoch + sent / MBUS_SECOND,
+                        &answer) ||
+        !is_heard)
+      continue;
+    carry_answer(wire, meter, wire->baud, &answer, SIM_SOUND, sent);
+    end = mbus_later(end, meter->busy_until);
+  }
+  return end;
 }
 
 static void note_preamble(sim_wire *wire, uint8_t byte) {
@@ -210,6 +250,8 @@ static void note_preamble(sim_wire *wire, uint8_t byte) {
 
 void sim_wire_hear(sim_wire *wire, unsigned baud, const uint8_t *bytes,
                    size_t count, mbus_time now, int64_t host_wall) {
+  wire->epoch = host_wall - now / MBUS_SECOND;
+  sim_master_run(wire, now);
   if (wire->mute || wire->noise)
     return;
   if (now > wire->request_end + mbus_wire_time(3, baud) + 50 * MBUS_MS)
@@ -250,7 +292,7 @@ static mbus_time next_byte(const sim_wire *wire) {
 
 mbus_time sim_wire_next(const sim_wire *wire) {
   return mbus_sooner(
-      next_byte(wire),
+      mbus_sooner(next_byte(wire), sim_master_next(wire)),
       mbus_sooner(wire->heartbeat ? wire->heartbeat_at : MBUS_NEVER,
                   wire->push ? wire->push_at : MBUS_NEVER));
 }
@@ -272,6 +314,7 @@ size_t sim_wire_take(sim_wire *wire, mbus_time now, uint8_t *bytes,
                      size_t room) {
   static const char heartbeat[] = "heartbeat!";
   size_t count = 0;
+  sim_master_run(wire, now);
   if (wire->push && now >= wire->push_at)
     push_dlms(wire, now);
   /* The gateway sends it whenever it is due, in the middle of a frame too. */

@@ -3,6 +3,7 @@
 #ifndef MBUS_SIM_WIRE_H
 #define MBUS_SIM_WIRE_H
 
+#include "master.h"
 #include "meter.h"
 
 #include "mbus/protocol/receiver.h"
@@ -27,7 +28,7 @@ typedef struct {
   const sim_meter *source; /* or NULL */
 } sim_byte;
 
-typedef struct {
+struct sim_wire {
   sim_meter *meters; /* owned */
   size_t count;
   unsigned baud;
@@ -36,12 +37,15 @@ typedef struct {
   int64_t echo, stray, latency, pieces, pause, noise, mute, skewed;
   int64_t fault, times, after, late, damage, seed, idle_close;
   int64_t junk, heartbeat, push, loss, telnet;
+  sim_master master;
 
+  int64_t epoch; /* what a correct clock shows at time 0 */
   mbus_receiver receiver;
   mbus_time request_start, request_end;
   size_t preamble;               /* bytes of 55h or 00h in a row */
   sim_byte queue[SIM_QUEUE_MAX]; /* from `head`, in order of time */
   size_t head, queued;
+  mbus_time last_byte_at; /* of all that were ever queued */
   mbus_time noise_at, heartbeat_at, push_at;
   uint8_t held[MBUS_FRAME_MAX];
   size_t held_count;
@@ -50,7 +54,7 @@ typedef struct {
   /* Optional: sees each request that the wire carries. */
   void (*on_request)(void *context, const mbus_frame *request, mbus_time now);
   void *context;
-} sim_wire;
+};
 
 extern const sim_property sim_wire_properties[];
 
@@ -60,6 +64,11 @@ void sim_wire_free(sim_wire *wire);
 /* The master starts to send. `host_wall` is as in sim_meter_hear. */
 void sim_wire_hear(sim_wire *wire, unsigned baud, const uint8_t *bytes,
                    size_t count, mbus_time now, int64_t host_wall);
+
+/* Carries a request of the second master, and its answers, without faults.
+ * Returns when the meters listen again; an unheard exchange takes no time. */
+mbus_time sim_wire_carry_foreign(sim_wire *wire, const mbus_frame *request,
+                                 mbus_time start);
 
 /* When there is next something for the master, or MBUS_NEVER. */
 mbus_time sim_wire_next(const sim_wire *wire);
