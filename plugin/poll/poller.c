@@ -6,8 +6,16 @@
 
 #include <stdlib.h>
 
-/* Meters on a battery allow as few as 27 reads a day before they go silent. */
-#define SLOW_INTERVAL (900 * MBUS_SECOND)
+enum {
+  /* A meter that only acknowledges is taken for a meter on a battery after
+   * more failures than this. */
+  FAILURES_BEFORE_SPARING = 3,
+  /* With this many meters lost in a row, the fault is probably the bus's. */
+  LOST_BEFORE_NO_RETRIES = 2,
+  /* The reads get this many times the length of another user's turn, which
+   * leaves that user a third of a busy bus. */
+  READ_TIME_PER_TURN = 2
+};
 
 struct mbus_poller {
   const mbus_bus_options *options;
@@ -84,7 +92,8 @@ static void choose_interval(mbus_poller *poller,
       header->has_identity &&
       mbus_medium_of(header->identity.medium).counts == MBUS_COUNTS_ELECTRICITY;
   mbus_time interval =
-      on_mains ? poller->interval : mbus_later(poller->interval, SLOW_INTERVAL);
+      on_mains ? poller->interval
+               : mbus_later(poller->interval, MBUS_BATTERY_INTERVAL);
   if (interval > entry->interval)
     mbus_polled_meter_log(polled, &poller->publisher, MBUS_INFO,
                           "not an electricity meter, so it is read every 900 s "
@@ -106,6 +115,15 @@ static bool has_only_acknowledged(const mbus_meter *meter) {
   return !meter->last.exists && mbus_quirks_is_rationing(&meter->link.quirks);
 }
 
+static mbus_read_failure failure_of(const mbus_meter *meter,
+                                    const mbus_transaction *transaction,
+                                    mbus_outcome outcome) {
+  if (outcome == MBUS_SILENT && !transaction->has_answered)
+    return MBUS_METER_WAS_SILENT;
+  return mbus_quirks_is_rationing(&meter->link.quirks) ? MBUS_METER_IS_RATIONING
+                                                       : MBUS_METER_WAS_HEARD;
+}
+
 static void note_failure(mbus_poller *poller, const mbus_job *job,
                          const mbus_transaction *transaction,
                          mbus_outcome outcome) {
@@ -116,10 +134,12 @@ static void note_failure(mbus_poller *poller, const mbus_job *job,
   if (outcome != MBUS_LINE_DOWN)
     mbus_schedule_failed(&poller->table.schedule, job,
                          mbus_link_now(&poller->link),
-                         mbus_silence_cost(transaction->meter));
+                         mbus_silence_cost(transaction->meter),
+                         failure_of(&polled->meter, transaction, outcome));
   if (!polled->has_interval && has_only_acknowledged(&polled->meter) &&
-      entry->failures > 3)
-    entry->probe_at = mbus_later(entry->probe_at, job->start + SLOW_INTERVAL);
+      entry->failures > FAILURES_BEFORE_SPARING)
+    entry->probe_at =
+        mbus_later(entry->probe_at, job->start + MBUS_BATTERY_INTERVAL);
   mbus_bus_health_job(&poller->health, job, outcome, polled->health.up);
 
   char why[MBUS_MESSAGE_MAX];
@@ -191,7 +211,7 @@ static mbus_transaction begin_transaction(mbus_poller *poller,
     transaction.long_timeout = job->long_timeout;
   /* When meters fail one after the other, retries only hold up the rest. */
   if (job->kind == MBUS_JOB_PROBE ||
-      (is_live && poller->health.lost_in_a_row >= 2))
+      (is_live && poller->health.lost_in_a_row >= LOST_BEFORE_NO_RETRIES))
     transaction.retries = 0;
   transaction.asks_without_ack = can_wait && !is_live;
   return transaction;
@@ -346,7 +366,7 @@ void mbus_poller_end_turn(mbus_poller *poller, mbus_turn *turn,
   }
   mbus_time now = mbus_link_now(&poller->link), length = now - turn->began;
   poller->health.busy += length;
-  poller->next_turn_at = now + 2 * length;
+  poller->next_turn_at = now + READ_TIME_PER_TURN * length;
 }
 
 bool mbus_poller_once(mbus_poller *poller) {

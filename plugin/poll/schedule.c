@@ -2,7 +2,14 @@
 
 #include "mbus/poll/align.h"
 
-enum { EAGER_PROBES = 3, LONG_PROBE_EVERY = 8, LONG_PROBE_RARELY = 64 };
+/* A probe is one try at a meter that is down. docs/bus.md, "Dead meters",
+ * promises the first two numbers. */
+enum {
+  EAGER_PROBES = 3, /* failures after which the pause is still one interval */
+  LONG_PROBE_EVERY = 8,   /* one probe in this many has the longest timeout */
+  LONG_PROBE_RARELY = 64, /* the same, if that holds up other meters */
+  RANKED_FAILURES = 8     /* further failures do not lower a meter's rank */
+};
 
 /* A step of the wall clock is noticed within this time. */
 #define LONGEST_ALIGNED_WAIT (10 * MBUS_SECOND)
@@ -79,7 +86,11 @@ static mbus_time read_rank(const mbus_schedule *schedule,
 
 /* A meter that has just failed is likelier to answer than one long dead. */
 static mbus_time probe_rank(const mbus_schedule_entry *entry) {
-  return entry->probe_at + entry->interval * mbus_sooner(entry->failures, 8);
+  const mbus_early_tries *early = &entry->early_tries;
+  return entry->probe_at +
+         (early->is_planned ? early->pause / 2
+                            : entry->interval * mbus_sooner(entry->failures,
+                                                            RANKED_FAILURES));
 }
 
 static void note_down_meter(due_meters *found, mbus_schedule_entry *entry,
@@ -267,6 +278,7 @@ void mbus_schedule_answered(mbus_schedule *schedule, const mbus_job *job,
 
   entry->state = MBUS_LIVE;
   entry->failures = 0;
+  mbus_early_tries_answered(&entry->early_tries, now);
   entry->read_at = job->start;
   mbus_load_note_cost(entry, now - job->start);
   mbus_load_update(load, schedule->entries, schedule->count, entry);
@@ -302,23 +314,42 @@ static void read_failed(mbus_schedule *schedule, mbus_schedule_entry *entry,
       schedule->entries[i].due = now;
   entry->state = MBUS_DOWN;
   entry->short_probes = 0;
-  entry->probe_at = mbus_later(entry->probe_at, now + entry->interval / 2);
   entry->due = now;
   /* The bus has just lost time to it, so the next probe waits a little. */
   schedule->allowance = mbus_sooner(schedule->allowance, -MBUS_SECOND / 2);
   mbus_load_update(&schedule->load, schedule->entries, schedule->count, NULL);
 }
 
+/* Backing off any further would break the promise that a meter that returns is
+ * read within two intervals. */
+static mbus_time regular_probe_at(const mbus_schedule_entry *entry,
+                                  const mbus_job *job, mbus_time now) {
+  mbus_time half = entry->interval / 2;
+  mbus_time at = job->start + entry->interval +
+                 (entry->failures > EAGER_PROBES ? half : 0);
+  return job->kind == MBUS_JOB_PROBE ? at : mbus_later(at, now + half);
+}
+
+/* An aligned meter does not wait beyond its next multiple. */
+static mbus_time early_probe_at(const mbus_schedule *schedule,
+                                const mbus_schedule_entry *entry, mbus_time now,
+                                mbus_time pause) {
+  return mbus_sooner(
+      now + pause, entry->is_aligned ? mbus_next_multiple(now, entry->interval,
+                                                          schedule->wall_offset)
+                                     : MBUS_NEVER);
+}
+
 void mbus_schedule_failed(mbus_schedule *schedule, const mbus_job *job,
-                          mbus_time now, mbus_time probe_cost) {
+                          mbus_time now, mbus_time probe_cost,
+                          mbus_read_failure failure) {
   mbus_schedule_entry *entry = &schedule->entries[job->index];
   entry->failures++;
   entry->probe_cost = probe_cost;
-  /* Backing off any further would break the promise that a meter that returns
-   * is read within two intervals. */
-  entry->probe_at =
-      job->start + (entry->failures <= EAGER_PROBES ? entry->interval
-                                                    : entry->interval * 3 / 2);
+  mbus_time pause = mbus_early_tries_failed(&entry->early_tries,
+                                            entry->interval, failure, now);
+  entry->probe_at = pause ? early_probe_at(schedule, entry, now, pause)
+                          : regular_probe_at(entry, job, now);
   if (job->kind == MBUS_JOB_PROBE)
     probe_failed(schedule, job, now);
   else

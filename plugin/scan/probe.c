@@ -1,5 +1,9 @@
 #include "mbus/scan/probe.h"
 
+/* An estimate for the schedule: a select (17 bytes), its acknowledgement (1),
+ * REQ_UD2 (5) and a short telegram (67). */
+enum { USUAL_PROBE_BYTES = 90 };
+
 /* Most probes meet silence, so this is what a search costs. It is never less
  * than the standard's window. An adapter cannot be adding more than the fastest
  * answer took, give or take its polling. */
@@ -19,7 +23,7 @@ static mbus_time timeout_of(const mbus_prober *prober, bool waits_long) {
 mbus_time mbus_probe_cost(const mbus_prober *prober) {
   unsigned baud = prober->options.baud;
   return timeout_of(prober, false) + mbus_pause_at_step(1, baud) +
-         mbus_wire_time(90, baud) +
+         mbus_wire_time(USUAL_PROBE_BYTES, baud) +
          mbus_wake_up_time(&prober->options.wake_up, baud, 11);
 }
 

@@ -2,7 +2,7 @@
 #ifndef MBUS_POLL_LOAD_H
 #define MBUS_POLL_LOAD_H
 
-#include "mbus/line/line.h"
+#include "mbus/poll/early_tries.h"
 
 /* Background work gets one part in this many of a busy bus: under a tenth, so
  * that the job that overdraws it still fits in a tenth. */
@@ -24,6 +24,7 @@ typedef struct {
   mbus_time probe_at;
   mbus_time probe_cost;
   unsigned failures;
+  mbus_early_tries early_tries;
   unsigned short_probes; /* since the last one with the longest timeout */
 } mbus_schedule_entry;
 

@@ -63,7 +63,8 @@ void mbus_schedule_answered(mbus_schedule *schedule, const mbus_job *job,
 
 /* `probe_cost` is the least that the next try will take. */
 void mbus_schedule_failed(mbus_schedule *schedule, const mbus_job *job,
-                          mbus_time now, mbus_time probe_cost);
+                          mbus_time now, mbus_time probe_cost,
+                          mbus_read_failure failure);
 
 /* Takes note of a search step. */
 void mbus_schedule_charge(mbus_schedule *schedule, const mbus_job *job,
