@@ -31,7 +31,7 @@ static mbus_io virtual_open(mbus_line *base) {
   line->opens++;
   line->is_open = true;
   line->last_active = line->now;
-  sim_master_run(&line->wire, line->now);
+  sim_wire_catch_up(&line->wire, line->now);
   sim_wire_reconnect(&line->wire);
   return MBUS_IO_OK;
 }

@@ -1,10 +1,9 @@
-/* A second master on a simulated bus. No I/O and no clock. */
+/* What a second master on a simulated bus sends, and when. No I/O and no
+ * clock. */
 #ifndef MBUS_SIM_MASTER_H
 #define MBUS_SIM_MASTER_H
 
-#include "mbus/line/line.h"
-
-typedef struct sim_wire sim_wire;
+#include "meter.h"
 
 typedef struct {
   /* Settings: see sim_wire_properties. */
@@ -14,13 +13,19 @@ typedef struct {
   size_t reads;
 } sim_master;
 
-/* When its next read begins, or MBUS_NEVER. */
-mbus_time sim_master_next(const sim_wire *wire);
+enum { SIM_READ_REQUESTS_MAX = 2 };
 
-/* Makes each read that begins by `now`, at the time that it was due. */
-void sim_master_run(sim_wire *wire, mbus_time now);
+/* When its next read begins on a wire that is silent from then, or MBUS_NEVER.
+ */
+mbus_time sim_master_next(const sim_master *master, mbus_time silent_from,
+                          unsigned baud);
 
-/* The meters have just answered a select of the first master. */
-void sim_master_follow_select(sim_wire *wire);
+/* Gives the requests that read the next meter, and returns their number. */
+size_t sim_master_read(sim_master *master, sim_meter *meters, size_t count,
+                       mbus_frame requests[SIM_READ_REQUESTS_MAX]);
+
+/* After a select of the first master: true if it sends `select`. */
+bool sim_master_follow_select(sim_master *master, const sim_meter *meters,
+                              size_t count, mbus_frame *select);
 
 #endif

@@ -187,6 +187,64 @@ static bool is_asleep(const sim_meter *meter, mbus_time at) {
   return meter->sleeps && at > meter->awake_until;
 }
 
+/* Carries a request of the second master, and its answers, without faults.
+ * Returns when the meters listen again; an unheard exchange takes no time. */
+static mbus_time carry_foreign(sim_wire *wire, const mbus_frame *request,
+                               mbus_time start) {
+  bool is_heard =
+      !wire->master.unheard && !wire->mute && wire->queued < FOREIGN_BYTES_MAX;
+  uint8_t bytes[MBUS_FRAME_MAX];
+  size_t count = is_heard ? mbus_frame_encode(request, bytes) : 0;
+  mbus_time sent = start + mbus_wire_time(count, wire->baud), end = sent;
+  transmit(wire, NULL, wire->baud, bytes, count, start);
+  for (size_t i = 0; i < wire->count; i++) {
+    sim_meter *meter = &wire->meters[i];
+    mbus_frame answer;
+    if (meter->baud != wire->baud || is_asleep(meter, start) ||
+        !sim_meter_hear(meter, request, sent, wire->epoch + sent / MBUS_SECOND,
+                        &answer) ||
+        !is_heard)
+      continue;
+    carry_answer(wire, meter, wire->baud, &answer, SIM_SOUND, sent);
+    end = mbus_later(end, meter->busy_until);
+  }
+  return end;
+}
+
+static mbus_time silent_from(const sim_wire *wire) {
+  return mbus_later(wire->request_end, wire->last_byte_at);
+}
+
+static mbus_time next_foreign_read(const sim_wire *wire) {
+  mbus_time delivery = (wire->latency + wire->pieces) * MBUS_MS;
+  return sim_master_next(&wire->master, silent_from(wire) + delivery,
+                         wire->baud);
+}
+
+void sim_wire_catch_up(sim_wire *wire, mbus_time now) {
+  sim_master *master = &wire->master;
+  if (!master->period || !master->last_turn)
+    master->last_turn = now;
+  while (master->period && next_foreign_read(wire) <= now) {
+    mbus_frame requests[SIM_READ_REQUESTS_MAX];
+    mbus_time at = master->last_turn = next_foreign_read(wire);
+    size_t count = sim_master_read(master, wire->meters, wire->count, requests);
+    for (size_t i = 0; i < count; i++)
+      at = carry_foreign(wire, &requests[i], at);
+  }
+}
+
+/* The first master's next request waits for the end, so nothing collides. */
+static void carry_foreign_select(sim_wire *wire) {
+  mbus_frame select;
+  if (!sim_master_follow_select(&wire->master, wire->meters, wire->count,
+                                &select))
+    return;
+  mbus_time end = carry_foreign(wire, &select, silent_from(wire));
+  if (!wire->master.unheard)
+    wire->request_end = end;
+}
+
 static void carry_request(sim_wire *wire, unsigned baud,
                           const mbus_frame *request, int64_t host_wall) {
   sim_fault fault = choose_fault(wire);
@@ -215,29 +273,7 @@ static void carry_request(sim_wire *wire, unsigned baud,
       carry_answer(wire, meter, baud, &answer, fault, start);
   }
   if (fault == SIM_SOUND && mbus_request_is_select(request))
-    sim_master_follow_select(wire);
-}
-
-mbus_time sim_wire_carry_foreign(sim_wire *wire, const mbus_frame *request,
-                                 mbus_time start) {
-  bool is_heard =
-      !wire->master.unheard && !wire->mute && wire->queued < FOREIGN_BYTES_MAX;
-  uint8_t bytes[MBUS_FRAME_MAX];
-  size_t count = is_heard ? mbus_frame_encode(request, bytes) : 0;
-  mbus_time sent = start + mbus_wire_time(count, wire->baud), end = sent;
-  transmit(wire, NULL, wire->baud, bytes, count, start);
-  for (size_t i = 0; i < wire->count; i++) {
-    sim_meter *meter = &wire->meters[i];
-    mbus_frame answer;
-    if (meter->baud != wire->baud || is_asleep(meter, start) ||
-        !sim_meter_hear(meter, request, sent, wire->epoch + sent / MBUS_SECOND,
-                        &answer) ||
-        !is_heard)
-      continue;
-    carry_answer(wire, meter, wire->baud, &answer, SIM_SOUND, sent);
-    end = mbus_later(end, meter->busy_until);
-  }
-  return end;
+    carry_foreign_select(wire);
 }
 
 static void note_preamble(sim_wire *wire, uint8_t byte) {
@@ -251,7 +287,7 @@ static void note_preamble(sim_wire *wire, uint8_t byte) {
 void sim_wire_hear(sim_wire *wire, unsigned baud, const uint8_t *bytes,
                    size_t count, mbus_time now, int64_t host_wall) {
   wire->epoch = host_wall - now / MBUS_SECOND;
-  sim_master_run(wire, now);
+  sim_wire_catch_up(wire, now);
   if (wire->mute || wire->noise)
     return;
   if (now > wire->request_end + mbus_wire_time(3, baud) + 50 * MBUS_MS)
@@ -292,7 +328,7 @@ static mbus_time next_byte(const sim_wire *wire) {
 
 mbus_time sim_wire_next(const sim_wire *wire) {
   return mbus_sooner(
-      mbus_sooner(next_byte(wire), sim_master_next(wire)),
+      mbus_sooner(next_byte(wire), next_foreign_read(wire)),
       mbus_sooner(wire->heartbeat ? wire->heartbeat_at : MBUS_NEVER,
                   wire->push ? wire->push_at : MBUS_NEVER));
 }
@@ -314,7 +350,7 @@ size_t sim_wire_take(sim_wire *wire, mbus_time now, uint8_t *bytes,
                      size_t room) {
   static const char heartbeat[] = "heartbeat!";
   size_t count = 0;
-  sim_master_run(wire, now);
+  sim_wire_catch_up(wire, now);
   if (wire->push && now >= wire->push_at)
     push_dlms(wire, now);
   /* The gateway sends it whenever it is due, in the middle of a frame too. */

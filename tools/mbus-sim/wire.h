@@ -28,7 +28,7 @@ typedef struct {
   const sim_meter *source; /* or NULL */
 } sim_byte;
 
-struct sim_wire {
+typedef struct {
   sim_meter *meters; /* owned */
   size_t count;
   unsigned baud;
@@ -54,7 +54,7 @@ struct sim_wire {
   /* Optional: sees each request that the wire carries. */
   void (*on_request)(void *context, const mbus_frame *request, mbus_time now);
   void *context;
-};
+} sim_wire;
 
 extern const sim_property sim_wire_properties[];
 
@@ -65,10 +65,9 @@ void sim_wire_free(sim_wire *wire);
 void sim_wire_hear(sim_wire *wire, unsigned baud, const uint8_t *bytes,
                    size_t count, mbus_time now, int64_t host_wall);
 
-/* Carries a request of the second master, and its answers, without faults.
- * Returns when the meters listen again; an unheard exchange takes no time. */
-mbus_time sim_wire_carry_foreign(sim_wire *wire, const mbus_frame *request,
-                                 mbus_time start);
+/* Makes each read of the second master that begins by `now`, at the time that
+ * it was due. sim_wire_hear and sim_wire_take do so first. */
+void sim_wire_catch_up(sim_wire *wire, mbus_time now);
 
 /* When there is next something for the master, or MBUS_NEVER. */
 mbus_time sim_wire_next(const sim_wire *wire);
