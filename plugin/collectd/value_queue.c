@@ -1,9 +1,11 @@
 #include "mbus/collectd/value_queue.h"
 
 #include "mbus/collectd/log.h"
+#include "mbus/line/port.h"
 
 #define PAUSE_NS 200000000L
 #define SECOND_NS 1000000000L
+#define LEAST_TOLD_STEP MBUS_SECOND
 
 typedef struct mbus_queued_value {
   char instance[MBUS_INSTANCE_MAX];
@@ -106,16 +108,37 @@ static bool make_room(mbus_queued_values *queued) {
   return true;
 }
 
+/* Times that stay ahead of the wall clock would otherwise have no visible
+ * cause. */
+static void tell_clock_is_behind(mbus_value_queue *queue,
+                                 const mbus_publication_time *publication) {
+  mbus_time behind = publication->earliest - publication->wall;
+  if (behind < LEAST_TOLD_STEP || publication->now < queue->step_told_until)
+    return;
+  queue->step_told_until = publication->now + behind;
+  mbus_log(
+      LOG_WARNING,
+      "the host's clock was set back: for the next %.0f s, each value's "
+      "time is just after that of the last; restart collectd to follow the "
+      "clock at once",
+      mbus_seconds(behind));
+}
+
 void mbus_value_queue_take(mbus_value_queue *queue, const char *instance,
                            const mbus_series_list *list, mbus_time interval) {
   mbus_queued_values *waiting = &queue->waiting;
-  queued_value item = {.time = cdtime(),
-                       .interval = DOUBLE_TO_CDTIME_T(mbus_seconds(interval))};
+  queued_value item = {.interval = DOUBLE_TO_CDTIME_T(mbus_seconds(interval))};
   mbus_format(item.instance, sizeof item.instance, "%s", instance);
   pthread_mutex_lock(&queue->lock);
+  mbus_publication_time publication =
+      mbus_value_times_next(&queue->times, instance, mbus_monotonic_now(),
+                            (mbus_time)CDTIME_T_TO_US(cdtime()));
+  tell_clock_is_behind(queue, &publication);
   bool was_empty = waiting->count == 0;
   for (size_t i = 0; i < list->count && make_room(waiting); i++) {
     item.series = list->items[i];
+    mbus_time time = mbus_value_time(&publication, &item.series);
+    item.time = US_TO_CDTIME_T(time);
     waiting->items[waiting->count++] = item;
   }
   pthread_mutex_unlock(&queue->lock);
@@ -135,6 +158,7 @@ void mbus_value_queue_stop(mbus_value_queue *queue) {
   pthread_mutex_unlock(&queue->lock);
   if (queue->running)
     pthread_join(queue->thread, NULL);
+  mbus_value_times_free(&queue->times);
   free(queue->waiting.items);
   queue->waiting = (mbus_queued_values){0};
   queue->running = false;

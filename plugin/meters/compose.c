@@ -42,11 +42,14 @@ static double users_scale(const mbus_composition *work,
 static void add_aliases(const mbus_composition *work, mbus_series_list *list) {
   for (size_t i = 0; i < work->readout->count; i++) {
     const mbus_entry *entry = &work->readout->entries[i];
-    if (entry->alias && mbus_alias_type(entry)[0])
-      mbus_series_add_derived(
-          list, mbus_alias_type(entry), entry->alias->name,
-          mbus_alias_value(work->readout, entry, work->moment) *
-              users_scale(work, entry));
+    if (!entry->alias || !mbus_alias_type(entry)[0])
+      continue;
+    size_t end = list->count;
+    mbus_series_add_derived(
+        list, mbus_alias_type(entry), entry->alias->name,
+        mbus_alias_value(work->readout, entry, work->moment) *
+            users_scale(work, entry));
+    mbus_series_stamp(list, end, mbus_alias_received_at(work->readout, entry));
   }
 }
 

@@ -213,6 +213,17 @@ static void correct_registers(const making *work, mbus_main_state state) {
                      state == MBUS_MAIN_UNCONFIRMED ? NAN : work->sum.terms[i]);
 }
 
+static int64_t time_of_newest_source(const making *work) {
+  int64_t newest = 0;
+  for (size_t i = 0; i < work->sources->count; i++) {
+    const mbus_series *source =
+        series_named(work, work->sources->terms[i].name);
+    if (source && source->received_at > newest)
+      newest = source->received_at;
+  }
+  return newest;
+}
+
 /* Returns the value after the user's Scale. */
 static double put_series(const making *work, double value) {
   const mbus_main_series *main = mbus_main_series_of(work->which);
@@ -222,6 +233,7 @@ static double put_series(const making *work, double value) {
   if (!work->sources->count)
     return NAN;
   mbus_series_add_derived(work->list, main->type, main->name, value);
+  mbus_series_stamp(work->list, end, time_of_newest_source(work));
   mbus_selection_scale(work->input->selection, work->list, end);
   return work->list->count > end ? work->list->items[end].value : NAN;
 }

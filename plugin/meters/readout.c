@@ -27,7 +27,7 @@ static bool make_room(mbus_readout *readout) {
 static void add_entries(mbus_readout *readout, mbus_names *names,
                         const mbus_telegram *telegram, bool is_archive) {
   mbus_walk walk = {.telegram = telegram};
-  mbus_entry entry = {0};
+  mbus_entry entry = {.received_at = is_archive ? 0 : telegram->received_at};
   while (mbus_walk_next(&walk, &entry.record, &entry.meaning)) {
     if (is_archive && entry.record.storage == 0)
       continue;

@@ -87,6 +87,13 @@ void mbus_series_add_health(mbus_series_list *list, mbus_health which,
   mbus_series_add(list, health[which].type, health[which].name, value);
 }
 
+void mbus_series_stamp(mbus_series_list *list, size_t first,
+                       int64_t received_at) {
+  for (size_t i = first; i < list->count; i++)
+    if (!list->items[i].received_at)
+      list->items[i].received_at = received_at;
+}
+
 void mbus_series_free(mbus_series_list *list) {
   free(list->items);
   *list = (mbus_series_list){0};

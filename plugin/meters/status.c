@@ -207,8 +207,11 @@ mbus_faults mbus_status_series(const mbus_readout *readout,
   bool has_status = readout->first->header.has_status;
   if (has_status)
     add_status(&out);
-  for (size_t i = 0; i < readout->count; i++)
+  for (size_t i = 0; i < readout->count; i++) {
+    size_t end = list->count;
     add_flags(&out, &readout->entries[i]);
+    mbus_series_stamp(list, end, readout->entries[i].received_at);
+  }
   if (readout->first->state == MBUS_TELEGRAM_APPLICATION_ERROR)
     mbus_series_add_health(list, MBUS_STATUS_APPLICATION_ERROR, 1);
 

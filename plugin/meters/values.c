@@ -2,6 +2,8 @@
 
 #include <math.h>
 
+enum { MICROSECONDS_PER_SECOND = 1000000 };
+
 bool mbus_readout_clock(const mbus_readout *readout, mbus_moment moment,
                         mbus_date *clock) {
   const mbus_entry *entry = mbus_readout_find(readout, "meter_time");
@@ -104,6 +106,14 @@ double mbus_alias_value(const mbus_readout *readout, const mbus_entry *entry,
   return rule->folds_above_one && value > 1 ? 2 - value : value;
 }
 
+int64_t mbus_alias_received_at(const mbus_readout *readout,
+                               const mbus_entry *entry) {
+  const char *minus = entry->alias->minus;
+  const mbus_entry *other = minus[0] ? mbus_readout_find(readout, minus) : NULL;
+  return other && other->received_at > entry->received_at ? other->received_at
+                                                          : entry->received_at;
+}
+
 static const mbus_measure *alias_measure(const mbus_entry *entry) {
   return entry->alias->measure ? entry->alias->measure
                                : &entry->meaning.measure;
@@ -135,13 +145,24 @@ static void add_vendor_fields(const mbus_readout *readout,
   }
 }
 
+/* The host's time of an entry's telegram, in Unix seconds. */
+static int64_t host_time_of(const mbus_readout *readout,
+                            const mbus_entry *entry, mbus_moment moment) {
+  int64_t first = readout->first->received_at;
+  int64_t delay = first && entry->received_at ? entry->received_at - first : 0;
+  return moment.now +
+         (delay + MICROSECONDS_PER_SECOND / 2) / MICROSECONDS_PER_SECOND;
+}
+
 void mbus_value_series(const mbus_readout *readout, mbus_moment moment,
                        mbus_series_list *list) {
   for (size_t i = 0; i < readout->count; i++) {
     const mbus_entry *entry = &readout->entries[i];
+    size_t end = list->count;
     if (entry->meaning.measure.type[0])
       mbus_series_add(list, entry->meaning.measure.type, entry->name,
                       value_of(readout, entry, moment));
+    mbus_series_stamp(list, end, entry->received_at);
   }
   add_vendor_fields(readout, readout->match.profile, list);
   add_vendor_fields(readout, readout->base.profile, list);
@@ -159,5 +180,5 @@ void mbus_value_series(const mbus_readout *readout, mbus_moment moment,
     mbus_series_add_health(
         list, MBUS_CLOCK_OFFSET,
         (double)(mbus_zone_to_unix(moment.zone, &clock->value.date) -
-                 moment.now));
+                 host_time_of(readout, clock, moment)));
 }

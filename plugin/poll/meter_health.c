@@ -195,8 +195,10 @@ static void warn(void *context, const char *text) {
   mbus_polled_meter_log(who->polled, who->publisher, MBUS_WARNING, text);
 }
 
+/* `read_at` is the time of the present read's first telegram, or 0 without a
+ * read. A meter with one telegram thus has one time for all its series. */
 static void publish(const mbus_polled_meter *polled, mbus_publisher *publisher,
-                    mbus_time interval) {
+                    mbus_time read_at, mbus_time interval) {
   const mbus_link_counters *counters = &polled->meter.link.counters;
   mbus_series_list *list = &publisher->list;
   if (polled->health.reads)
@@ -212,6 +214,7 @@ static void publish(const mbus_polled_meter *polled, mbus_publisher *publisher,
   mbus_series_add_health(list, MBUS_BUS_DOWN,
                          !polled->health.up && publisher->bus_down);
   mbus_series_add_health(list, MBUS_UP, polled->health.up);
+  mbus_series_stamp(list, 0, read_at);
   publisher->sink->publish(publisher->sink, polled->name, list, interval);
 }
 
@@ -255,7 +258,7 @@ void mbus_publish_readout(mbus_polled_meter *polled, mbus_publisher *publisher,
   tell_advice(polled, publisher, &result->readout.match);
   tell_faults(polled, publisher, &composed->faults);
   tell_power_ups(polled, publisher, &result->readout);
-  publish(polled, publisher, interval);
+  publish(polled, publisher, result->readout.first->received_at, interval);
 }
 
 void mbus_note_lost(mbus_polled_meter *polled, const mbus_publisher *publisher,
@@ -272,5 +275,5 @@ void mbus_note_lost(mbus_polled_meter *polled, const mbus_publisher *publisher,
 void mbus_publish_health(const mbus_polled_meter *polled,
                          mbus_publisher *publisher, mbus_time interval) {
   publisher->list.count = 0;
-  publish(polled, publisher, interval);
+  publish(polled, publisher, 0, interval);
 }

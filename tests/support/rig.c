@@ -92,9 +92,11 @@ static void publish(mbus_sink *sink, const char *name,
   instance->at = rig.line.now;
   instance->interval = interval;
   instance->last.count = 0;
-  for (size_t i = 0; i < list->count; i++)
+  for (size_t i = 0; i < list->count; i++) {
     mbus_series_add(&instance->last, list->items[i].type, list->items[i].name,
                     list->items[i].value);
+    mbus_series_stamp(&instance->last, i, list->items[i].received_at);
+  }
   instance->ups += rig_value(name, "up") == 1;
   instance->downs += rig_value(name, "up") == 0;
   if (rig.on_publish)

@@ -8,6 +8,7 @@
 #include "mbus/collectd/api.h"
 
 #include "mbus/poll/options.h"
+#include "mbus/poll/value_times.h"
 
 typedef struct {
   struct mbus_queued_value *items;
@@ -20,6 +21,8 @@ typedef struct {
   pthread_t thread;
   bool running, stopping;
   mbus_queued_values waiting;
+  mbus_value_times times;
+  mbus_time step_told_until; /* when the wall clock will have caught up */
 } mbus_value_queue;
 
 void mbus_value_queue_init(mbus_value_queue *queue);

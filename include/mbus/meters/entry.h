@@ -16,6 +16,7 @@ typedef struct {
   mbus_record record;
   mbus_meaning meaning;
   mbus_value value;
+  int64_t received_at; /* of its telegram; 0 if kept from an earlier read */
   char name[MBUS_NAME_MAX];    /* unique in the readout */
   unsigned duplicates;         /* later records that wanted this name */
   const mbus_name_rule *alias; /* a second name, from the profile; or NULL */

@@ -10,6 +10,8 @@ typedef struct {
   const char *type;
   char name[MBUS_NAME_MAX];
   double value; /* NaN keeps the place of one that has no value just now */
+  /* When its telegram came, as an mbus_time; 0 for the time of publication. */
+  int64_t received_at;
   /* A second name, or a main series: it gives way to a user's Rename. */
   bool is_added;
 } mbus_series;
@@ -69,6 +71,9 @@ void mbus_series_add_derived(mbus_series_list *list, const char *type,
                              const char *name, double value);
 void mbus_series_add_health(mbus_series_list *list, mbus_health which,
                             double value);
+/* Gives that time to each series, from index `first` on, that has none. */
+void mbus_series_stamp(mbus_series_list *list, size_t first,
+                       int64_t received_at);
 void mbus_series_free(mbus_series_list *list);
 
 /* The series of that name, or NULL. */

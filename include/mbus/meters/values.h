@@ -8,7 +8,7 @@
 
 typedef struct {
   mbus_zone zone;
-  int64_t now; /* the host's time of the answer, in Unix seconds */
+  int64_t now; /* the host's time of the first telegram, in Unix seconds */
 } mbus_moment;
 
 /* Appends a series for each record that can have one, NaN where it has no
@@ -19,6 +19,9 @@ void mbus_value_series(const mbus_readout *readout, mbus_moment moment,
 /* Of an entry that has an alias. The value is NaN if there is none. */
 double mbus_alias_value(const mbus_readout *readout, const mbus_entry *entry,
                         mbus_moment moment);
+/* That of the newest record that the value is made from. */
+int64_t mbus_alias_received_at(const mbus_readout *readout,
+                               const mbus_entry *entry);
 const char *mbus_alias_type(const mbus_entry *entry);
 const char *mbus_alias_unit(const mbus_entry *entry);
 

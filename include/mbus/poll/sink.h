@@ -23,7 +23,8 @@ typedef struct {
 
 typedef struct mbus_sink mbus_sink;
 struct mbus_sink {
-  /* `instance` is a meter's or a bus's name. */
+  /* `instance` is a meter's or a bus's name. value_times.h turns each series'
+   * `received_at` into a time on the wall clock. */
   void (*publish)(mbus_sink *sink, const char *instance,
                   const mbus_series_list *list, mbus_time interval);
   void (*log)(mbus_sink *sink, mbus_severity severity, const char *text);

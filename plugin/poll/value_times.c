@@ -1,0 +1,61 @@
+#include "mbus/poll/value_times.h"
+
+#include "mbus/poll/options.h"
+
+#include <search.h>
+#include <stdlib.h>
+#include <string.h>
+
+/* Prometheus and InfluxDB get times in milliseconds. */
+#define LEAST_RISE MBUS_MS
+
+typedef struct {
+  char name[MBUS_INSTANCE_MAX];
+  mbus_time latest;
+} instance_time;
+
+static int compare_names(const void *a, const void *b) {
+  return strcmp(((const instance_time *)a)->name,
+                ((const instance_time *)b)->name);
+}
+
+/* NULL without memory. */
+static instance_time *find_or_add(mbus_value_times *times, const char *name) {
+  instance_time wanted = {0};
+  mbus_format(wanted.name, sizeof wanted.name, "%s", name);
+  instance_time **known = tfind(&wanted, &times->instances, compare_names);
+  if (known)
+    return *known;
+  instance_time *added = malloc(sizeof *added);
+  if (!added)
+    return NULL;
+  *added = wanted;
+  if (tsearch(added, &times->instances, compare_names))
+    return added;
+  free(added);
+  return NULL;
+}
+
+mbus_publication_time mbus_value_times_next(mbus_value_times *times,
+                                            const char *instance, mbus_time now,
+                                            mbus_time wall) {
+  mbus_publication_time publication = {now, wall, 0};
+  instance_time *known = find_or_add(times, instance);
+  if (known) {
+    publication.earliest = known->latest + LEAST_RISE;
+    known->latest = mbus_later(wall, publication.earliest);
+  }
+  return publication;
+}
+
+mbus_time mbus_value_time(const mbus_publication_time *publication,
+                          const mbus_series *series) {
+  mbus_time age =
+      series->received_at ? publication->now - series->received_at : 0;
+  return mbus_later(publication->wall - age, publication->earliest);
+}
+
+void mbus_value_times_free(mbus_value_times *times) {
+  tdestroy(times->instances, free);
+  times->instances = NULL;
+}
