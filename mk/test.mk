@@ -16,10 +16,13 @@ $(B)/unit: $(call objects,$(filter-out tests/line/%,$(LAYERS:%=tests/%/*.c)) tes
 $(B)/soak: $(call objects,tests/soak/*.c) $(TEST_SUPPORT)
 	$(LINK) $^ $(CHECK_LIBS) $(CORE_LIBS) -lm -o $@
 
-$(B)/ports: $(call objects,tests/line/*.c tests/adapter/*.c tools/mbus-sim/port.c) $(TEST_SUPPORT)
+$(B)/ports: $(call objects,tests/line/*.c tests/adapter/pty_as_serial.c tools/mbus-sim/port.c) $(TEST_SUPPORT)
 	$(LINK) $^ $(CHECK_LIBS) $(CORE_LIBS) -lserialport -ldl -lm -o $@
 
 $(B)/pty_as_serial.so: $(call objects,tests/adapter/pty_as_serial.c)
+	$(LINK) -shared $^ -ldl -o $@
+
+$(B)/hanging_resolver.so: $(call objects,tests/adapter/hanging_resolver.c)
 	$(LINK) -shared $^ -ldl -o $@
 
 SER2NET := ser2net 'libgensio4?' 'libgensio6t64?' libyaml-0-2 libwrap0 libsctp1 libnsl2 'libtirpc3?' \
@@ -35,7 +38,7 @@ servers:
 test-programs: servers
 	@scripts/packages install build run test node
 	@echo "Building..."
-	@$(SUBMAKE) -s all dashboard-programs $(B)/soak $(B)/pty_as_serial.so
+	@$(SUBMAKE) -s all dashboard-programs $(B)/soak $(B)/pty_as_serial.so $(B)/hanging_resolver.so
 	@$(call sanitized,asan,$(ASAN),unit ports mbus.so mbusctl)
 	@$(call sanitized,tsan,-fsanitize=thread,ports mbus.so)
 

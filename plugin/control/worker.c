@@ -5,6 +5,10 @@
 #include <stdlib.h>
 
 #define SAVE_AGAIN_AFTER (900 * MBUS_SECOND)
+/* Even a healthy look-up takes a moment on a busy machine. */
+#define LOOKUP_WAIT_LEAST (750 * MBUS_MS)
+/* Enough for a second name server, which the resolver asks after 5 s. */
+#define LOOKUP_WAIT_MOST (10 * MBUS_SECOND)
 
 static void publish(mbus_sink *sink, const char *instance,
                     const mbus_series_list *list, mbus_time interval) {
@@ -62,6 +66,7 @@ const char *mbus_worker_init(mbus_worker *worker,
       {publish, log_line, notify, describe, claim, release, take_readings},
       sink,
       options,
+      interval,
       .lock = PTHREAD_MUTEX_INITIALIZER,
       .changed = PTHREAD_COND_INITIALIZER};
   if (!mbus_endpoint_port(&options->endpoint, options->defaults.link.baud,
@@ -134,12 +139,26 @@ static void run_next_task(mbus_worker *worker) {
   worker->tasks = task->next;
   task->is_done = true;
   if (worker->tasks)
-    mbus_port_wake(&worker->port);
+    mbus_port_end_idle(&worker->port);
   pthread_cond_broadcast(&worker->changed);
   pthread_mutex_unlock(&worker->lock);
 }
 
+/* The bus publishes nothing while it waits for a gateway's name, so the wait
+ * ends a quarter before the shortest interval does. */
+static mbus_time lookup_wait(const mbus_worker *worker) {
+  const mbus_bus_options *bus = worker->options;
+  mbus_time shortest =
+      bus->defaults.interval ? bus->defaults.interval : worker->interval;
+  for (size_t i = 0; i < bus->count; i++)
+    if (bus->meters[i].interval)
+      shortest = mbus_sooner(shortest, bus->meters[i].interval);
+  return mbus_later(LOOKUP_WAIT_LEAST,
+                    mbus_sooner(LOOKUP_WAIT_MOST, shortest - shortest / 4));
+}
+
 void mbus_worker_run(mbus_worker *worker) {
+  worker->port.lookup_wait = lookup_wait(worker);
   while (mbus_poller_step(worker->poller)) {
     save_state(worker);
     run_next_task(worker);
@@ -161,7 +180,7 @@ bool mbus_worker_do(mbus_worker *worker, mbus_task task) {
     last = &(*last)->next;
   if (!worker->has_ended)
     *last = &task;
-  mbus_port_wake(&worker->port);
+  mbus_port_end_idle(&worker->port);
   while (!task.is_done && !worker->has_ended)
     pthread_cond_wait(&worker->changed, &worker->lock);
   pthread_mutex_unlock(&worker->lock);

@@ -11,7 +11,9 @@
 
 #define SEND_LIMIT (2 * MBUS_SECOND)
 #define WAKE_UP_LEAD (100 * MBUS_MS)
-enum { WAKE_UP_PIECE = 64 };
+/* A USB adapter holds bytes back for up to 16 ms, and its UART holds a few. */
+#define ADAPTER_LATENCY (20 * MBUS_MS)
+enum { WAKE_UP_PIECE = 64, CHARACTERS_IN_UART = 3 };
 
 mbus_io mbus_port_fail(mbus_port *port, const char *what, int error_number) {
   char *out = port->line.error;
@@ -54,13 +56,13 @@ static int64_t port_wall(mbus_line *line) {
 static void take_event(mbus_port *port) {
   eventfd_t count;
   eventfd_read(port->event_fd, &count);
-  port->is_woken = true;
+  port->is_idle_ended = true;
   port->line.stopping = port->is_told_to_stop;
   port->stopped_at = mbus_monotonic_now();
 }
 
 static mbus_io wait_on(mbus_port *port, struct pollfd wanted,
-                       mbus_time deadline, bool ends_when_woken, bool *ready) {
+                       mbus_time deadline, bool is_idle, bool *ready) {
   mbus_line *line = &port->line;
   for (;;) {
     mbus_time now = port_now(line);
@@ -68,7 +70,7 @@ static mbus_io wait_on(mbus_port *port, struct pollfd wanted,
         line->stopping ? port->stopped_at + line->grace : MBUS_NEVER;
     if (now >= end)
       return MBUS_IO_STOPPED;
-    if (ends_when_woken && port->is_woken)
+    if (is_idle && port->is_idle_ended)
       return MBUS_IO_OK;
 
     mbus_time wait =
@@ -97,7 +99,7 @@ static mbus_io port_idle(mbus_line *line, mbus_time until) {
   mbus_port *port = (mbus_port *)line;
   bool ready;
   mbus_io io = wait_on(port, (struct pollfd){.fd = -1}, until, true, &ready);
-  port->is_woken = false;
+  port->is_idle_ended = false;
   return io;
 }
 
@@ -211,12 +213,14 @@ static mbus_io drop_echo(mbus_port *port, mbus_time until) {
   return io;
 }
 
-/* It goes out in pieces, each a little ahead of the wire, so that there is no
- * gap and no buffer overflows. A raw gateway keeps its parity bit. */
-static mbus_io port_wake(mbus_line *line, unsigned baud,
-                         const mbus_wake_up *wake_up) {
+/* The preamble goes out in pieces, each a little ahead of the wire, so that
+ * there is no gap and no buffer overflows. A raw gateway keeps its parity bit.
+ */
+static mbus_io port_send_preamble(mbus_line *line, unsigned baud,
+                                  const mbus_wake_up *wake_up) {
   mbus_port *port = (mbus_port *)line;
-  unsigned bits = port->transport->configure ? 10 : 11;
+  unsigned bits = port->transport->configure ? MBUS_BITS_WITHOUT_PARITY
+                                             : MBUS_BITS_WITH_PARITY;
   size_t count = mbus_wake_up_count(wake_up, baud, bits);
   mbus_time length = mbus_wake_up_time(wake_up, baud, bits);
   uint8_t piece[WAKE_UP_PIECE];
@@ -233,8 +237,9 @@ static mbus_io port_wake(mbus_line *line, unsigned baud,
   }
   /* The last characters must have left before the parity changes. */
   return io == MBUS_IO_OK
-             ? drop_echo(port, began + length + mbus_wire_time(3, baud) +
-                                   20 * MBUS_MS)
+             ? drop_echo(port, began + length +
+                                   mbus_wire_time(CHARACTERS_IN_UART, baud) +
+                                   ADAPTER_LATENCY)
              : io;
 }
 
@@ -244,7 +249,7 @@ bool mbus_port_init(mbus_port *port, const mbus_transport *transport,
       .line = {.open = port_open,
                .close = port_close,
                .send = port_send,
-               .wake = port_wake,
+               .wake = port_send_preamble,
                .receive = port_receive,
                .sleep = port_sleep,
                .idle = port_idle,
@@ -257,6 +262,7 @@ bool mbus_port_init(mbus_port *port, const mbus_transport *transport,
       .baud = baud,
       .has_parity = true,
       .fd = -1,
+      .lookup_wait = MBUS_NEVER,
       .event_fd = eventfd(0, EFD_CLOEXEC | EFD_NONBLOCK),
   };
   if (port->event_fd < 0)
@@ -266,13 +272,15 @@ bool mbus_port_init(mbus_port *port, const mbus_transport *transport,
 
 void mbus_port_destroy(mbus_port *port) {
   port_close(&port->line);
+  mbus_lookup_release(port->lookup);
+  port->lookup = NULL;
   if (port->event_fd >= 0)
     close(port->event_fd);
 }
 
-void mbus_port_wake(mbus_port *port) { eventfd_write(port->event_fd, 1); }
+void mbus_port_end_idle(mbus_port *port) { eventfd_write(port->event_fd, 1); }
 
 void mbus_port_stop(mbus_port *port) {
   port->is_told_to_stop = true;
-  mbus_port_wake(port);
+  mbus_port_end_idle(port);
 }

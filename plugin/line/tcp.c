@@ -5,74 +5,44 @@
 #include <netinet/in.h>
 #include <netinet/tcp.h>
 #include <poll.h>
-#include <pthread.h>
-#include <stdatomic.h>
-#include <stdlib.h>
-#include <sys/eventfd.h>
 #include <sys/socket.h>
 #include <unistd.h>
 
 #define CONNECT_LIMIT (5 * MBUS_SECOND)
+/* A look-up that takes longer is given up, and the next open starts another. */
 #define LOOKUP_LIMIT (60 * MBUS_SECOND)
 
-/* getaddrinfo cannot be interrupted, so it gets a thread that can be left
- * behind. Whichever side finishes last frees the look-up. */
-typedef struct {
-  mbus_endpoint endpoint;
-  struct addrinfo *addresses;
-  atomic_int status;
-  atomic_int users;
-  int done_fd;
-} lookup;
-
-static void leave(lookup *job) {
-  if (atomic_fetch_sub(&job->users, 1) > 1)
-    return;
-  if (job->addresses)
-    freeaddrinfo(job->addresses);
-  if (job->done_fd >= 0)
-    close(job->done_fd);
-  free(job);
+static mbus_io fail_lookup(mbus_port *port, const char *why) {
+  char text[MBUS_MESSAGE_MAX];
+  mbus_format(text, sizeof text, "cannot look up the host: %s", why);
+  return mbus_port_fail(port, text, 0);
 }
 
-static void *resolve(void *argument) {
-  lookup *job = argument;
-  char service[8];
-  mbus_format(service, sizeof service, "%u", job->endpoint.tcp_port);
-  struct addrinfo hints = {.ai_socktype = SOCK_STREAM,
-                           .ai_flags = AI_NUMERICSERV};
-  atomic_store(&job->status, getaddrinfo(job->endpoint.place, service, &hints,
-                                         &job->addresses));
-  eventfd_write(job->done_fd, 1);
-  leave(job);
-  return NULL;
-}
-
-static mbus_io look_up(mbus_port *port, lookup *job) {
-  pthread_t thread;
-  job->endpoint = port->endpoint;
-  atomic_init(&job->status, EAI_AGAIN);
-  atomic_init(&job->users, 2);
-  job->done_fd = eventfd(0, EFD_CLOEXEC);
-  int error_number =
-      job->done_fd < 0 ? errno : pthread_create(&thread, NULL, resolve, job);
-  if (job->done_fd < 0 || error_number) {
-    atomic_store(&job->users, 1);
-    return mbus_port_fail(port, "cannot look up the host", error_number);
+/* Starts a look-up and waits for it, or checks on the look-up that an earlier
+ * open has left running. Sets line.is_looking_up if that look-up goes on. */
+static mbus_io look_up(mbus_port *port, const struct addrinfo **addresses) {
+  mbus_time deadline = mbus_monotonic_now();
+  if (!port->lookup) {
+    int error_number = mbus_lookup_start(
+        port->endpoint.place, port->endpoint.tcp_port, &port->lookup);
+    if (error_number)
+      return mbus_port_fail(port, "cannot look up the host", error_number);
+    port->lookup_ends = deadline + LOOKUP_LIMIT;
+    deadline += mbus_sooner(port->lookup_wait, LOOKUP_LIMIT);
   }
-  pthread_detach(thread);
-
-  bool ready;
-  mbus_io io =
-      mbus_port_wait(port, job->done_fd, POLLIN,
-                     port->line.now(&port->line) + LOOKUP_LIMIT, &ready);
-  int status = atomic_load(&job->status);
-  if (io != MBUS_IO_OK || status == 0)
+  bool has_ended;
+  mbus_io io = mbus_port_wait(port, mbus_lookup_fd(port->lookup), POLLIN,
+                              deadline, &has_ended);
+  if (io != MBUS_IO_OK)
     return io;
-  char why[MBUS_MESSAGE_MAX];
-  mbus_format(why, sizeof why, "cannot look up the host: %s",
-              gai_strerror(status));
-  return mbus_port_fail(port, why, 0);
+  if (!has_ended) {
+    port->line.is_looking_up = mbus_monotonic_now() < port->lookup_ends;
+    return fail_lookup(port,
+                       "the name server has not answered; check "
+                       "/etc/resolv.conf, or give the gateway's IP address");
+  }
+  const char *why = mbus_lookup_result(port->lookup, addresses);
+  return why ? fail_lookup(port, why) : MBUS_IO_OK;
 }
 
 static void tune(int fd) {
@@ -80,7 +50,9 @@ static void tune(int fd) {
     int level, name, value;
   } options[] = {
       {IPPROTO_TCP, TCP_NODELAY, 1},
-      /* Keeps firewalls from forgetting a connection between slow reads. */
+      /* Keeps firewalls from forgetting a connection between slow reads: a
+         probe after 60 s of rest, then every 10 s, and three unanswered probes
+         end the connection. */
       {SOL_SOCKET, SO_KEEPALIVE, 1},
       {IPPROTO_TCP, TCP_KEEPIDLE, 60},
       {IPPROTO_TCP, TCP_KEEPINTVL, 10},
@@ -126,18 +98,19 @@ static mbus_io connect_to(mbus_port *port, const struct addrinfo *address) {
 }
 
 static mbus_io open_connection(mbus_port *port) {
-  lookup *job = calloc(1, sizeof *job);
-  if (!job)
-    return mbus_port_fail(port, "cannot look up the host", ENOMEM);
-  mbus_io io = look_up(port, job);
-  for (const struct addrinfo *address = io == MBUS_IO_OK ? job->addresses
-                                                         : NULL;
+  const struct addrinfo *addresses = NULL;
+  port->line.is_looking_up = false;
+  mbus_io io = look_up(port, &addresses);
+  for (const struct addrinfo *address = io == MBUS_IO_OK ? addresses : NULL;
        address; address = address->ai_next) {
     io = connect_to(port, address);
     if (io != MBUS_IO_LOST)
       break;
   }
-  leave(job);
+  if (!port->line.is_looking_up) {
+    mbus_lookup_release(port->lookup);
+    port->lookup = NULL;
+  }
   return io;
 }
 
@@ -149,7 +122,8 @@ ssize_t mbus_tcp_write(int fd, const void *bytes, size_t count) {
 
 static size_t decode(mbus_port *port, const uint8_t *bytes, size_t count,
                      mbus_character *characters) {
-  /* Its doubled FFh would spoil some telegrams and not others. */
+  /* A gateway in telnet mode doubles each FFh, which would spoil only the
+   * telegrams that have that byte. */
   if (mbus_telnet_greets(&port->telnet, bytes, count))
     port->refusal =
         "the gateway is in telnet mode; set Protocol \"rfc2217\" (for mbusctl, "

@@ -1,14 +1,17 @@
 #include "mbus/poll/bus_health.h"
 
+/* docs/bus.md, "A lost line", promises these pauses. */
+#define REOPEN_PAUSE_LEAST MBUS_SECOND
 #define REOPEN_PAUSE_MOST (30 * MBUS_SECOND)
 #define MUTE_PAUSE_LEAST (10 * MBUS_SECOND)
 #define MUTE_PAUSE_MOST (300 * MBUS_SECOND)
 
+/* With this many meters lost in a row, nobody is taken to answer. */
 enum { LOST_FOR_SILENCE = 3 };
 
 /* The bus's series go out at once, and so do those of its dead meters, since an
  * alert for each of them depends on `bus_down`. */
-static void changed(mbus_bus_health *health) {
+static void report_at_once(mbus_bus_health *health) {
   mbus_time now = mbus_link_now(health->link);
   health->report_at = now;
   health->publisher->bus_down = health->lost || health->silent;
@@ -17,15 +20,34 @@ static void changed(mbus_bus_health *health) {
       health->schedule->entries[i].due = now;
 }
 
+static void plan_reopening(mbus_bus_health *health) {
+  const mbus_line *line = health->link->line;
+  mbus_time most = mbus_later(REOPEN_PAUSE_LEAST,
+                              mbus_sooner(REOPEN_PAUSE_MOST, health->interval));
+  health->reopen_pause = mbus_sooner(
+      most, mbus_later(REOPEN_PAUSE_LEAST, 2 * health->reopen_pause));
+  /* Checking on a look-up that is still running costs nothing. */
+  health->reopen_at =
+      mbus_link_now(health->link) +
+      (line->is_looking_up ? REOPEN_PAUSE_LEAST : health->reopen_pause);
+}
+
+/* The loss of a line is logged once, with its first cause. A look-up that hangs
+ * later in the same outage needs another cure, so it gets a log line too. */
+static void tell_lookup(mbus_bus_health *health) {
+  const mbus_line *line = health->link->line;
+  if (line->is_looking_up && health->lost && !health->told_lookup)
+    mbus_log_bus(health->publisher, MBUS_WARNING, line->error);
+  health->told_lookup |= line->is_looking_up;
+}
+
 static void set_lost(mbus_bus_health *health, bool lost) {
   if (lost) {
-    mbus_time most = mbus_later(
-        MBUS_SECOND, mbus_sooner(REOPEN_PAUSE_MOST, health->interval));
-    health->reopen_pause =
-        mbus_sooner(most, mbus_later(MBUS_SECOND, 2 * health->reopen_pause));
-    health->reopen_at = mbus_link_now(health->link) + health->reopen_pause;
+    plan_reopening(health);
+    tell_lookup(health);
   } else {
     health->reopen_pause = 0;
+    health->told_lookup = false;
   }
   if (lost == health->lost)
     return;
@@ -33,11 +55,11 @@ static void set_lost(mbus_bus_health *health, bool lost) {
   mbus_notify_bus(health->publisher, lost ? MBUS_FAILURE : MBUS_OKAY,
                   MBUS_BUS_CONNECTED,
                   lost ? health->link->line->error : "connected again");
-  changed(health);
+  report_at_once(health);
 }
 
-/* A gateway that is taken accepts a connection and then drops it, so a lost bus
- * counts as back only when a job has run on it. */
+/* A gateway that serves another client accepts a connection and then drops it,
+ * so a lost bus counts as back only when a job has run on it. */
 mbus_outcome mbus_bus_health_open(mbus_bus_health *health) {
   mbus_link *link = health->link;
   if (!link->is_open && mbus_link_now(link) < health->reopen_at)
@@ -119,7 +141,7 @@ static void check_silence(mbus_bus_health *health, const mbus_job *job) {
   bool silent = nobody_answers && (down > 1 || health->noisy);
   if (silent != health->silent) {
     health->silent = silent;
-    changed(health);
+    report_at_once(health);
   }
 }
 

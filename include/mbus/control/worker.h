@@ -24,6 +24,7 @@ typedef struct {
   mbus_sink sink; /* first, so that the poller's sink is its worker */
   mbus_sink *outer;
   const mbus_bus_options *options;
+  mbus_time interval; /* for meters that have none */
   mbus_port port;
   mbus_poller *poller;
   mbus_bus_status status;

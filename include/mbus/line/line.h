@@ -23,9 +23,12 @@ static inline mbus_time mbus_later(mbus_time a, mbus_time b) {
 }
 static inline double mbus_seconds(mbus_time time) { return (double)time / 1e6; }
 
-/* A character is 11 bits: start, eight data, parity, stop. */
+/* A character has a start bit, eight data bits, parity and a stop bit. */
+enum { MBUS_BITS_WITH_PARITY = 11, MBUS_BITS_WITHOUT_PARITY = 10 };
+
 static inline mbus_time mbus_wire_time(size_t bytes, unsigned baud) {
-  return ((mbus_time)bytes * 11 * MBUS_SECOND + baud - 1) / baud;
+  return ((mbus_time)bytes * MBUS_BITS_WITH_PARITY * MBUS_SECOND + baud - 1) /
+         baud;
 }
 
 typedef enum {
@@ -41,22 +44,25 @@ enum { MBUS_RECEIVE_MAX = 512 };
 typedef struct {
   bool is_wanted;
   uint8_t byte;
-  unsigned count; /* 0 for 2.2 s */
+  unsigned count; /* 0 for MBUS_WAKE_UP_MS */
 } mbus_wake_up;
 
 enum { MBUS_WAKE_UP_COUNT_MAX = 2000 };
 
-/* A character has 10 `bits` without its parity. */
+/* The optical interface of EN 1434-3 wakes up after 2.2 s of the pattern. */
+enum { MBUS_WAKE_UP_MS = 2200 };
+
+/* `bits` is the length of a character. */
 static inline size_t mbus_wake_up_count(const mbus_wake_up *wake_up,
                                         unsigned baud, unsigned bits) {
-  return wake_up->count ? wake_up->count : baud * 22 / 10 / bits;
+  return wake_up->count ? wake_up->count : baud * MBUS_WAKE_UP_MS / 1000 / bits;
 }
 
 static inline mbus_time mbus_wake_up_time(const mbus_wake_up *wake_up,
                                           unsigned baud, unsigned bits) {
   return wake_up->is_wanted
              ? mbus_wire_time(mbus_wake_up_count(wake_up, baud, bits), baud) *
-                   bits / 11
+                   bits / MBUS_BITS_WITH_PARITY
              : 0;
 }
 
@@ -67,7 +73,7 @@ struct mbus_line {
   /* Returns before the bytes are on the wire. */
   mbus_io (*send)(mbus_line *line, unsigned baud, const uint8_t *bytes,
                   size_t count);
-  /* Returns when it is on the wire, and drops its echo. */
+  /* Returns when the preamble is on the wire, and drops its echo. */
   mbus_io (*wake)(mbus_line *line, unsigned baud, const mbus_wake_up *wake_up);
   /* `count` is the room, and then what came: 0 once the deadline has passed. */
   mbus_io (*receive)(mbus_line *line, mbus_character *characters, size_t *count,
@@ -82,6 +88,8 @@ struct mbus_line {
   int64_t (*wall)(mbus_line *line); /* Unix seconds; only ever published */
 
   bool is_gateway;
+  /* `open` has failed because the gateway's name is still being looked up. */
+  bool is_looking_up;
   /* The line sets `stopping` when it notices a stop, and then goes on working
    * for the `grace` that its user sets, counted from the stop. */
   bool stopping;

@@ -4,6 +4,7 @@
 #define MBUS_LINE_PORT_H
 
 #include "mbus/line/line.h"
+#include "mbus/line/lookup.h"
 #include "mbus/line/parity.h"
 #include "mbus/line/telnet.h"
 
@@ -42,12 +43,17 @@ struct mbus_port {
   bool has_parity;
   int fd;
   const char *refusal; /* why what has come ends the connection, or NULL */
+  /* How long `open` waits for a gateway's name. The port's user may shorten it:
+   * `open` then fails sooner, and a later `open` takes the look-up's result. */
+  mbus_time lookup_wait;
+  mbus_lookup *lookup; /* that an `open` has left running, or NULL */
+  mbus_time lookup_ends;
   mbus_telnet telnet;
   struct sp_port *serial; /* NULL unless libserialport took it */
   mbus_parity_mark mark;
-  int event_fd; /* for a stop or a wake */
+  int event_fd; /* for a stop, or the end of an idle */
   atomic_bool is_told_to_stop;
-  bool is_woken;
+  bool is_idle_ended;
   mbus_time stopped_at;
 };
 
@@ -61,7 +67,7 @@ void mbus_port_destroy(mbus_port *port);
 void mbus_port_stop(mbus_port *port);
 
 /* Ends the present or the next `idle`. Safe in any thread. */
-void mbus_port_wake(mbus_port *port);
+void mbus_port_end_idle(mbus_port *port);
 
 mbus_time mbus_monotonic_now(void);
 

@@ -15,13 +15,15 @@ typedef struct {
   mbus_time interval;
 
   bool lost, noisy, silent, told_overload, told_warning, told_other_master;
+  bool told_lookup; /* since the line was lost */
   mbus_time reopen_at, reopen_pause;
 
   uint64_t bytes_heard;
   unsigned lost_in_a_row; /* meters that answered before */
 
-  mbus_time mute_since, mute_pause;
-  mbus_time missed_twice_at; /* for the first meter lost since then, or 0 */
+  mbus_time mute_since, mute_pause; /* while not a byte arrives */
+  mbus_time missed_twice_at; /* when the first meter lost since `mute_since`
+                                misses its second read, or 0 */
 
   mbus_time report_at, reported_at, busy;
 } mbus_bus_health;
