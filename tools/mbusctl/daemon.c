@@ -49,13 +49,29 @@ static int refuse_bus(const ctl_call *call) {
                         mbus_show(call->arguments[0]).text, names);
 }
 
+static void warn_of_second_master(const ctl_call *call) {
+  char text[2 * MBUS_MESSAGE_MAX];
+  mbus_format(text, sizeof text,
+              "collectd may be using this gateway, and a second connection "
+              "would disturb its reads. Connecting anyway, since collectd "
+              "cannot be asked: %s",
+              call->plugin->error);
+  ctl_warn(text);
+}
+
 int ctl_locate_bus(ctl_call *call, bool has_meter) {
   const char *given = call->arguments[0];
   bool is_endpoint = mbus_endpoint_parse(given, &call->endpoint);
   int error_number = mbus_client_open(call->plugin, call->socket);
   bool may_be_running =
       error_number == EACCES || error_number == EPERM || error_number == EPROTO;
-  call->is_plugin_out_of_reach = may_be_running && is_endpoint;
+  /* A serial port that collectd holds is locked, so the command fails. A
+   * gateway may accept a second client, and only collectd knows whether it has
+   * the gateway open. */
+  bool is_gateway = is_endpoint && call->endpoint.tcp_port;
+  call->is_plugin_out_of_reach = may_be_running && is_endpoint && !is_gateway;
+  if (may_be_running && is_gateway)
+    warn_of_second_master(call);
   call->plugins_bus = mbus_client_find_bus(
       call->plugin, is_endpoint ? NULL : given, &call->endpoint);
   if (call->plugins_bus)
