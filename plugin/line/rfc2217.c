@@ -6,9 +6,13 @@
 #define WILL(option) MBUS_TELNET_IAC, MBUS_TELNET_WILL, option
 #define DO(option) MBUS_TELNET_IAC, MBUS_TELNET_DO, option
 
-enum { NO_FLOW_CONTROL = 1 };
+enum {
+  NO_FLOW_CONTROL = 1,  /* RFC 2217, SET-CONTROL */
+  SETTING_SIZE_MAX = 16 /* six bytes around a value of four, which may double */
+};
 
-/* Those that we want have been asked for at the start, and need no answer. */
+/* The options that we want were requested at the start, so they need no answer.
+ * Other options are refused. */
 static void answer_option(mbus_port *port, uint8_t option) {
   mbus_telnet *telnet = &port->telnet;
   if (option == MBUS_TELNET_COM_PORT) {
@@ -76,7 +80,7 @@ static mbus_io configure(mbus_port *port) {
                   {MBUS_COM_STOP_BITS, 1},
                   {MBUS_COM_CONTROL, NO_FLOW_CONTROL},
                   {MBUS_COM_BAUD, port->baud}};
-  uint8_t bytes[16 * MBUS_COUNT(settings)];
+  uint8_t bytes[SETTING_SIZE_MAX * MBUS_COUNT(settings)];
   size_t count = 0;
   for (size_t i = 0; i < MBUS_COUNT(settings); i++)
     count += mbus_telnet_setting(settings[i].setting, settings[i].value,

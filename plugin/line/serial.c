@@ -20,8 +20,12 @@
   "the port has no parity bit, which M-Bus needs; on a Raspberry Pi use the "  \
   "PL011 UART (dtoverlay=disable-bt) or a USB adapter, not the mini UART"
 
+/* The majors of Unix98 ptys, from the kernel's devices.txt. */
+enum { FIRST_PTY_MAJOR = 136, LAST_PTY_MAJOR = 143 };
+
 static bool is_pty(const struct stat *device) {
-  return major(device->st_rdev) >= 136 && major(device->st_rdev) <= 143;
+  return major(device->st_rdev) >= FIRST_PTY_MAJOR &&
+         major(device->st_rdev) <= LAST_PTY_MAJOR;
 }
 
 static mbus_io fail_held(mbus_port *port, const struct stat *device) {
@@ -85,8 +89,9 @@ static int configure_with_library(const mbus_port *port) {
   return result == SP_OK ? 0 : error_number;
 }
 
-/* What libserialport leaves as it finds it. Unmarked, a byte with bad parity
- * arrives as 00, and two of those can keep the frame's checksum. */
+/* Sets the flags that libserialport does not touch. Without PARMRK, a byte with
+ * bad parity arrives as 00, and two such bytes can keep the frame's checksum.
+ */
 static int finish_settings(int fd, const struct termios *found) {
   struct termios settings = *found;
   settings.c_iflag &= ~(tcflag_t)(IGNPAR | IGNBRK | BRKINT | ISTRIP);
@@ -141,7 +146,8 @@ static int open_with_library(mbus_port *port, const char *path) {
   return plain;
 }
 
-/* TIOCEXCL does not keep root out. On a pty it outlives a killed user. */
+/* TIOCEXCL does not keep root out. On a pty the flag stays set after its
+ * process is killed, so it is ignored there. */
 static bool is_exclusive(int fd, const struct stat *device) {
   int exclusive = 0;
   /* musl's ioctl takes its request as an int. */

@@ -1,5 +1,9 @@
 #include "mbus/line/telnet.h"
 
+/* An M-Bus short frame starts with this byte, so it is not taken for an option.
+ */
+enum { SHORT_FRAME_START = 0x10 };
+
 static void add_to_subnegotiation(mbus_telnet *telnet, uint8_t byte) {
   size_t at = telnet->subnegotiation_size++;
   if (at == 0)
@@ -72,7 +76,7 @@ bool mbus_telnet_greets(mbus_telnet *telnet, const uint8_t *bytes,
   if (first[0] != MBUS_TELNET_IAC || first[1] != MBUS_TELNET_DO)
     return first[0] == MBUS_TELNET_IAC && first[1] == MBUS_TELNET_WILL;
   return first[2]
-             ? first[2] <= MBUS_TELNET_COM_PORT && first[2] != 0x10
+             ? first[2] <= MBUS_TELNET_COM_PORT && first[2] != SHORT_FRAME_START
              : first[3] == MBUS_TELNET_IAC &&
                    (first[4] == MBUS_TELNET_WILL || first[4] == MBUS_TELNET_DO);
 }

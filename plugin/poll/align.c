@@ -1,5 +1,9 @@
 #include "mbus/poll/align.h"
 
+/* collectd expires a series after two intervals, so a step of the clock may
+ * stretch the gap between two reads only to a little less. */
+enum { LONGEST_GAP_PERCENT = 190 };
+
 static mbus_time remainder_of(mbus_time time, mbus_time period) {
   return (time % period + period) % period;
 }
@@ -17,8 +21,7 @@ void mbus_realign(mbus_schedule_entry *entry, mbus_time now,
   if (!entry->is_aligned || entry->state != MBUS_LIVE || entry->due <= now)
     return;
   mbus_time due = mbus_next_multiple(now, entry->interval, wall_offset);
-  /* After two intervals collectd would take the series for lost. */
-  if (due - entry->read_at < entry->interval * 19 / 10)
+  if (due - entry->read_at < entry->interval * LONGEST_GAP_PERCENT / 100)
     entry->due = due;
 }
 

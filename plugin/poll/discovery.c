@@ -1,11 +1,12 @@
 #include "mbus/poll/discovery.h"
 
-/* After the first search, and after one that met noise or nobody at all. */
-#define SOON (900 * MBUS_SECOND)
+/* The pause after the first search, and after a search that met noise or no
+ * meter. Other searches are a day apart. */
+#define SHORT_SEARCH_PAUSE (900 * MBUS_SECOND)
 /* The shortest ration known is one readout in 120 s. */
 #define FIRST_RATION_PAUSE (125 * MBUS_SECOND)
 
-/* The rationed meter to ask first; only valid if there is one. */
+/* The rationed meter to ask first; only valid if `rationed_count` is not 0. */
 static size_t next_rationed(const mbus_discovery *discovery) {
   size_t next = 0;
   for (size_t i = 1; i < discovery->rationed_count; i++)
@@ -119,8 +120,9 @@ static void finish(mbus_discovery *discovery, mbus_outcome outcome) {
   bool has_found = is_complete && !is_empty;
   discovery->told_empty = is_empty;
   discovery->running = false;
-  discovery->due = mbus_link_now(discovery->link) +
-                   (has_found && discovery->has_searched ? MBUS_DAY : SOON);
+  discovery->due =
+      mbus_link_now(discovery->link) +
+      (has_found && discovery->has_searched ? MBUS_DAY : SHORT_SEARCH_PAUSE);
   discovery->has_searched |= has_found;
 }
 

@@ -2,14 +2,29 @@
 
 #define OVERLOAD_ENDS_BELOW 0.85 /* of the wire's time */
 
-/* A first read costs more than the later ones. */
-enum { SETTLED_READS = 2 };
+enum {
+  /* A first read costs more than the later ones. */
+  SETTLED_READS = 2,
+  /* The latest read makes up one part in this many of a meter's cost. */
+  COST_SMOOTHING = 4,
+  /* A queue's lateness is worked out to one part in this many. */
+  LATENESS_PRECISION = 128,
+  /* collectd's default Timeout: a series expires after this many intervals. */
+  EXPIRY_INTERVALS = 2,
+  /* A margin is one part in this many: 5 %. */
+  MARGIN_PARTS = 20
+};
+
+/* A lengthened interval is published as a multiple of this. */
+#define INTERVAL_STEP (100 * MBUS_MS)
 
 #define ALLOWANCE (1.0 / MBUS_ALLOWANCE_SHARE)
 
 void mbus_load_note_cost(mbus_schedule_entry *entry, mbus_time cost) {
   entry->cost =
-      entry->reads < SETTLED_READS ? cost : (3 * entry->cost + cost) / 4;
+      entry->reads < SETTLED_READS
+          ? cost
+          : ((COST_SMOOTHING - 1) * entry->cost + cost) / COST_SMOOTHING;
   entry->reads += entry->reads < SETTLED_READS;
 }
 
@@ -45,7 +60,7 @@ static mbus_queue fit(const meter_costs *all, bool discovered, double wanted,
   queue.round = (mbus_time)((double)queue.work / share);
   queue.lateness = wanted > share ? queue.round : 0;
   for (mbus_time low = 0;
-       queue.lateness - low > queue.lateness / 128 + MBUS_MS;) {
+       queue.lateness - low > queue.lateness / LATENESS_PRECISION + MBUS_MS;) {
     mbus_time middle = (low + queue.lateness) / 2;
     if (demand(all, discovered, middle) > share)
       low = middle;
@@ -80,7 +95,8 @@ void mbus_load_update(mbus_load *load, const mbus_schedule_entry *entries,
   load->queues[true] =
       fit(&all, true, discovered, left > ALLOWANCE ? left : ALLOWANCE);
 
-  /* It takes a whole round to be sure, and a search is soon over. */
+  /* The bus counts as overloaded only after a whole round of late reads. Reads
+   * that are late because of a search do not count, since a search ends. */
   if (!load->queues[false].lateness &&
       (!load->queues[true].lateness || load->searching))
     load->overloaded_reads = 0;
@@ -93,18 +109,19 @@ void mbus_load_update(mbus_load *load, const mbus_schedule_entry *entries,
     load->overloaded = false;
 }
 
-/* collectd expires a series after two intervals. */
-static mbus_time half_with_margin(mbus_time time) { return time * 21 / 40; }
+static mbus_time with_margin(mbus_time time) {
+  return time + time / MARGIN_PARTS;
+}
 
 static mbus_time safe_interval(const mbus_load *load, mbus_time interval,
                                mbus_time usual_wait, mbus_time longest_wait) {
   mbus_time worst = interval + longest_wait + load->opening +
                     (load->stall_at ? 2 * load->longest_timeout : 0);
-  mbus_time needed = mbus_later(interval + usual_wait, half_with_margin(worst));
-  mbus_time tenth = 100 * MBUS_MS;
-  return needed <= interval + interval / 20
+  mbus_time needed =
+      mbus_later(interval + usual_wait, with_margin(worst) / EXPIRY_INTERVALS);
+  return needed <= with_margin(interval)
              ? interval
-             : (needed + tenth - 1) / tenth * tenth;
+             : (needed + INTERVAL_STEP - 1) / INTERVAL_STEP * INTERVAL_STEP;
 }
 
 mbus_time mbus_load_read_interval(const mbus_load *load,

@@ -13,7 +13,13 @@ enum {
 
 /* A step of the wall clock is noticed within this time. */
 #define LONGEST_ALIGNED_WAIT (10 * MBUS_SECOND)
+/* A smaller change of the wall clock's offset is only jitter. */
 #define LEAST_WALL_STEP (5 * MBUS_MS)
+/* About what a read's attempts take before the attempt with the long timeout.
+ */
+#define SHORT_ATTEMPTS_TIME MBUS_SECOND
+/* What a failed read is charged to the allowance. */
+#define FAILED_READ_CHARGE (MBUS_SECOND / 2)
 
 static void advance(const mbus_schedule *schedule, mbus_schedule_entry *entry,
                     mbus_time now) {
@@ -52,7 +58,8 @@ bool mbus_schedule_is_behind(const mbus_schedule *schedule, mbus_time now) {
   return false;
 }
 
-/* Aligned meters that overload the bus would keep it for ever. */
+/* The bus is kept free for an aligned read, except under overload, when no
+ * other job would ever get a turn. */
 static bool is_kept_for(const mbus_schedule *schedule,
                         const mbus_schedule_entry *entry, mbus_time now,
                         mbus_time length) {
@@ -142,8 +149,8 @@ static mbus_time next_read(const due_meters *found) {
 }
 
 /* A probe with the longest timeout can hold up meters with a short interval for
- * so long that their series would expire. Then it is rare, and waits until they
- * have been published with a longer interval. */
+ * so long that their series would expire. Such a probe is rare, and waits until
+ * those meters have been published with a longer interval. */
 static bool is_long_probe_due(mbus_load *load, const due_meters *found,
                               mbus_time now) {
   bool stalls = found->shortest_interval < 2 * load->longest_timeout;
@@ -162,8 +169,8 @@ static bool plan_probe(mbus_schedule *schedule, const due_meters *found,
   mbus_time full = schedule->load.longest_timeout;
   mbus_time spare = next_read(found) - job->start - entry->probe_cost;
   bool long_probe_due = is_long_probe_due(&schedule->load, found, job->start);
-  /* In spare time, as often as lets every dead meter be tried in its interval.
-   */
+  /* In spare time a probe may have the long timeout, but only so often that
+   * every dead meter is still tried within its interval. */
   bool affordable = (entry->short_probes + 1) * entry->interval >=
                     (mbus_time)found->down * full;
 
@@ -199,22 +206,29 @@ static bool is_new(const mbus_schedule_entry *entry) {
   return entry && entry->state == MBUS_NEW;
 }
 
-static bool is_starved(const mbus_schedule *schedule,
-                       const mbus_schedule_entry *discovered, mbus_time now) {
+static bool has_waited_too_long(const mbus_schedule *schedule,
+                                const mbus_schedule_entry *discovered,
+                                mbus_time now) {
   const mbus_load *load = &schedule->load;
   return now - discovered->due >
          MBUS_ALLOWANCE_SHARE *
              mbus_later(load->queues[true].work, load->longest);
 }
 
+/* A read may take a quarter longer than the meter's average. Never 0, so that a
+ * meter not yet read counts too. */
+static mbus_time longest_likely_cost(const mbus_schedule_entry *entry) {
+  return entry->cost + entry->cost / 4 + 1;
+}
+
 static mbus_job plan_read(const mbus_schedule *schedule,
                           const due_meters *found, mbus_time now) {
   const mbus_schedule_entry *entry = found->read[false],
                             *discovered = found->read[true];
-  if (!entry || (discovered && is_starved(schedule, discovered, now)))
+  if (!entry || (discovered && has_waited_too_long(schedule, discovered, now)))
     entry = discovered;
-  if (found->aligned && is_kept_for(schedule, found->aligned, now,
-                                    entry->cost + entry->cost / 4 + 1))
+  if (found->aligned &&
+      is_kept_for(schedule, found->aligned, now, longest_likely_cost(entry)))
     entry = found->aligned;
   if (entry->due > now)
     return wait_until(now, entry->due);
@@ -224,9 +238,8 @@ static mbus_job plan_read(const mbus_schedule *schedule,
     if (&schedule->entries[i] != entry &&
         mbus_wants_reads(&schedule->entries[i]))
       next = mbus_sooner(next, schedule->entries[i].due);
-  /* The attempts before the long one take about a second. */
   mbus_time spare =
-      entry->state == MBUS_NEW ? MBUS_NEVER : next - now - MBUS_SECOND;
+      entry->state == MBUS_NEW ? MBUS_NEVER : next - now - SHORT_ATTEMPTS_TIME;
   mbus_job job = {.start = now,
                   .long_timeout = mbus_later(
                       0, mbus_sooner(schedule->load.longest_timeout, spare))};
@@ -308,15 +321,16 @@ static void probe_failed(mbus_schedule *schedule, const mbus_job *job,
 
 static void read_failed(mbus_schedule *schedule, mbus_schedule_entry *entry,
                         mbus_time now) {
-  /* Meters that have answered go ahead of those still to be met. */
+  /* Meters that have answered go ahead of meters not yet asked. */
   for (size_t i = 0; i < schedule->count; i++)
     if (schedule->entries[i].state == MBUS_NEW)
       schedule->entries[i].due = now;
   entry->state = MBUS_DOWN;
   entry->short_probes = 0;
   entry->due = now;
-  /* The bus has just lost time to it, so the next probe waits a little. */
-  schedule->allowance = mbus_sooner(schedule->allowance, -MBUS_SECOND / 2);
+  /* The bus has just lost time to this meter, so the next probe waits a little.
+   */
+  schedule->allowance = mbus_sooner(schedule->allowance, -FAILED_READ_CHARGE);
   mbus_load_update(&schedule->load, schedule->entries, schedule->count, NULL);
 }
 

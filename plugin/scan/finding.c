@@ -53,7 +53,7 @@ mbus_label mbus_finding_name(const mbus_finding *finding) {
                 finding->target.address);
   else
     mbus_format(name.text, sizeof name.text, "%s_%08" PRIX32,
-                identity->maker == 0xFFFF
+                identity->maker == MBUS_ANYONE.maker
                     ? "meter"
                     : mbus_maker_label(identity->maker).text,
                 identity->id);

@@ -4,7 +4,24 @@
 
 #include <string.h>
 
+/* The depths of the search: the digits of the id, then the other fields. */
 enum { DIGITS = 8, BY_MEDIUM = 8, BY_VERSION = 9, BY_MAKER = 10 };
+
+/* The candidates at one depth. Fh and FFh are the wildcards. */
+enum {
+  DECIMAL_DIGITS = 10,
+  DIGITS_AND_LETTERS = 0xF,
+  DEFINED_MEDIA = 0x40, /* EN 13757-3 reserves the media from 40h on */
+  BYTE_VALUES = 0xFF
+};
+
+enum { MAKER_ENTRY_SIZE = sizeof "ABB" /* a code and a space */ };
+
+/* The deeper levels would move the progress by under a thousandth. */
+enum { PROGRESS_DEPTH = 3 };
+
+/* A bus counts as crowded from this many meters for each pattern tried. */
+#define CROWDED_METERS_PER_PATTERN 2.5
 
 /* A real collision ends in silence or a meter within the depth of the search.
  * Only a faulty line garbles more probes than that in a row. */
@@ -30,7 +47,8 @@ static bool is_resolved(const mbus_scan *scan, const mbus_scan_level *level) {
 }
 
 /* The unlikely candidates are tried only if the likely ones explain too little.
- * Letters are always tried in the last place, and everywhere once one is seen.
+ * Letters are always tried in the last place, and everywhere once an id has had
+ * a letter.
  */
 static unsigned candidates(const mbus_scan *scan, unsigned depth) {
   const mbus_scan_level *level = &scan->levels[depth];
@@ -41,10 +59,10 @@ static unsigned candidates(const mbus_scan *scan, unsigned depth) {
   if (level->reason == MBUS_NARROW_NAMELESS && resolved)
     return 0;
   if (depth < DIGITS)
-    return tries_letters ? 15 : 10;
+    return tries_letters ? DIGITS_AND_LETTERS : DECIMAL_DIGITS;
   if (depth == BY_MAKER)
-    return sizeof makers / 4;
-  return depth == BY_MEDIUM && resolved ? 0x40 : 0xFF;
+    return sizeof makers / MAKER_ENTRY_SIZE;
+  return depth == BY_MEDIUM && resolved ? DEFINED_MEDIA : BYTE_VALUES;
 }
 
 static mbus_identity narrowed(const mbus_scan_level *level, unsigned depth) {
@@ -56,7 +74,8 @@ static mbus_identity narrowed(const mbus_scan_level *level, unsigned depth) {
   else if (depth == BY_VERSION)
     pattern.version = (uint8_t)level->next;
   else
-    mbus_maker_parse(&makers[4 * (size_t)level->next], &pattern.maker);
+    mbus_maker_parse(&makers[MAKER_ENTRY_SIZE * (size_t)level->next],
+                     &pattern.maker);
   return pattern;
 }
 
@@ -120,7 +139,8 @@ static bool confirm(mbus_scan *scan, mbus_identity *identity) {
                                                   false) == MBUS_FOUND_ACK_ONLY;
 }
 
-/* New meters hold next to nothing, so their telegrams are nearly the same. */
+/* The registers of new meters are near zero, so their telegrams are nearly the
+ * same. */
 static bool looks_new(const mbus_telegram *telegram) {
   mbus_walk walk = {.telegram = telegram};
   mbus_record record;
@@ -132,8 +152,9 @@ static bool looks_new(const mbus_telegram *telegram) {
   return false;
 }
 
-/* The proof that nobody hides behind a meter takes two more telegrams, so it is
- * kept for where that is likely. `identity` becomes the meter's address. */
+/* Proving that a telegram came from a single meter takes two more telegrams, so
+ * that is done only where a second meter is likely. `identity` becomes the
+ * meter's address. */
 static bool is_single(mbus_scan *scan, const mbus_target *target,
                       const mbus_telegram *telegram, mbus_identity *identity) {
   if (!confirm(scan, identity))
@@ -145,7 +166,7 @@ static bool is_single(mbus_scan *scan, const mbus_target *target,
   mbus_target meter = MBUS_SECONDARY(*identity);
   mbus_probe_result found =
       mbus_probe_alone(&scan->prober, target, &telegram->header, &meter);
-  /* One that has just spent its ration cannot give the proof. */
+  /* A meter that has just spent its ration cannot give the proof. */
   return found == MBUS_FOUND_METER || found == MBUS_FOUND_ACK_ONLY;
 }
 
@@ -166,13 +187,14 @@ static mbus_probe_result identify(mbus_scan *scan, const mbus_target *target,
   return MBUS_FOUND_NOTHING;
 }
 
-/* A collision takes a telegram's time and the meters' rations, and tells
- * nothing new where each pattern so far has held three meters or so. */
+/* If every pattern of a level has ended in a collision so far, the next pattern
+ * probably will too. Asking for data would then waste a telegram's time and a
+ * readout of each meter's ration. */
 static bool is_collision_likely(const mbus_scan *scan,
                                 const mbus_scan_level *level) {
-  return level->next >= 2 && level->next < 10 &&
+  return level->next >= 2 && level->next < DECIMAL_DIGITS &&
          level->collisions == level->next &&
-         2 * found_at(scan, level) >= 5 * level->next;
+         found_at(scan, level) >= CROWDED_METERS_PER_PATTERN * level->next;
 }
 
 static void try_pattern(mbus_scan *scan, const mbus_scan_level *level,
@@ -288,10 +310,12 @@ double mbus_scan_progress(const mbus_scan *scan) {
   if (scan->by_primary)
     return scan->next_address / (MBUS_ADDRESS_LAST + 1.0);
   double progress = 0, weight = 1;
-  for (unsigned depth = 0; depth < scan->depth && depth < 3; depth++) {
+  for (unsigned depth = 0; depth < scan->depth && depth < PROGRESS_DEPTH;
+       depth++) {
     unsigned done = scan->levels[depth].next - (depth + 1 < scan->depth);
-    weight /= 10;
-    progress += weight * (done < 10 ? done : 9.9);
+    weight /= DECIMAL_DIGITS;
+    /* While letters are tried, a level stays just short of its end. */
+    progress += weight * (done < DECIMAL_DIGITS ? done : DECIMAL_DIGITS - 0.1);
   }
   return scan->done || progress > 1 ? 1 : progress;
 }

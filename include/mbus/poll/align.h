@@ -5,7 +5,7 @@
 
 #include "mbus/poll/load.h"
 
-/* The first after `time`. `wall_offset` is the line's. */
+/* The first multiple after `time`. `wall_offset` is the line's. */
 mbus_time mbus_next_multiple(mbus_time time, mbus_time interval,
                              mbus_time wall_offset);
 
@@ -13,8 +13,9 @@ mbus_time mbus_next_multiple(mbus_time time, mbus_time interval,
 void mbus_realign(mbus_schedule_entry *entry, mbus_time now,
                   mbus_time wall_offset);
 
-/* Whether a job of that length would hold up the entry's next read. One that
- * would hardly ever fit does not count. */
+/* Whether a job of that length would hold up the entry's next read. A job
+ * counts as at most half an interval long, since a longer job would hardly ever
+ * fit. */
 bool mbus_would_hold_up(const mbus_schedule_entry *entry, mbus_time now,
                         mbus_time length);
 

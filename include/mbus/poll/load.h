@@ -4,8 +4,8 @@
 
 #include "mbus/poll/early_tries.h"
 
-/* Background work gets one part in this many of a busy bus: under a tenth, so
- * that the job that overdraws it still fits in a tenth. */
+/* Dead meters and the search get one part in this many of a busy bus. Their
+ * last job may run beyond that share, and they still take under a tenth. */
 enum { MBUS_ALLOWANCE_SHARE = 14 };
 
 typedef enum { MBUS_NEW, MBUS_LIVE, MBUS_DOWN, MBUS_RETIRED } mbus_meter_state;
@@ -45,7 +45,7 @@ typedef struct {
   mbus_time stall_at; /* when a long probe may hold up the others, or 0 */
 
   mbus_queue queues[2];      /* by mbus_schedule_entry.discovered */
-  mbus_time longest;         /* read */
+  mbus_time longest;         /* of the meters' reads */
   unsigned overloaded_reads; /* in a row */
   bool overloaded;           /* for long enough to say so */
 } mbus_load;
