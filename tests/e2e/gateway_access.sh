@@ -15,7 +15,7 @@ test_a_hanging_resolver_is_logged_and_the_meters_are_reported_down() {
   start_with_hanging_resolver 1
   wait_for has_lines 4 '/mbus-main/bool-up .*:0' "$STAGE/collectd.out"
   expect_value cellar/bool-bus_connected 0
-  expect_count 1 collectd.log "localhost port $PORT: cannot look up the host: the name server has not answered"
+  expect_count 1 collectd.log "mbus plugin: bus \"cellar\": localhost port $PORT: cannot look up the host: the name server has not answered"
   # All those reports came during a single look-up.
   expect_count 1 hanging localhost
   rm "$STAGE/hanging"
