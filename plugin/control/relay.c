@@ -69,7 +69,7 @@ static json_t *serve(mbus_turn *turn, const mbus_control_request *request) {
 /* True if the client has ended its turn. */
 static bool serve_turn(mbus_turn *turn, mbus_channel *channel) {
   const mbus_link *link = turn->link;
-  mbus_time overdue = mbus_link_overdue_until(link) - mbus_link_now(link);
+  mbus_time overdue = mbus_overdue_until(&link->overdue) - mbus_link_now(link);
   json_t *answer =
       json_pack("{sI}", "overdue_us", (json_int_t)mbus_later(0, overdue));
   mbus_control_request request = {0};

@@ -3,37 +3,35 @@
 /* ista and Sontex meters need this long after an application reset. */
 #define APPLICATION_RESET_PAUSE (500 * MBUS_MS)
 
-#define DESELECT_SLOWLY_FOR (3600 * MBUS_SECOND)
-
-static bool toggled_fcb(const mbus_meter_link *meter) {
-  return meter->state != MBUS_LAST_FCB_SET;
+static bool toggled_fcb(const mbus_slave *slave) {
+  return slave->fcb != MBUS_LAST_FCB_SET;
 }
 
 /* A select should reset the FCB, and then some meters ignore a clear one. */
-static bool first_fcb(const mbus_meter_link *meter) {
-  return toggled_fcb(meter) || (mbus_meter_link_is_secondary(meter) &&
-                                !meter->quirks.keeps_fcb_when_selected);
+static bool first_fcb(const mbus_slave *slave) {
+  return toggled_fcb(slave) || (mbus_slave_is_secondary(slave) &&
+                                !slave->quirks.keeps_fcb_when_selected);
 }
 
 /* A chain starts at a reset. With two requests in each read, toggling would
  * give each the same FCB every time, and the meter would repeat itself. */
-static bool needs_reset(const mbus_meter_link *meter) {
-  return meter->state == MBUS_FCB_UNKNOWN || meter->quirks.sends_chain ||
-         meter->quirks.only_acknowledges_request ||
-         meter->options.application_reset.size;
+static bool needs_reset(const mbus_slave *slave) {
+  return slave->fcb == MBUS_FCB_UNKNOWN || slave->quirks.sends_chain ||
+         slave->quirks.only_acknowledges_request ||
+         slave->options.application_reset.size;
 }
 
 static void note_data(mbus_transaction *transaction, bool fcb) {
-  mbus_meter_link_note(transaction->meter,
-                       fcb ? MBUS_ANSWERED_FCB_SET : MBUS_ANSWERED_FCB_CLEAR);
+  transaction->slave->fcb = fcb ? MBUS_LAST_FCB_SET : MBUS_LAST_FCB_CLEAR;
   transaction->last_fcb = fcb;
-  transaction->meter->shared_resets = transaction->link->shared_resets;
-  transaction->meter->last_digest =
+  transaction->slave->fcb_moves =
+      mbus_fcb_moves_count(&transaction->link->fcb_moves);
+  transaction->slave->last_digest =
       mbus_telegram_digest(&transaction->reply.telegram);
 }
 
 static mbus_outcome reset_application(mbus_transaction *transaction) {
-  const mbus_link_options *options = &transaction->meter->options;
+  const mbus_link_options *options = &transaction->slave->options;
   if (!options->application_reset.size)
     return MBUS_OK;
   mbus_outcome outcome =
@@ -47,15 +45,15 @@ static mbus_outcome reset_application(mbus_transaction *transaction) {
                             : outcome;
 }
 
-static mbus_request req_ud2(const mbus_meter_link *meter, bool fcb) {
-  return (mbus_request){mbus_request_data(meter->options.target.address, fcb),
+static mbus_request req_ud2(const mbus_slave *slave, bool fcb) {
+  return (mbus_request){mbus_request_data(slave->options.target.address, fcb),
                         .expect = MBUS_EXPECT_DATA};
 }
 
-static mbus_request readout_request(const mbus_meter_link *meter, bool fcb) {
-  const mbus_link_options *options = &meter->options;
+static mbus_request readout_request(const mbus_slave *slave, bool fcb) {
+  const mbus_link_options *options = &slave->options;
   if (!options->request.size)
-    return req_ud2(meter, fcb);
+    return req_ud2(slave, fcb);
   return (mbus_request){
       mbus_request_send(options->target.address, fcb, &options->request),
       .expect = MBUS_EXPECT_ACK | MBUS_EXPECT_DATA};
@@ -67,32 +65,34 @@ typedef struct {
   mbus_fcb choice;
   bool fcb;
   mbus_reset reset;
+  bool reset_ack_may_be_late;
 } first_request;
 
 static mbus_outcome ask_for_first(first_request *work, bool is_last_attempt) {
   mbus_transaction *transaction = work->transaction;
-  mbus_meter_link *meter = transaction->meter;
+  mbus_slave *slave = transaction->slave;
   if (work->choice != MBUS_FCB_TOGGLE)
     work->fcb = work->choice == MBUS_FCB_SET;
-  mbus_request request = readout_request(meter, work->fcb);
+  mbus_request request = readout_request(slave, work->fcb);
   mbus_outcome outcome = mbus_ask_once(transaction, &request, is_last_attempt);
   if (outcome != MBUS_OK || !transaction->reply.is_ack)
     return outcome;
 
   /* Some vendors' requests only choose what REQ_UD2 then gives. */
-  mbus_quirks_note(&meter->quirks, MBUS_REQUEST_ONLY_ACKNOWLEDGED);
+  mbus_quirks_note(&slave->quirks, MBUS_REQUEST_ONLY_ACKNOWLEDGED);
   work->fcb = !work->fcb;
-  request = req_ud2(meter, work->fcb);
+  request = req_ud2(slave, work->fcb);
   return mbus_ask(transaction, &request);
 }
 
 static mbus_outcome reset_meter(first_request *work, unsigned attempts_used) {
-  const mbus_meter_link *meter = work->transaction->meter;
+  const mbus_slave *slave = work->transaction->slave;
   mbus_outcome outcome =
       mbus_reset_link(work->transaction, attempts_used, &work->reset);
+  work->reset_ack_may_be_late = work->transaction->reply.may_be_late;
   /* Nothing but the reset keeps such a meter from repeating itself. */
-  if (outcome == MBUS_OK && mbus_meter_link_is_secondary(meter) &&
-      meter->quirks.answers_twice == MBUS_DOES_NOT)
+  if (outcome == MBUS_OK && mbus_slave_is_secondary(slave) &&
+      slave->quirks.answers_twice == MBUS_DOES_NOT)
     outcome = mbus_reset_at_own_address(work->transaction);
   work->fcb = true;
   return outcome == MBUS_OK ? reset_application(work->transaction) : outcome;
@@ -103,7 +103,7 @@ static mbus_outcome reset_silent_meter(first_request *work,
                                        unsigned attempts_used) {
   if (work->reset == MBUS_NOT_RESET)
     return reset_meter(work, attempts_used);
-  if (!mbus_meter_link_is_secondary(work->transaction->meter))
+  if (!mbus_slave_is_secondary(work->transaction->slave))
     return MBUS_OK;
   work->fcb = true;
   mbus_outcome outcome = mbus_reset_at_own_address(work->transaction);
@@ -112,23 +112,24 @@ static mbus_outcome reset_silent_meter(first_request *work,
 
 /* The meter that was selected before may have missed the select. */
 static mbus_outcome select_again(mbus_transaction *transaction) {
-  if (mbus_meter_link_is_secondary(transaction->meter))
-    transaction->link->deselect_slowly_until =
-        mbus_link_now(transaction->link) + DESELECT_SLOWLY_FOR;
+  if (mbus_slave_is_secondary(transaction->slave))
+    mbus_pacing_deselect_slowly(&transaction->link->pacing,
+                                mbus_link_now(transaction->link));
   return mbus_select(transaction);
 }
 
-/* A silent meter is reset before its last attempt. If that is its first reset,
- * it has earned one attempt more. */
+/* Some meters ignore requests after a power cut, so a silent meter is reset
+ * before its last attempt. If the meter answers that reset, and it is the first
+ * of this readout, the attempts before it were in vain, so it gets one more. */
 static mbus_outcome retry_first(first_request *work) {
   mbus_transaction *transaction = work->transaction;
-  unsigned earned = 0;
+  unsigned extra_attempts = 0;
   for (unsigned attempt = 0;; attempt++) {
-    unsigned last = mbus_transaction_retries(transaction) + earned;
+    unsigned last = mbus_transaction_retries(transaction) + extra_attempts;
     mbus_outcome outcome = ask_for_first(work, attempt >= last);
     if (attempt >= last || !mbus_outcome_is_retryable(outcome))
       return outcome;
-    transaction->meter->counters.retries++;
+    transaction->slave->counters.retries++;
     if (outcome == MBUS_GARBLED &&
         (outcome = select_again(transaction)) != MBUS_OK)
       return outcome;
@@ -141,37 +142,18 @@ static mbus_outcome retry_first(first_request *work) {
       return outcome;
     if (!was_reset && work->reset != MBUS_NOT_RESET &&
         transaction->has_answered)
-      earned = 1;
+      extra_attempts = 1;
   }
 }
 
-/* `before` is the meter as it was before the readout. */
-static mbus_freshness freshness_of(const first_request *work,
-                                   const mbus_meter_link *before) {
-  bool was_reset = work->reset != MBUS_NOT_RESET;
-  mbus_freshness if_unproven =
-      was_reset ? MBUS_FRESH_IF_RESET : MBUS_MAY_BE_REPEAT;
-  if (work->reset == MBUS_RESET_CONFIRMED)
-    return MBUS_FRESH;
-  if (before->state == MBUS_FCB_UNKNOWN)
-    return if_unproven;
-  /* After a reset or a select, a clear FCB may ask for a repeat. */
-  bool may_count_as_reset = was_reset || mbus_meter_link_is_secondary(before);
-  bool is_toggled =
-      work->fcb == toggled_fcb(before) && (work->fcb || !may_count_as_reset);
-  bool has_changed =
-      work->transaction->meter->last_digest != before->last_digest;
-  return is_toggled || has_changed ? MBUS_FRESH : if_unproven;
-}
-
 mbus_outcome mbus_request_first(mbus_transaction *transaction, mbus_fcb fcb,
-                                mbus_first_answer *first) {
-  mbus_meter_link *meter = transaction->meter;
-  if (meter->shared_resets != transaction->link->shared_resets)
-    mbus_meter_link_note(meter, MBUS_OTHERS_ASKED);
-  const mbus_meter_link before = *meter;
-  first_request work = {transaction, fcb, first_fcb(meter), MBUS_NOT_RESET};
-  mbus_meter_link_note(meter, MBUS_REQUEST_SENT);
+                                mbus_request_facts *facts) {
+  mbus_slave *slave = transaction->slave;
+  if (slave->fcb_moves != mbus_fcb_moves_count(&transaction->link->fcb_moves))
+    mbus_slave_forget_fcb(slave);
+  const mbus_slave before = *slave;
+  first_request work = {transaction, fcb, .fcb = first_fcb(slave)};
+  mbus_slave_forget_fcb(slave);
   mbus_outcome outcome =
       needs_reset(&before) ? reset_meter(&work, 0) : mbus_select(transaction);
   if (outcome != MBUS_OK)
@@ -179,21 +161,23 @@ mbus_outcome mbus_request_first(mbus_transaction *transaction, mbus_fcb fcb,
 
   outcome = retry_first(&work);
   if (outcome == MBUS_SILENT && transaction->has_answered)
-    mbus_quirks_note(&meter->quirks, MBUS_READOUT_REFUSED);
+    mbus_quirks_note(&slave->quirks, MBUS_READOUT_REFUSED);
   if (outcome != MBUS_OK)
     return outcome;
   if (needs_reset(&before) && work.reset == MBUS_NOT_RESET)
-    mbus_quirks_note(&meter->quirks, MBUS_RESET_IGNORED);
+    mbus_quirks_note(&slave->quirks, MBUS_RESET_IGNORED);
   note_data(transaction, work.fcb);
-  *first = (mbus_first_answer){freshness_of(&work, &before), work.reset};
+  *facts =
+      (mbus_request_facts){before.fcb, work.reset, work.reset_ack_may_be_late,
+                           work.fcb, slave->last_digest != before.last_digest};
   return MBUS_OK;
 }
 
 static mbus_outcome ask_toggled(mbus_transaction *transaction,
                                 mbus_request *request) {
-  mbus_meter_link *meter = transaction->meter;
+  mbus_slave *slave = transaction->slave;
   bool fcb = request->frame.control & MBUS_C_FCB;
-  mbus_meter_link_note(meter, MBUS_REQUEST_SENT);
+  mbus_slave_forget_fcb(slave);
   mbus_outcome outcome = request->is_optional
                              ? mbus_ask_once(transaction, request, false)
                              : mbus_ask(transaction, request);
@@ -206,75 +190,71 @@ static bool is_error_report(const mbus_telegram *telegram) {
   return telegram->state == MBUS_TELEGRAM_APPLICATION_ERROR;
 }
 
-/* A meter that rations its readouts gives no second one. Its state stays
- * unknown, so each of its reads begins with a reset, which has to do. */
-static mbus_outcome rely_on_reset(mbus_transaction *transaction,
-                                  const mbus_reply *answer,
-                                  mbus_first_answer *first) {
-  mbus_meter_link *meter = transaction->meter;
-  mbus_meter_link_note(meter, MBUS_ANSWER_DOUBTED);
-  mbus_quirks_note(&meter->quirks, MBUS_TOGGLE_REFUSED);
-  if (first->freshness == MBUS_FRESH_IF_RESET &&
-      meter->quirks.answers_twice == MBUS_DOES_NOT) {
-    transaction->reply = *answer;
-    first->freshness = MBUS_FRESH;
-  }
+/* The meter's FCB stays unknown, so each of its reads begins with a reset. */
+static mbus_outcome note_refusal(mbus_transaction *transaction,
+                                 const mbus_reply *first,
+                                 mbus_second_facts *facts) {
+  mbus_slave *slave = transaction->slave;
+  mbus_slave_forget_fcb(slave);
+  mbus_quirks_note(&slave->quirks, MBUS_TOGGLE_REFUSED);
+  transaction->reply = *first;
+  facts->result = MBUS_SECOND_REFUSED;
+  facts->never_answers_twice = slave->quirks.answers_twice == MBUS_DOES_NOT;
   return MBUS_OK;
 }
 
 /* A late repeat could pass for the answer to the other FCB. */
-static mbus_outcome wait_out_late_answers(mbus_transaction *transaction) {
+static mbus_outcome wait_out_late_answers(mbus_transaction *transaction,
+                                          mbus_second_facts *facts) {
   mbus_time until = transaction->data_overdue_until;
   transaction->data_overdue_until = 0;
-  mbus_meter_link_note(transaction->meter, MBUS_ANSWER_DOUBTED);
-  return mbus_link_wait(transaction->link, transaction->meter->options.baud,
+  facts->result = MBUS_SECOND_NOT_ASKED;
+  return mbus_link_wait(transaction->link, transaction->slave->options.baud,
                         until);
 }
 
 mbus_outcome mbus_request_again(mbus_transaction *transaction,
-                                mbus_first_answer *first) {
-  mbus_meter_link *meter = transaction->meter;
-  const mbus_reply answer = transaction->reply;
-  const mbus_telegram *again = &transaction->reply.telegram;
-  mbus_request request = readout_request(meter, toggled_fcb(meter));
+                                mbus_second_facts *facts) {
+  mbus_slave *slave = transaction->slave;
+  const mbus_reply first = transaction->reply;
+  const mbus_telegram *second = &transaction->reply.telegram;
+  mbus_request request = readout_request(slave, toggled_fcb(slave));
   request.expect = MBUS_EXPECT_DATA;
-  request.continues = &answer.telegram.header;
+  request.continues = &first.telegram.header;
   request.is_optional = request.expects_silence =
-      meter->quirks.answers_twice == MBUS_DOES_NOT;
-  if (meter->quirks.only_acknowledges_request)
-    return rely_on_reset(transaction, &answer, first);
-
+      slave->quirks.answers_twice == MBUS_DOES_NOT;
+  if (slave->quirks.only_acknowledges_request)
+    return note_refusal(transaction, &first, facts);
   if (mbus_may_be_out_of_order(transaction))
-    return wait_out_late_answers(transaction);
+    return wait_out_late_answers(transaction, facts);
 
   mbus_outcome outcome = reset_application(transaction);
   if (outcome != MBUS_OK)
     return outcome;
   outcome = ask_toggled(transaction, &request);
-  bool is_refused =
-      outcome == MBUS_SILENT || (outcome == MBUS_OK && is_error_report(again) &&
-                                 !is_error_report(&answer.telegram));
+  bool is_refused = outcome == MBUS_SILENT ||
+                    (outcome == MBUS_OK && is_error_report(second) &&
+                     !is_error_report(&first.telegram));
   if (is_refused)
-    return rely_on_reset(transaction, &answer, first);
+    return note_refusal(transaction, &first, facts);
   if (outcome != MBUS_OK)
     return outcome;
 
-  /* In some meters the FCB turns the page. */
-  bool is_same_page =
-      mbus_telegram_shape(again) == mbus_telegram_shape(&answer.telegram);
-  bool is_news = is_same_page && first->freshness == MBUS_MAY_BE_REPEAT &&
-                 !mbus_telegram_same_records(again, &answer.telegram);
-  mbus_quirks_note(&meter->quirks,
+  facts->result = MBUS_SECOND_GIVEN;
+  facts->has_same_shape =
+      mbus_telegram_shape(second) == mbus_telegram_shape(&first.telegram);
+  bool is_news = facts->has_same_shape &&
+                 facts->of_first == MBUS_MAY_BE_REPEAT &&
+                 !mbus_telegram_same_records(second, &first.telegram);
+  mbus_quirks_note(&slave->quirks,
                    is_news ? MBUS_TOGGLE_GAVE_NEWS : MBUS_TOGGLE_GAVE_SAME);
-  if (is_same_page)
-    first->freshness = MBUS_FRESH;
   return MBUS_OK;
 }
 
 mbus_outcome mbus_request_next(mbus_transaction *transaction,
                                const mbus_header *header) {
   mbus_request request =
-      req_ud2(transaction->meter, toggled_fcb(transaction->meter));
+      req_ud2(transaction->slave, toggled_fcb(transaction->slave));
   request.continues = header;
   return ask_toggled(transaction, &request);
 }
@@ -282,17 +262,17 @@ mbus_outcome mbus_request_next(mbus_transaction *transaction,
 mbus_outcome mbus_request_extra(mbus_transaction *transaction,
                                 const mbus_command *command, bool fcb,
                                 const mbus_header *header) {
-  mbus_meter_link *meter = transaction->meter;
+  mbus_slave *slave = transaction->slave;
   mbus_request request = {
-      mbus_request_send(meter->options.target.address, fcb, command),
+      mbus_request_send(slave->options.target.address, fcb, command),
       MBUS_EXPECT_ACK | MBUS_EXPECT_DATA, .continues = header};
-  mbus_meter_link_note(meter, MBUS_REQUEST_SENT);
+  mbus_slave_forget_fcb(slave);
   mbus_outcome outcome = mbus_ask(transaction, &request);
   if (outcome != MBUS_OK || !transaction->reply.is_ack)
     return outcome;
 
   transaction->last_fcb = !transaction->last_fcb;
-  request = req_ud2(meter, transaction->last_fcb);
+  request = req_ud2(slave, transaction->last_fcb);
   request.continues = header;
   return mbus_ask(transaction, &request);
 }
@@ -301,14 +281,14 @@ mbus_outcome mbus_request_extra(mbus_transaction *transaction,
  * known afterwards. */
 mbus_outcome mbus_send_command(mbus_transaction *transaction,
                                const mbus_command *command) {
-  mbus_meter_link *meter = transaction->meter;
-  mbus_request request = {mbus_request_send(meter->options.target.address,
-                                            first_fcb(meter), command),
+  mbus_slave *slave = transaction->slave;
+  mbus_request request = {mbus_request_send(slave->options.target.address,
+                                            first_fcb(slave), command),
                           .expect = MBUS_EXPECT_ACK};
   bool is_reset_first =
-      meter->state == MBUS_FCB_UNKNOWN && !mbus_meter_link_is_secondary(meter);
+      slave->fcb == MBUS_FCB_UNKNOWN && !mbus_slave_is_secondary(slave);
   mbus_reset reset;
-  mbus_meter_link_note(meter, MBUS_REQUEST_SENT);
+  mbus_slave_forget_fcb(slave);
   mbus_outcome outcome = is_reset_first
                              ? mbus_reset_link(transaction, 0, &reset)
                              : mbus_select(transaction);

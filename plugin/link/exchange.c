@@ -2,28 +2,9 @@
 
 #include "mbus/protocol/request.h"
 
-/* How long a meter is taken to stay awake after a wake-up or an answer. */
-#define AWAKE_TIME MBUS_SECOND
-
-enum { NOISE_BYTES = 3 * MBUS_FRAME_MAX };
-
-bool mbus_contradicts(const mbus_target *target,
-                      const mbus_telegram *telegram) {
-  uint8_t sender = telegram->frame.address;
-  if (!mbus_target_is_secondary(target))
-    return target->address != MBUS_ADDRESS_ONLY && sender != target->address &&
-           sender != MBUS_ADDRESS_SELECTED;
-
-  const mbus_header *header = &telegram->header;
-  uint32_t fabrication;
-  if (target->enhanced && mbus_telegram_fabrication(telegram, &fabrication) &&
-      !mbus_digits_match(target->fabrication, fabrication))
-    return true;
-  if (header->is_fixed)
-    return !mbus_digits_match(target->pattern.id, header->identity.id);
-  return header->has_identity &&
-         !mbus_identity_matches(&target->pattern, &header->identity);
-}
+/* An exchange is given up as noise after the bytes of three frames, or after
+ * their time and that of eight pauses within them. */
+enum { NOISE_BYTES = 3 * MBUS_FRAME_MAX, NOISE_PAUSES = 8 };
 
 /* The wait for one answer. */
 typedef struct {
@@ -36,18 +17,6 @@ typedef struct {
   mbus_time frame_began;
 } reception;
 
-static bool continues_answer(const reception *in,
-                             const mbus_telegram *telegram) {
-  uint8_t sender = telegram->frame.address;
-  if (telegram->header.has_identity)
-    return mbus_identity_equal(&telegram->header.identity,
-                               &in->query->continues->identity);
-  bool has_own_address =
-      sender == in->query->sender->address && sender <= MBUS_ADDRESS_LAST;
-  return has_own_address ||
-         mbus_link_now(in->link) >= in->link->answer_overdue_until;
-}
-
 static bool take_data(const reception *in, const mbus_frame *frame) {
   mbus_reply *reply = in->reply;
   const mbus_telegram *telegram = &reply->telegram;
@@ -58,9 +27,16 @@ static bool take_data(const reception *in, const mbus_frame *frame) {
   mbus_decrypt(&reply->telegram, in->query->keys,
                in->query->identity ? in->query->identity : &configured);
   reply->telegram.received_at = in->link->last_heard;
-  if (!mbus_contradicts(sender, telegram))
-    return !in->query->continues || continues_answer(in, telegram);
+  mbus_link *link = in->link;
+  mbus_doubt doubt = mbus_judge_arrival(
+      telegram,
+      &(mbus_arrival_facts){sender, in->query->continues,
+                            mbus_link_now(link) < link->overdue.answer_until});
+  if (!doubt)
+    return true;
 
+  mbus_link_trace_doubt(link, doubt);
+  reply->passed_over = doubt;
   mbus_label *who = &reply->wrong_sender;
   mbus_format(who->text, sizeof who->text, "address %u", frame->address);
   if (telegram->header.has_identity)
@@ -98,12 +74,12 @@ static bool take_character(reception *in, mbus_character character) {
   if (!mbus_receiver_push(&in->receiver, character, &frame))
     return false;
   mbus_trace_end_row(&link->trace);
-  link->extra_answers += junk_before > MBUS_HARMLESS_JUNK;
+  if (junk_before > MBUS_HARMLESS_JUNK)
+    mbus_unasked_note_damage(&link->unasked);
   bool is_answer = take_frame(in, &frame);
-  bool may_be_slow_ack =
-      !in->reply->is_ack && link->last_heard < link->acks_due_until;
-  if (is_answer && !may_be_slow_ack)
-    link->junk_until = link->last_heard + mbus_wire_time(2, in->query->baud);
+  if (is_answer)
+    mbus_unasked_expect_junk(&link->unasked, in->reply->is_ack,
+                             link->last_heard, in->query->baud);
   return is_answer;
 }
 
@@ -169,7 +145,7 @@ static mbus_outcome receive_answer(reception *in) {
   const mbus_receiver *receiver = &in->receiver;
   mbus_time limit = in->first_byte_deadline +
                     mbus_wire_time(NOISE_BYTES, in->query->baud) +
-                    8 * MBUS_PAUSE_IN_FRAME;
+                    NOISE_PAUSES * MBUS_PAUSE_IN_FRAME;
   for (;;) {
     mbus_character characters[MBUS_RECEIVE_MAX];
     size_t count;
@@ -188,68 +164,52 @@ static mbus_outcome receive_answer(reception *in) {
   }
 }
 
-static void note_overdue(mbus_link *link, const mbus_query *query,
-                         mbus_outcome outcome, mbus_reply *reply) {
-  if (query->speaker != link->ack_overdue_from)
-    link->answer_overdue_until =
-        mbus_later(link->answer_overdue_until, link->ack_overdue_until);
-  reply->may_be_late = reply->sent < link->answer_overdue_until;
-  if (outcome == MBUS_OK || query->request.address == MBUS_ADDRESS_ALL)
-    return;
-  if (query->expect & MBUS_EXPECT_DATA) {
-    link->answer_overdue_until = mbus_link_now(link) + MBUS_LATE_LIMIT;
-  } else {
-    link->ack_overdue_until = mbus_link_now(link) + MBUS_LATE_LIMIT;
-    link->ack_overdue_from = query->speaker;
-  }
-}
-
-static mbus_time pause_before(const mbus_link *link, const mbus_query *query) {
-  mbus_time pause =
-      query->speaker == link->last_speaker ? query->turnaround : 0;
-  if (mbus_request_is_select(&query->request))
-    pause = mbus_later(pause, link->deselect_pause);
-  return mbus_later(pause, query->pause);
-}
-
-static void note_deafness(mbus_link *link, const mbus_query *query) {
-  unsigned step = mbus_link_now(link) < link->deselect_slowly_until ? 1 : 0;
-  mbus_time pause =
-      mbus_later(query->turnaround, mbus_pause_at_step(step, query->baud));
-  bool may_be_deaf = query->request.address == MBUS_ADDRESS_SELECTED &&
-                     pause > mbus_pause_at_step(0, query->baud);
-  link->deselect_pause = may_be_deaf ? pause : 0;
-}
-
-static void note_selection(mbus_link *link, const mbus_query *query,
+static void note_selection(mbus_selected *selected, const mbus_frame *request,
                            mbus_outcome outcome, const mbus_reply *reply) {
-  const mbus_frame *request = &query->request;
   if (request->address != MBUS_ADDRESS_SELECTED)
     return;
-  if (mbus_request_is_select(request)) {
-    link->select_may_be_unheard = reply->may_be_late;
-  } else if (outcome == MBUS_OK && !reply->is_ack) {
-    link->selected_id = reply->telegram.header.identity.id;
-    link->select_may_be_unheard = false;
-  } else if (outcome != MBUS_OK && link->select_may_be_unheard &&
-             !link->has_misdirected) {
-    link->has_misdirected = true;
-    link->misdirected_id = link->selected_id;
-  }
+  if (mbus_request_is_select(request))
+    mbus_selected_note_select(selected, reply->may_be_late);
+  else if (outcome != MBUS_OK)
+    mbus_selected_note_failure(selected);
+  else if (!reply->is_ack)
+    mbus_selected_note_answer(selected, reply->telegram.header.identity.id);
+}
+
+static void note_outcome(mbus_link *link, const mbus_query *query,
+                         mbus_outcome outcome, mbus_reply *reply) {
+  mbus_time now = mbus_link_now(link);
+  reply->may_be_late =
+      mbus_overdue_note_request(&link->overdue, query->addressee, reply->sent);
+  if (outcome != MBUS_OK && query->request.address != MBUS_ADDRESS_ALL)
+    mbus_overdue_note_failure(&link->overdue, query->addressee,
+                              query->expect & MBUS_EXPECT_DATA, now);
+  if (outcome == MBUS_GARBLED)
+    mbus_unasked_note_damage(&link->unasked);
+  note_selection(&link->selected, &query->request, outcome, reply);
+  mbus_pacing_note_exchange(
+      &link->pacing, outcome == MBUS_SILENT ? NULL : query->addressee,
+      &query->request, query->turnaround, query->baud, now);
+  if (outcome == MBUS_OK && query->wake_up.is_wanted)
+    mbus_pacing_note_awake(&link->pacing, link->last_heard);
 }
 
 static mbus_outcome exchange_once(mbus_link *link, const mbus_query *query,
                                   mbus_reply *reply) {
   unsigned baud = query->baud;
-  bool spoke_last = query->speaker == link->last_speaker;
-  mbus_time rested = link->last_heard + pause_before(link, query);
+  bool answered_last = query->addressee == link->pacing.last_to_answer;
+  mbus_time rested =
+      link->last_heard +
+      mbus_later(query->pause,
+                 mbus_pacing_pause(&link->pacing, query->addressee,
+                                   &query->request, query->turnaround));
   mbus_outcome outcome = mbus_link_drain(
       link, baud, rested,
-      spoke_last ? mbus_pause_at_step(0, baud) : mbus_wire_time(1, baud));
+      answered_last ? mbus_pause_at_step(0, baud) : mbus_wire_time(1, baud));
   if (outcome == MBUS_OK && query->wake_up.is_wanted &&
-      mbus_link_now(link) >= link->awake_until) {
+      mbus_link_now(link) >= link->pacing.awake_until) {
     outcome = mbus_link_wake(link, baud, &query->wake_up);
-    link->awake_until = mbus_link_now(link) + AWAKE_TIME;
+    mbus_pacing_note_awake(&link->pacing, mbus_link_now(link));
   }
   reception in = {.link = link, .query = query, .reply = reply};
   if (outcome == MBUS_OK)
@@ -259,32 +219,26 @@ static mbus_outcome exchange_once(mbus_link *link, const mbus_query *query,
 
   mbus_time now = mbus_link_now(link);
   mbus_trace_end_row(&link->trace);
-  reply->was_hurried = spoke_last && now - link->last_heard <
-                                         query->turnaround + MBUS_ADAPTER_DELAY;
+  reply->followed_own_answer =
+      answered_last &&
+      now - link->last_heard < query->turnaround + MBUS_ADAPTER_DELAY;
   reply->sent = now + mbus_wire_time(in.request_size, baud);
   in.first_byte_deadline =
       reply->sent + query->timeout + mbus_wire_time(1, baud);
   if (query->expect == MBUS_EXPECT_ACK)
-    link->acks_due_until =
-        reply->sent + mbus_answer_window(baud) + mbus_wire_time(2, baud);
+    mbus_unasked_expect_acks(&link->unasked, reply->sent, baud);
   outcome = receive_answer(&in);
   mbus_trace_end_row(&link->trace);
 
   reply->delay = mbus_later(0, in.frame_began - reply->sent);
-  link->extra_answers += outcome == MBUS_GARBLED;
-  link->last_speaker = outcome == MBUS_SILENT ? NULL : query->speaker;
-  note_overdue(link, query, outcome, reply);
-  note_selection(link, query, outcome, reply);
-  note_deafness(link, query);
-  if (outcome == MBUS_OK && query->wake_up.is_wanted)
-    link->awake_until = link->last_heard + AWAKE_TIME;
+  note_outcome(link, query, outcome, reply);
   return outcome;
 }
 
 mbus_outcome mbus_exchange(mbus_link *link, const mbus_query *query,
                            mbus_reply *reply) {
   mbus_outcome outcome = MBUS_LINE_DOWN;
-  reply->wrong_sender.text[0] = '\0';
+  reply->passed_over = MBUS_TRUSTED;
   for (int round = 0; round < 2 && outcome == MBUS_LINE_DOWN; round++) {
     outcome = mbus_link_open(link);
     if (outcome != MBUS_OK)

@@ -1,7 +1,7 @@
 #include "mbus/link/link.h"
 
-/* Longer than any run of printable bytes that records are likely to have. */
-enum { TEXT_IN_FRAME = 8 };
+/* A flood is not read faster than any wire could carry it. */
+#define FLOOD_PAUSE (10 * MBUS_MS)
 
 static mbus_outcome outcome_of(mbus_link *link, mbus_io io) {
   if (io == MBUS_IO_LOST)
@@ -28,12 +28,8 @@ void mbus_link_close(mbus_link *link) {
 
 mbus_outcome mbus_link_wake(mbus_link *link, unsigned baud,
                             const mbus_wake_up *wake_up) {
-  char text[MBUS_MESSAGE_MAX];
-  mbus_trace_end_row(&link->trace);
-  mbus_format(text, sizeof text, "waking up for %.1f s",
-              mbus_seconds(mbus_wake_up_time(wake_up, baud, 10)));
-  if (link->trace.write)
-    link->trace.write(link->trace.context, text);
+  mbus_trace_say(&link->trace, "waking up for %.1f s",
+                 mbus_seconds(mbus_wake_up_time(wake_up, baud, MBUS_BITS_8N1)));
   return outcome_of(link, link->line->wake(link->line, baud, wake_up));
 }
 
@@ -60,25 +56,21 @@ mbus_outcome mbus_link_receive(mbus_link *link,
     return outcome_of(link, io);
   link->bytes_heard += *count;
   link->last_heard = mbus_link_now(link);
-  for (size_t i = 0; i < *count; i++) {
-    bool is_printable = characters[i] >= ' ' && characters[i] <= '~';
-    link->printable = is_printable ? link->printable + 1 : 0;
-    link->texts += link->printable == TEXT_IN_FRAME;
-  }
+  for (size_t i = 0; i < *count; i++)
+    mbus_unasked_count_text(&link->unasked, characters[i]);
   return MBUS_OK;
 }
 
 void mbus_link_note_frame(mbus_link *link, const mbus_frame *frame) {
-  link->has_late_answers |= mbus_frame_is_data(frame);
   if (mbus_frame_is_request(frame))
     mbus_other_master_note_heard(&link->other_master, frame, link->last_heard);
-  else if (frame->kind != MBUS_FRAME_ACK || link->last_heard > link->junk_until)
-    link->extra_answers++;
+  else
+    mbus_unasked_note_answer(&link->unasked, frame, link->last_heard);
 }
 
 void mbus_link_discard(mbus_link *link, mbus_character character) {
   mbus_frame frame;
-  if (mbus_receiver_push(&link->unasked, character, &frame))
+  if (mbus_unasked_push(&link->unasked, character, &frame))
     mbus_link_note_frame(link, &frame);
 }
 
@@ -102,9 +94,8 @@ static mbus_outcome discard_until_quiet(mbus_link *link, unsigned baud,
     }
     if (link->last_heard > limit)
       return MBUS_NOISE;
-    /* A flood is not read faster than any wire could carry it. */
     if (count == MBUS_RECEIVE_MAX &&
-        link->line->sleep(link->line, link->last_heard + 10 * MBUS_MS) ==
+        link->line->sleep(link->line, link->last_heard + FLOOD_PAUSE) ==
             MBUS_IO_STOPPED)
       return MBUS_STOPPED;
   }
@@ -114,9 +105,7 @@ mbus_outcome mbus_link_drain(mbus_link *link, unsigned baud, mbus_time until,
                              mbus_time pause) {
   mbus_outcome outcome = discard_until_quiet(link, baud, until, pause);
   mbus_trace_end_row(&link->trace);
-  link->extra_answers +=
-      link->unasked.junk + link->unasked.count > MBUS_HARMLESS_JUNK;
-  link->unasked = (mbus_receiver){0};
+  mbus_unasked_note_quiet(&link->unasked);
   return outcome;
 }
 
@@ -132,10 +121,14 @@ mbus_outcome mbus_link_wait(mbus_link *link, unsigned baud, mbus_time until) {
 }
 
 void mbus_link_take_over(mbus_link *link, mbus_time overdue_until) {
-  link->answer_overdue_until =
-      mbus_later(link->answer_overdue_until, overdue_until);
-  link->last_speaker = NULL;
-  link->selected_id = UINT32_MAX; /* anyone */
+  mbus_overdue_extend(&link->overdue, overdue_until);
+  mbus_pacing_forget_last(&link->pacing);
+  mbus_selected_forget(&link->selected);
+}
+
+void mbus_link_trace_doubt(mbus_link *link, mbus_doubt doubt) {
+  mbus_trace_say(&link->trace, "not trusted: %s",
+                 mbus_doubt_texts_of(doubt)->name);
 }
 
 const char *mbus_link_other_master(const mbus_link *link) {

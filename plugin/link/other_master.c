@@ -1,6 +1,7 @@
 #include "mbus/link/other_master.h"
 
-#define SPELL (3600 * MBUS_SECOND)
+/* Another master is taken to be gone after this long without a sign. */
+#define GONE_AFTER (3600 * MBUS_SECOND)
 
 /* A gateway may still deliver an echo from its last connection. */
 enum { CERTAIN_AFTER = 3, LAST_DLMS_CI = 0x1F };
@@ -21,7 +22,7 @@ void mbus_other_master_note_heard(mbus_other_master *other,
   for (size_t i = 0; i < MBUS_COUNT(other->own); i++)
     if (other->own[i] == hash)
       return;
-  if (now - other->last_heard > SPELL) {
+  if (now - other->last_heard > GONE_AFTER) {
     other->requests = 0;
     other->pushes_dlms = false;
   }
@@ -33,7 +34,7 @@ void mbus_other_master_note_heard(mbus_other_master *other,
 
 const char *mbus_other_master_message(const mbus_other_master *other,
                                       mbus_time now) {
-  if (now - other->last_heard > SPELL)
+  if (now - other->last_heard > GONE_AFTER)
     return NULL;
   if (other->pushes_dlms)
     return "a device on this line pushes DLMS frames as the master, as "

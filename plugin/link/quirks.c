@@ -3,11 +3,22 @@
 /* A lost request looks like deafness. So it takes two in a row to lengthen the
  * pause, and a shorter one is tried again: ever more rarely, while that fails.
  */
-enum { MISSES_FOR_DEAFNESS = 2, FIRST_TRIAL = 16, LAST_TRIAL = 4096 };
+enum {
+  MISSES_FOR_DEAFNESS = 2,
+  FIRST_TRIAL = 16,
+  LAST_TRIAL = 4096,
+  TRIAL_BACK_OFF = 4
+};
+
+/* A longer delay counts at once, and fades over about so many answers. */
+enum { DELAY_MEMORY = 8 };
+
+/* One refused readout may be a lost frame. */
+enum { REFUSALS_FOR_RATIONING = 2 };
 
 void mbus_quirks_note(mbus_quirks *quirks, mbus_observation observation) {
   switch (observation) {
-  case MBUS_RESET_ACKNOWLEDGED:
+  case MBUS_RESET_ANSWERED:
     quirks->acknowledges_reset = MBUS_DOES;
     break;
   case MBUS_RESET_IGNORED:
@@ -49,7 +60,7 @@ static void note_missed_at_once(mbus_quirks *quirks) {
   if (quirks->heard || !quirks->heard_before_shortening)
     quirks->heard_before_shortening = FIRST_TRIAL;
   else if (quirks->heard_before_shortening < LAST_TRIAL)
-    quirks->heard_before_shortening *= 4;
+    quirks->heard_before_shortening *= TRIAL_BACK_OFF;
   quirks->pause_step = mbus_next_pause_step(quirks->pause_step);
   quirks->heard = quirks->missed_in_a_row = 0;
 }
@@ -57,9 +68,10 @@ static void note_missed_at_once(mbus_quirks *quirks) {
 void mbus_quirks_note_answer(mbus_quirks *quirks, mbus_answer_kind kind,
                              const mbus_reply *reply, mbus_time delay) {
   quirks->delays[kind] =
-      mbus_later(delay, (7 * quirks->delays[kind] + delay) / 8);
-  quirks->last_delays[kind] = 1 + reply->delay;
-  if (reply->was_hurried)
+      mbus_later(delay, ((DELAY_MEMORY - 1) * quirks->delays[kind] + delay) /
+                            DELAY_MEMORY);
+  quirks->last_delays[kind] = mbus_reply_known_delay(reply);
+  if (reply->followed_own_answer)
     note_heard_at_once(quirks);
   if (reply->is_ack)
     return;
@@ -79,7 +91,7 @@ void mbus_quirks_note_answer(mbus_quirks *quirks, mbus_answer_kind kind,
 
 void mbus_quirks_note_silence(mbus_quirks *quirks, const mbus_reply *reply) {
   quirks->keeps_fcb_when_selected = false;
-  if (reply->was_hurried)
+  if (reply->followed_own_answer)
     note_missed_at_once(quirks);
 }
 
@@ -95,5 +107,5 @@ mbus_time mbus_quirks_timeout(const mbus_quirks *quirks,
 }
 
 bool mbus_quirks_is_rationing(const mbus_quirks *quirks) {
-  return quirks->readouts_refused >= 2;
+  return quirks->readouts_refused >= REFUSALS_FOR_RATIONING;
 }

@@ -1,6 +1,7 @@
 #include "mbus/link/trace.h"
 
-#include "mbus/protocol/text.h"
+#include <stdarg.h>
+#include <stdio.h>
 
 void mbus_trace_add(mbus_trace *trace, const char *direction,
                     mbus_character character) {
@@ -23,5 +24,17 @@ void mbus_trace_end_row(mbus_trace *trace) {
     else
       mbus_append(text, sizeof text, " %02X", trace->characters[i]);
   trace->count = 0;
+  trace->write(trace->context, text);
+}
+
+void mbus_trace_say(mbus_trace *trace, const char *format, ...) {
+  char text[MBUS_MESSAGE_MAX];
+  va_list arguments;
+  if (!trace->write)
+    return;
+  mbus_trace_end_row(trace);
+  va_start(arguments, format);
+  vsnprintf(text, sizeof text, format, arguments);
+  va_end(arguments);
   trace->write(trace->context, text);
 }

@@ -30,9 +30,9 @@ mbus_time mbus_discovery_cost(const mbus_discovery *discovery) {
 }
 
 static bool is_found_in(const mbus_finding *finding, const mbus_meter *meter) {
-  const mbus_header *known = &meter->last.header;
+  const mbus_header *known = &meter->verified.last.header;
   const mbus_header *header = &finding->telegram.header;
-  const mbus_target *target = &meter->link.options.target;
+  const mbus_target *target = &meter->slave.options.target;
   const mbus_identity *found =
       header->has_identity ? &header->identity : &finding->target.pattern;
   if (known->has_identity && mbus_identity_matches(found, &known->identity))
@@ -40,7 +40,7 @@ static bool is_found_in(const mbus_finding *finding, const mbus_meter *meter) {
   if (mbus_target_is_secondary(target))
     return mbus_identity_matches(&target->pattern, found) ||
            (!header->has_identity && target->pattern.id == found->id);
-  bool is_nameless = meter->last.exists && !known->has_identity;
+  bool is_nameless = meter->verified.last.exists && !known->has_identity;
   return is_nameless && finding->kind == MBUS_FOUND_METER &&
          !mbus_contradicts(target, &finding->telegram);
 }

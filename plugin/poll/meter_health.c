@@ -7,7 +7,7 @@ mbus_polled_meter mbus_polled_meter_new(const mbus_meter_options *options) {
   mbus_polled_meter polled = {
       .selection = &options->selection,
       .has_interval = options->interval != 0,
-      .meter = {.options = options->read, .link.options = options->link},
+      .meter = {.options = options->read, .slave.options = options->link},
       .health.power_ups = -1};
   memcpy(polled.name, options->name, sizeof polled.name);
   return polled;
@@ -16,20 +16,21 @@ mbus_polled_meter mbus_polled_meter_new(const mbus_meter_options *options) {
 void mbus_polled_meter_log(const mbus_polled_meter *polled,
                            const mbus_publisher *publisher,
                            mbus_severity severity, const char *text) {
-  mbus_log_meter(publisher, polled->name, &polled->meter.link.options.target,
+  mbus_log_meter(publisher, polled->name, &polled->meter.slave.options.target,
                  severity, text);
 }
 
 static void announce(const mbus_polled_meter *polled,
                      const mbus_publisher *publisher, mbus_severity severity,
                      const char *type, const char *name, const char *text) {
-  mbus_notify_meter(publisher, polled->name, &polled->meter.link.options.target,
-                    severity, type, name, text);
+  mbus_notify_meter(publisher, polled->name,
+                    &polled->meter.slave.options.target, severity, type, name,
+                    text);
 }
 
 /* MBUS_ADDRESS_SELECTED if it is not known. */
 static uint8_t primary_address(const mbus_polled_meter *polled) {
-  const mbus_meter_link *link = &polled->meter.link;
+  const mbus_slave *link = &polled->meter.slave;
   if (link->options.target.address <= MBUS_ADDRESS_LAST)
     return link->options.target.address;
   return link->quirks.has_own_address ? link->quirks.own_address
@@ -168,8 +169,8 @@ static void tell_advice(mbus_polled_meter *polled,
     return;
   polled->health.advised_by = match->profile;
   tell_harm(polled, publisher, "ApplicationReset",
-            &meter->link.options.application_reset);
-  tell_harm(polled, publisher, "Request", &meter->link.options.request);
+            &meter->slave.options.application_reset);
+  tell_harm(polled, publisher, "Request", &meter->slave.options.request);
   MBUS_EACH (request, meter->options.extra_requests)
     tell_harm(polled, publisher, "ExtraRequest", request);
 
@@ -199,7 +200,7 @@ static void warn(void *context, const char *text) {
  * read. A meter with one telegram thus has one time for all its series. */
 static void publish(const mbus_polled_meter *polled, mbus_publisher *publisher,
                     mbus_time read_at, mbus_time interval) {
-  const mbus_link_counters *counters = &polled->meter.link.counters;
+  const mbus_link_counters *counters = &polled->meter.slave.counters;
   mbus_series_list *list = &publisher->list;
   if (polled->health.reads)
     mbus_series_add_health(list, MBUS_LAST_READ,

@@ -28,7 +28,7 @@ mbus_polled_meter *mbus_meter_table_add(mbus_meter_table *table,
       .interval = options->interval ? options->interval : interval,
       .is_aligned = options->is_aligned,
       .due = now,
-      .probe_cost = mbus_silence_cost(&polled->meter.link),
+      .probe_cost = mbus_silence_cost(&polled->meter.slave),
   };
   return polled;
 }
@@ -42,7 +42,7 @@ void mbus_meter_table_note_asked(mbus_meter_table *table, uint32_t id_pattern) {
   mbus_target target = {MBUS_ADDRESS_SELECTED, .pattern.id = id_pattern};
   for (size_t i = 0; i < table->schedule.count; i++)
     if (mbus_may_reach(&target, &table->meters[i]))
-      mbus_meter_link_note(&table->meters[i].meter.link, MBUS_OTHERS_ASKED);
+      mbus_slave_forget_fcb(&table->meters[i].meter.slave);
 }
 
 void mbus_meter_table_drop_retired(mbus_meter_table *table) {
@@ -103,7 +103,7 @@ void mbus_meter_table_check_identity(mbus_meter_table *table, size_t index,
     if (!entry->discovered && mbus_is_same_meter(polled, other))
       tell_configured_twice(polled, other, publisher);
     else if (entry->discovered &&
-             mbus_identity_matches(&other->meter.link.options.target.pattern,
+             mbus_identity_matches(&other->meter.slave.options.target.pattern,
                                    &polled->identity))
       retire(table, i, successor, publisher);
   }

@@ -87,7 +87,7 @@ static void choose_interval(mbus_poller *poller,
                  answer->code == MBUS_APPLICATION_BUSY;
   if (polled->has_interval || is_busy)
     return;
-  const mbus_header *header = &polled->meter.last.header;
+  const mbus_header *header = &polled->meter.verified.last.header;
   bool on_mains =
       header->has_identity &&
       mbus_medium_of(header->identity.medium).counts == MBUS_COUNTS_ELECTRICITY;
@@ -112,7 +112,8 @@ static void report_down(mbus_poller *poller, size_t index) {
 
 /* Such a meter has not told its medium, and probably has a battery. */
 static bool has_only_acknowledged(const mbus_meter *meter) {
-  return !meter->last.exists && mbus_quirks_is_rationing(&meter->link.quirks);
+  return !meter->verified.last.exists &&
+         mbus_quirks_is_rationing(&meter->slave.quirks);
 }
 
 static mbus_read_failure failure_of(const mbus_meter *meter,
@@ -120,8 +121,9 @@ static mbus_read_failure failure_of(const mbus_meter *meter,
                                     mbus_outcome outcome) {
   if (outcome == MBUS_SILENT && !transaction->has_answered)
     return MBUS_METER_WAS_SILENT;
-  return mbus_quirks_is_rationing(&meter->link.quirks) ? MBUS_METER_IS_RATIONING
-                                                       : MBUS_METER_WAS_HEARD;
+  return mbus_quirks_is_rationing(&meter->slave.quirks)
+             ? MBUS_METER_IS_RATIONING
+             : MBUS_METER_WAS_HEARD;
 }
 
 static void note_failure(mbus_poller *poller, const mbus_job *job,
@@ -134,7 +136,7 @@ static void note_failure(mbus_poller *poller, const mbus_job *job,
   if (outcome != MBUS_LINE_DOWN)
     mbus_schedule_failed(&poller->table.schedule, job,
                          mbus_link_now(&poller->link),
-                         mbus_silence_cost(transaction->meter),
+                         mbus_silence_cost(transaction->slave),
                          failure_of(&polled->meter, transaction, outcome));
   if (!polled->has_interval && has_only_acknowledged(&polled->meter) &&
       entry->failures > FAILURES_BEFORE_SPARING)
@@ -153,7 +155,7 @@ static void note_failure(mbus_poller *poller, const mbus_job *job,
 static bool should_ask_again(const mbus_polled_meter *polled,
                              const mbus_composed *composed) {
   return mbus_main_readings_have(&composed->main, MBUS_MAIN_UNCONFIRMED) &&
-         polled->meter.link.quirks.answers_twice != MBUS_DOES_NOT;
+         polled->meter.slave.quirks.answers_twice != MBUS_DOES_NOT;
 }
 
 /* The first readout stands if the meter gives no second. */
@@ -161,7 +163,7 @@ static void ask_again(mbus_poller *poller, mbus_polled_meter *polled,
                       mbus_composed *composed) {
   mbus_result *again = &poller->results[1];
   mbus_transaction transaction =
-      mbus_transaction_begin(&poller->link, &polled->meter.link);
+      mbus_transaction_begin(&poller->link, &polled->meter.slave);
   transaction.retries = 0;
   transaction.long_timeout = 0;
   if (mbus_read_meter(&polled->meter, &transaction, again) != MBUS_OK ||
@@ -195,9 +197,9 @@ static void publish_result(mbus_poller *poller, const mbus_job *job,
 }
 
 static void note_misdirected(mbus_poller *poller) {
-  if (poller->link.has_misdirected)
-    mbus_meter_table_note_asked(&poller->table, poller->link.misdirected_id);
-  poller->link.has_misdirected = false;
+  uint32_t id;
+  if (mbus_selected_take_misdirected(&poller->link.selected, &id))
+    mbus_meter_table_note_asked(&poller->table, id);
 }
 
 static mbus_transaction begin_transaction(mbus_poller *poller,
@@ -206,7 +208,7 @@ static mbus_transaction begin_transaction(mbus_poller *poller,
   bool is_live = schedule->entries[job->index].state == MBUS_LIVE;
   bool can_wait = job->long_timeout >= schedule->load.longest_timeout;
   mbus_transaction transaction = mbus_transaction_begin(
-      &poller->link, &poller->table.meters[job->index].meter.link);
+      &poller->link, &poller->table.meters[job->index].meter.slave);
   if (!can_wait)
     transaction.long_timeout = job->long_timeout;
   /* When meters fail one after the other, retries only hold up the rest. */

@@ -4,10 +4,10 @@
 
 /* The next user does not know who spoke last, and it may be deaf for a while.
  */
-static void let_last_speaker_recover(mbus_link *link, unsigned baud,
-                                     mbus_time until) {
+static void let_last_meter_recover(mbus_link *link, unsigned baud,
+                                   mbus_time until) {
   mbus_time pause =
-      mbus_later(link->deselect_pause, mbus_pause_at_step(1, baud));
+      mbus_later(link->pacing.deselect_pause, mbus_pause_at_step(1, baud));
   mbus_link_wait(link, baud, mbus_later(until, link->last_heard + pause));
 }
 
@@ -16,7 +16,7 @@ mbus_turn mbus_turn_begin(mbus_link *link, mbus_meter_table *table,
   mbus_turn turn = {link,      table,
                     bus,       mbus_link_now(link),
                     bus->baud, .selected = MBUS_SECONDARY(MBUS_ANYONE)};
-  let_last_speaker_recover(link, bus->baud, 0);
+  let_last_meter_recover(link, bus->baud, 0);
   return turn;
 }
 
@@ -49,7 +49,7 @@ static void note_request(mbus_turn *turn, const mbus_frame *request) {
     mbus_meter *meter = &turn->table->meters[i].meter;
     if (!mbus_may_reach(&target, &turn->table->meters[i]))
       continue;
-    mbus_meter_link_note(&meter->link, MBUS_OTHERS_ASKED);
+    mbus_slave_forget_fcb(&meter->slave);
     if (outdates) {
       meter->history.archive.is_stored = false;
       meter->history.archive.fetch_after = 0;
@@ -72,7 +72,8 @@ mbus_outcome mbus_turn_wake(mbus_turn *turn, unsigned baud,
 void mbus_turn_decrypt(const mbus_turn *turn, const mbus_identity *sender,
                        mbus_telegram *telegram) {
   for (size_t i = 0; i < turn->table->schedule.count; i++) {
-    const mbus_link_options *meter = &turn->table->meters[i].meter.link.options;
+    const mbus_link_options *meter =
+        &turn->table->meters[i].meter.slave.options;
     if (meter->keys.own.kind != MBUS_KEY_ABSENT &&
         !mbus_contradicts(&meter->target, telegram))
       mbus_decrypt(telegram, &meter->keys, sender);
@@ -107,12 +108,12 @@ mbus_outcome mbus_turn_receive(mbus_turn *turn,
 }
 
 static mbus_outcome put_back(mbus_turn *turn, mbus_time answer_due) {
-  mbus_meter_link meter = {.options = turn->switched_meter};
-  mbus_transaction transaction = mbus_transaction_begin(turn->link, &meter);
+  mbus_slave slave = {.options = turn->switched_meter};
+  mbus_transaction transaction = mbus_transaction_begin(turn->link, &slave);
   transaction.reply.sent = answer_due;
   mbus_outcome outcome =
       mbus_archive_switch(&transaction, &turn->switched->to_live);
-  turn->link->last_speaker = NULL;
+  mbus_pacing_forget_last(&turn->link->pacing);
   return outcome;
 }
 
@@ -121,8 +122,8 @@ mbus_outcome mbus_turn_end(mbus_turn *turn, bool is_abandoned) {
     return MBUS_OK;
   mbus_time answer_due =
       is_abandoned ? turn->sent_until + mbus_answer_window(turn->baud) : 0;
-  let_last_speaker_recover(turn->link, turn->baud,
-                           answer_due + MBUS_ADAPTER_DELAY);
+  let_last_meter_recover(turn->link, turn->baud,
+                         answer_due + MBUS_ADAPTER_DELAY);
   mbus_link_take_over(turn->link, is_abandoned
                                       ? turn->sent_until + MBUS_LATE_LIMIT
                                       : turn->overdue_until);

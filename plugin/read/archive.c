@@ -21,13 +21,13 @@ mbus_outcome mbus_archive_switch(mbus_transaction *transaction,
                                  const mbus_command *command) {
   mbus_line *line = transaction->link->line;
   line->grace = STOP_GRACE;
-  const mbus_meter_link *meter = transaction->meter;
+  const mbus_slave *slave = transaction->slave;
   /* The stop may have cut into an exchange, whose answer is still to come. */
   if (line->stopping)
-    mbus_link_wait(transaction->link, meter->options.baud,
+    mbus_link_wait(transaction->link, slave->options.baud,
                    transaction->reply.sent +
-                       meter->quirks.delays[MBUS_OF_DATA] +
-                       mbus_quiet_time(meter->options.baud));
+                       slave->quirks.delays[MBUS_OF_DATA] +
+                       mbus_quiet_time(slave->options.baud));
   mbus_outcome outcome = mbus_send_command(transaction, command);
   line->grace = 0;
   return line->stopping ? MBUS_STOPPED : outcome;
@@ -42,9 +42,9 @@ static void store(mbus_archive_copy *copy, const mbus_telegram *telegram) {
 /* Fetches a telegram to learn which it is; this spoils result->readout. */
 static mbus_part fetch_part(mbus_meter *meter, mbus_transaction *transaction,
                             mbus_result *result, mbus_outcome *outcome) {
-  unsigned long replacements = meter->last.replacements;
+  unsigned long replacements = meter->verified.replacements;
   *outcome = mbus_meter_fetch(meter, transaction, MBUS_FCB_TOGGLE, result);
-  if (*outcome != MBUS_OK || meter->last.replacements != replacements)
+  if (*outcome != MBUS_OK || meter->verified.replacements != replacements)
     return MBUS_PART_FOREIGN;
   mbus_meter_name_telegram(meter, &transaction->reply.telegram, result);
   return result->readout.part;

@@ -2,6 +2,7 @@
 
 #include <string.h>
 
+/* A new shape has to come twice, and one readout may be spoilt. */
 enum { SHAPE_ROUNDS = 3 };
 
 typedef struct {
@@ -10,6 +11,7 @@ typedef struct {
   mbus_result *result;
   uint32_t shapes[MBUS_TELEGRAMS_MAX]; /* as last seen in this read */
   size_t confirmed; /* telegrams before the first that has to come again */
+  mbus_doubt doubt; /* of that telegram */
 } chain;
 
 static void note_cut(mbus_result *result) {
@@ -26,26 +28,25 @@ static bool has_earlier_layout(const mbus_telegram *earlier, size_t count,
   return false;
 }
 
-/* A late answer may overlay a frame or take its place, and a chain may skip or
- * restart. Each changes some telegram's shape, so a new shape then has to come
- * twice, and not where it may be an earlier telegram that is late. */
 static void add_telegram(chain *work, bool was_retried) {
   const mbus_reply *reply = &work->transaction->reply;
   size_t at = work->result->count++;
-  bool may_be_earlier =
-      reply->may_be_late &&
-      has_earlier_layout(work->result->telegrams, at, &reply->telegram);
-  uint32_t shape = mbus_telegram_shape(&reply->telegram);
-  uint32_t known = work->meter->history.chain.shapes[at];
-  bool may_be_misplaced =
-      reply->may_be_late || work->meter->link.quirks.sends_chain;
-  bool is_suspect = known ? known != shape && may_be_misplaced : was_retried;
-  bool is_placed =
-      known == shape ||
-      (!may_be_earlier && (!is_suspect || work->shapes[at] == shape));
-  if (work->confirmed == at && is_placed)
-    work->confirmed++;
-  work->shapes[at] = shape;
+  mbus_doubt doubt = mbus_judge_place(
+      &reply->telegram,
+      &(mbus_place_facts){
+          .usual_shape = work->meter->history.chain.shapes[at],
+          .last_shape = work->shapes[at],
+          .has_earlier_layout =
+              reply->may_be_late &&
+              has_earlier_layout(work->result->telegrams, at, &reply->telegram),
+          .may_be_late = reply->may_be_late,
+          .was_retried = was_retried,
+          .sends_chain = work->meter->slave.quirks.sends_chain});
+  if (work->confirmed == at) {
+    work->doubt = doubt;
+    work->confirmed += !doubt;
+  }
+  work->shapes[at] = mbus_telegram_shape(&reply->telegram);
   work->result->telegrams[at] = reply->telegram;
 }
 
@@ -113,9 +114,9 @@ static mbus_outcome read_rest(chain *work) {
       return MBUS_OK;
     }
 
-    unsigned long retries = meter->link.counters.retries;
+    unsigned long retries = meter->slave.counters.retries;
     mbus_outcome outcome =
-        mbus_request_next(work->transaction, &meter->last.header);
+        mbus_request_next(work->transaction, &meter->verified.last.header);
     if (outcome == MBUS_STOPPED)
       return outcome;
     const mbus_reply *reply = &work->transaction->reply;
@@ -128,7 +129,7 @@ static mbus_outcome read_rest(chain *work) {
       note_cut(result);
     if (outcome != MBUS_OK || result->has_wrapped || result->flaw)
       break;
-    add_telegram(work, meter->link.counters.retries != retries);
+    add_telegram(work, meter->slave.counters.retries != retries);
   }
   result->count = mbus_length_before_restart(result->telegrams, result->count);
   return MBUS_OK;
@@ -151,28 +152,28 @@ static mbus_outcome read_once(chain *work, mbus_fcb fcb) {
 mbus_outcome mbus_read_chain(mbus_meter *meter, mbus_transaction *transaction,
                              mbus_fcb fcb, mbus_result *result) {
   chain work = {.meter = meter, .transaction = transaction, .result = result};
-  mbus_link *link = transaction->link;
   int round = 0;
   do {
     /* Some meters change their records with every answer. */
     bool waits_out_doubt = round == SHAPE_ROUNDS - 1;
-    if (waits_out_doubt &&
-        mbus_link_wait(link, meter->link.options.baud,
-                       link->answer_overdue_until) == MBUS_STOPPED)
+    if (waits_out_doubt && mbus_wait_out_overdue(transaction) == MBUS_STOPPED)
       return MBUS_STOPPED;
     mbus_outcome outcome = read_once(&work, fcb);
     if (outcome != MBUS_OK)
       return outcome;
     if (work.confirmed < result->count)
-      mbus_meter_link_note(&meter->link, MBUS_ANSWER_DOUBTED);
+      mbus_transaction_start_over(transaction, work.doubt);
   } while (work.confirmed < result->count && ++round < SHAPE_ROUNDS);
 
   if (work.confirmed < result->count) {
     result->count = work.confirmed;
-    result->has_wrapped = false;
+    result->has_wrapped = result->may_go_on = false;
     note_cut(result);
+    mbus_append(result->flaw_text, sizeof result->flaw_text, ": %s; %s",
+                mbus_doubt_texts_of(work.doubt)->cause,
+                mbus_doubt_texts_of(work.doubt)->cure);
   }
   memcpy(meter->history.chain.shapes, work.shapes,
          work.confirmed * sizeof work.shapes[0]);
-  return result->count ? MBUS_OK : MBUS_GARBLED;
+  return result->count ? MBUS_OK : MBUS_NOT_TRUSTED;
 }

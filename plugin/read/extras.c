@@ -3,7 +3,7 @@
 /* A request that goes unanswered costs timeouts, so it is sent ever more
  * rarely. */
 #define FIRST_PAUSE (300 * MBUS_SECOND)
-enum { FAILURES_FOR_PAUSE = 2 };
+enum { FAILURES_FOR_PAUSE = 2, PAUSE_GROWTH = 4 };
 
 typedef struct {
   const mbus_command *commands[MBUS_EXTRAS_MAX];
@@ -22,58 +22,58 @@ static void add_requests(request_list *list, const mbus_commands *commands,
   const mbus_command *command;
   MBUS_EACH (command, *commands)
     if (list->count < MBUS_EXTRAS_MAX && !has_request(list, command) &&
-        !mbus_command_equal(command, &meter->link.options.request))
+        !mbus_command_equal(command, &meter->slave.options.request))
       list->commands[list->count++] = command;
 }
 
-/* A meter that does not know the request may answer with a page that it has
- * given already. */
-static bool is_new_page(const mbus_result *result,
-                        const mbus_telegram *telegram) {
+static mbus_doubt judge_page(mbus_transaction *transaction,
+                             const mbus_result *result, uint32_t last_digest) {
+  const mbus_telegram *answer = &transaction->reply.telegram;
+  mbus_page_facts facts = {.last_digest = last_digest};
   for (size_t i = 0; i < result->count + result->extra_count; i++)
-    if (mbus_telegram_same_layout(&result->telegrams[i], telegram))
-      return false;
-  return telegram->state == MBUS_TELEGRAM_WHOLE && telegram->record_count;
+    facts.has_earlier_layout |=
+        mbus_telegram_same_layout(&result->telegrams[i], answer);
+  return mbus_judge_page(answer, &facts);
 }
 
-/* Makers give their requests with the FCB clear. If that brings an earlier
- * page, or this one as it was last time, it may be a repeat. */
+/* Makers give their requests with the FCB clear. The answer to the other FCB is
+ * no repeat. A meter that knows only the clear FCB does not look at it, so its
+ * first answer was no repeat either. */
 static mbus_outcome fetch_page(mbus_meter *meter, mbus_transaction *transaction,
                                const mbus_command *command,
                                mbus_result *result) {
-  const mbus_telegram *answer = &transaction->reply.telegram;
+  const mbus_header *header = &meter->verified.last.header;
   mbus_telegram *page = &result->telegrams[result->count + result->extra_count];
   uint32_t *digest = &meter->history.extras.digests[result->extra_count];
+  uint32_t last_digest = *digest;
+  *digest = 0;
   mbus_outcome outcome =
-      mbus_request_extra(transaction, command, false, &meter->last.header);
-  bool is_certain = outcome == MBUS_OK && is_new_page(result, answer) &&
-                    *digest && mbus_telegram_digest(answer) != *digest;
-  if (outcome == MBUS_OK && !is_certain) {
-    *page = *answer;
-    outcome =
-        mbus_request_extra(transaction, command, true, &meter->last.header);
-    /* One that knows only the clear FCB does not look at it. */
-    if (outcome == MBUS_SILENT ||
-        (outcome == MBUS_OK && !is_new_page(result, answer))) {
-      answer = page;
-      outcome = MBUS_OK;
-    }
+      mbus_request_extra(transaction, command, false, header);
+  if (outcome != MBUS_OK)
+    return outcome;
+  *page = transaction->reply.telegram;
+  mbus_doubt doubt = judge_page(transaction, result, last_digest);
+  if (doubt) {
+    mbus_transaction_note_doubt(transaction, doubt);
+    outcome = mbus_request_extra(transaction, command, true, header);
+    if (outcome != MBUS_OK && outcome != MBUS_SILENT)
+      return outcome;
+    if (outcome == MBUS_OK &&
+        judge_page(transaction, result, last_digest) != MBUS_EARLIER_PAGE)
+      *page = transaction->reply.telegram;
+    else if (doubt == MBUS_EARLIER_PAGE)
+      return MBUS_NOT_TRUSTED;
   }
-  if (outcome == MBUS_OK && !is_new_page(result, answer))
-    outcome = MBUS_SILENT;
-  *digest = outcome == MBUS_OK ? mbus_telegram_digest(answer) : 0;
-  if (outcome == MBUS_OK) {
-    *page = *answer;
-    result->extra_count++;
-  }
-  return outcome;
+  *digest = mbus_telegram_digest(page);
+  result->extra_count++;
+  return MBUS_OK;
 }
 
 static void note_failure(mbus_extra_history *history, mbus_time now) {
   mbus_time pause = FIRST_PAUSE;
   for (unsigned i = FAILURES_FOR_PAUSE;
        i <= history->failures && pause < MBUS_DAY; i++)
-    pause *= 4;
+    pause *= PAUSE_GROWTH;
   if (++history->failures >= FAILURES_FOR_PAUSE)
     history->ask_after = now + mbus_sooner(pause, MBUS_DAY);
 }

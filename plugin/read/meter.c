@@ -23,11 +23,11 @@ static bool is_picked_by_fcb(void *context, const mbus_telegram *telegram) {
 mbus_outcome mbus_meter_fetch(mbus_meter *meter, mbus_transaction *transaction,
                               mbus_fcb fcb, mbus_result *result) {
   profile_lookup lookup = {meter, result};
-  unsigned long replacements = meter->last.replacements;
+  unsigned long replacements = meter->verified.replacements;
   mbus_outcome outcome = mbus_fetch_verified(
       transaction, &(mbus_fcb_use){fcb, is_picked_by_fcb, &lookup},
-      &meter->last);
-  if (meter->last.replacements != replacements)
+      &meter->verified);
+  if (meter->verified.replacements != replacements)
     meter->history = (mbus_history){0};
   return outcome;
 }

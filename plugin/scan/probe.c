@@ -34,7 +34,7 @@ static mbus_outcome ask(mbus_prober *prober, const mbus_target *target,
                       .baud = baud,
                       .expect = expect,
                       .timeout = timeout_of(prober, waits_long),
-                      .speaker = prober,
+                      .addressee = prober,
                       .turnaround =
                           mbus_pause_at_step(prober->pause_step, baud),
                       .pause = prober->options.pause,
@@ -80,7 +80,7 @@ mbus_probe_result mbus_probe_presence(mbus_prober *prober,
   if (outcome == MBUS_SILENT && prober->thorough)
     outcome = ask(prober, target, request, MBUS_EXPECT_ACK, false);
   if (outcome == MBUS_OK) {
-    mbus_time delay = 1 + prober->reply.delay;
+    mbus_time delay = mbus_reply_known_delay(&prober->reply);
     prober->fastest =
         prober->fastest ? mbus_sooner(prober->fastest, delay) : delay;
     prober->slowest = mbus_later(prober->slowest, delay);
@@ -88,10 +88,10 @@ mbus_probe_result mbus_probe_presence(mbus_prober *prober,
     return MBUS_FOUND_NOTHING;
   }
 
-  unsigned long extras = link->extra_answers;
+  unsigned long extras = link->unasked.extra_answers;
   if (!listen_for_others(prober, 0))
     return MBUS_FOUND_NOTHING;
-  return outcome == MBUS_OK && link->extra_answers == extras
+  return outcome == MBUS_OK && link->unasked.extra_answers == extras
              ? MBUS_FOUND_ACK_ONLY
              : MBUS_FOUND_COLLISION;
 }
@@ -100,7 +100,7 @@ static mbus_probe_result request_data(mbus_prober *prober,
                                       const mbus_target *target, bool fcb,
                                       bool waits_long) {
   unsigned baud = prober->options.baud;
-  unsigned long extras = prober->link->extra_answers;
+  unsigned long extras = prober->link->unasked.extra_answers;
   mbus_outcome outcome =
       ask(prober, target, mbus_request_data(target->address, fcb),
           MBUS_EXPECT_DATA, waits_long);
@@ -110,8 +110,8 @@ static mbus_probe_result request_data(mbus_prober *prober,
       !listen_for_others(prober, prober->reply.sent + mbus_answer_window(baud) +
                                      mbus_wire_time(2, baud)))
     return MBUS_FOUND_NOTHING;
-  return prober->link->extra_answers == extras ? MBUS_FOUND_METER
-                                               : MBUS_FOUND_COLLISION;
+  return prober->link->unasked.extra_answers == extras ? MBUS_FOUND_METER
+                                                       : MBUS_FOUND_COLLISION;
 }
 
 /* After a power cut, some meters give no data until they are reset. */
@@ -160,10 +160,10 @@ static mbus_probe_result probe_with_retries(mbus_prober *prober,
 }
 
 mbus_probe_result mbus_probe(mbus_prober *prober, const mbus_target *target) {
-  unsigned long texts = prober->link->texts;
+  unsigned long texts = prober->link->unasked.texts;
   mbus_probe_result found = probe_with_retries(prober, target);
   /* A gateway's heartbeat in the middle of a telegram is no collision. */
-  return found == MBUS_FOUND_COLLISION && prober->link->texts != texts
+  return found == MBUS_FOUND_COLLISION && prober->link->unasked.texts != texts
              ? probe_with_retries(prober, target)
              : found;
 }

@@ -83,8 +83,8 @@ void require_reading(mbus_port *port, unsigned baud) {
   mbus_link link = {.line = &port->line, .is_open = port->fd >= 0};
   mbus_meter meter = {
       .options = {.profiles.catalog = test_catalog(), .max_telegrams = 1},
-      .link.options = {.target.address = 5, .baud = baud, .retries = 2}};
-  mbus_transaction transaction = mbus_transaction_begin(&link, &meter.link);
+      .slave.options = {.target.address = 5, .baud = baud, .retries = 2}};
+  mbus_transaction transaction = mbus_transaction_begin(&link, &meter.slave);
   mbus_outcome outcome = mbus_read_meter(&meter, &transaction, &result);
   ck_assert_msg(outcome == MBUS_OK, "outcome %d; %s", outcome,
                 port->line.error);

@@ -69,8 +69,8 @@ static void *read_meter(void *outcome) {
   mbus_link link = {.line = &port.line};
   mbus_meter meter = {
       .options.max_telegrams = 1,
-      .link.options = {.target.address = 5, .baud = 300, .timeout = MBUS_DAY}};
-  mbus_transaction transaction = mbus_transaction_begin(&link, &meter.link);
+      .slave.options = {.target.address = 5, .baud = 300, .timeout = MBUS_DAY}};
+  mbus_transaction transaction = mbus_transaction_begin(&link, &meter.slave);
   *(mbus_outcome *)outcome = mbus_read_meter(&meter, &transaction, &result);
   return NULL;
 }

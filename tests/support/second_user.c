@@ -75,13 +75,13 @@ static void begin(unsigned lifetime) {
   while (!mbus_poller_can_give_turn(rig.poller));
   rig.line.line.idle = rig.line.line.sleep;
   turn = mbus_poller_begin_turn(rig.poller);
-  mbus_link_take_over(&user, mbus_link_overdue_until(turn.link));
+  mbus_link_take_over(&user, mbus_overdue_until(&turn.link->overdue));
   requests_left = lifetime;
   is_killed = false;
 }
 
 static void end(void) {
-  turn.overdue_until = mbus_link_overdue_until(&user);
+  turn.overdue_until = mbus_overdue_until(&user.overdue);
   mbus_poller_end_turn(rig.poller, &turn, is_killed);
 }
 
@@ -89,18 +89,18 @@ const mbus_result *second_user_read(const char *address, bool cutoff,
                                     unsigned lifetime) {
   static mbus_result result;
   mbus_meter meter = {.options = rig.bus.defaults.read,
-                      .link.options = rig.bus.defaults.link};
+                      .slave.options = rig.bus.defaults.link};
   meter.options.cutoff = cutoff;
-  ck_assert(mbus_target_parse(address, &meter.link.options.target));
+  ck_assert(mbus_target_parse(address, &meter.slave.options.target));
   begin(lifetime);
-  mbus_transaction transaction = mbus_transaction_begin(&user, &meter.link);
+  mbus_transaction transaction = mbus_transaction_begin(&user, &meter.slave);
   mbus_outcome outcome = mbus_read_meter(&meter, &transaction, &result);
   end();
   return outcome == MBUS_OK ? &result : NULL;
 }
 
 bool second_user_send(const char *address, const char *hex) {
-  mbus_meter_link meter = {.options = rig.bus.defaults.link};
+  mbus_slave meter = {.options = rig.bus.defaults.link};
   mbus_command command;
   ck_assert(mbus_target_parse(address, &meter.options.target));
   ck_assert(mbus_command_parse(hex, &command));

@@ -144,7 +144,7 @@ void ctl_remote_pass_turn(ctl_remote *remote) {
   if (!remote->has_turn)
     return;
   mbus_time overdue =
-      mbus_link_overdue_until(remote->link) - mbus_monotonic_now();
+      mbus_overdue_until(&remote->link->overdue) - mbus_monotonic_now();
   if (ask(remote, &(mbus_control_request){MBUS_DO_END_TURN, .wait = overdue},
           NULL) == MBUS_IO_OK)
     remote->has_turn = false;

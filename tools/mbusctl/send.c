@@ -31,7 +31,7 @@ static int send_once(ctl_session *session) {
   mbus_command_parse(session->call->arguments[2], &command);
   mbus_transaction *transaction = ctl_begin(session);
   mbus_request request = {
-      mbus_request_send(session->meter.link.options.target.address, true,
+      mbus_request_send(session->meter.slave.options.target.address, true,
                         &command),
       .expect = MBUS_EXPECT_ACK | MBUS_EXPECT_DATA, .is_unrepeatable = true};
   mbus_reset reset;

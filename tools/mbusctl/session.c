@@ -25,7 +25,7 @@ static void trace(void *context, const char *text) {
 
 static int set_address(ctl_session *session, const char *meter) {
   const ctl_call *call = session->call;
-  mbus_target *target = &session->meter.link.options.target;
+  mbus_target *target = &session->meter.slave.options.target;
   if (!call->has_named_meter && !mbus_target_parse(meter, target))
     return ctl_wrong_call(
         call,
@@ -62,7 +62,7 @@ int ctl_with_bus(const ctl_call *call, const char *meter,
   }
   session->call = call = &own_call;
   session->meter =
-      (mbus_meter){.options = call->read, .link.options = call->link};
+      (mbus_meter){.options = call->read, .slave.options = call->link};
   if (meter && set_address(session, meter) != EXIT_DONE)
     return EXIT_WRONG_CALL;
   if (!mbus_endpoint_port(&call->endpoint, call->link.baud,
@@ -86,13 +86,13 @@ int ctl_with_bus(const ctl_call *call, const char *meter,
 
 void ctl_pass_turn(ctl_session *session) {
   if (session->remote.has_turn)
-    mbus_meter_link_note(&session->meter.link, MBUS_OTHERS_ASKED);
+    mbus_slave_forget_fcb(&session->meter.slave);
   ctl_remote_pass_turn(&session->remote);
 }
 
 int ctl_meter_fail(const ctl_session *session, const char *text) {
   return ctl_fail("%s: %s",
-                  mbus_target_label(&session->meter.link.options.target).text,
+                  mbus_target_label(&session->meter.slave.options.target).text,
                   text);
 }
 
@@ -104,7 +104,7 @@ int ctl_link_fail(const ctl_session *session, mbus_outcome outcome) {
 
 mbus_transaction *ctl_begin(ctl_session *session) {
   session->transaction =
-      mbus_transaction_begin(&session->link, &session->meter.link);
+      mbus_transaction_begin(&session->link, &session->meter.slave);
   return &session->transaction;
 }
 

@@ -102,7 +102,7 @@ static int choose_setting(job *work) {
 /* The rate and the primary address are no records: they are where the meter
  * answered. */
 static mbus_label present_value(const job *work) {
-  const mbus_link_options *where = &work->session->meter.link.options;
+  const mbus_link_options *where = &work->session->meter.slave.options;
   mbus_label label =
       mbus_setting_show(work->setting, &work->session->result.readout);
   if (work->setting == &mbus_setting_baud)
@@ -129,7 +129,7 @@ static int check_free(const job *work) {
     if (mbus_outcome_is_final(prober.outcome))
       return ctl_outcome_fail(session, prober.outcome);
   }
-  mbus_link_forget_overdue(&session->link);
+  mbus_overdue_forget(&session->link.overdue);
   return EXIT_DONE;
 }
 
@@ -152,7 +152,7 @@ static int confirm(const job *work) {
 }
 
 static mbus_outcome look_at(job *work, mbus_target target, unsigned baud) {
-  mbus_link_options *where = &work->session->meter.link.options;
+  mbus_link_options *where = &work->session->meter.slave.options;
   where->target = target;
   where->baud = baud;
   mbus_outcome outcome = ctl_read_back(work->session, work->with_archive);
@@ -171,7 +171,7 @@ static mbus_outcome restore_baud(job *work) {
                       .expect = MBUS_EXPECT_ACK,
                       .timeout = mbus_answer_window(work->change.baud) +
                                  MBUS_ADAPTER_DELAY,
-                      .speaker = work,
+                      .addressee = work,
                       .pause = work->before.pause,
                       .wake_up = work->before.wake_up};
   mbus_command command = {1, {mbus_baud_ci(work->before.baud)}};
@@ -253,7 +253,7 @@ static int write_and_verify(job *work) {
 }
 
 static int set(ctl_session *session) {
-  job work = {.session = session, .before = session->meter.link.options};
+  job work = {.session = session, .before = session->meter.slave.options};
   if (!ctl_identify(session) || choose_setting(&work) != EXIT_DONE)
     return EXIT_FAILED;
   work.with_archive = work.setting->in_archive &&

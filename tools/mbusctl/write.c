@@ -13,26 +13,26 @@
 mbus_outcome ctl_read_back(ctl_session *session, bool with_archive) {
   mbus_meter *meter = &session->meter;
   ctl_pass_turn(session);
-  *meter =
-      (mbus_meter){.options = meter->options,
-                   .link = {meter->link.options, .quirks = meter->link.quirks}};
+  *meter = (mbus_meter){
+      .options = meter->options,
+      .slave = {meter->slave.options, .quirks = meter->slave.quirks}};
   meter->options.cutoff = with_archive;
   return ctl_fetch_readout(session);
 }
 
 /* Returns OK, or GARBLED if another meter hides behind this one. */
 static mbus_outcome check_for_collision(ctl_session *session) {
-  const mbus_link_options *options = &session->meter.link.options;
-  const mbus_header *header = &session->meter.last.header;
+  const mbus_link_options *options = &session->meter.slave.options;
+  const mbus_header *header = &session->meter.verified.last.header;
   bool exact = mbus_target_is_secondary(&options->target) &&
                !mbus_digits_have_wildcard(options->target.pattern.id);
-  if (exact || !header->has_identity || session->meter.link.quirks.sends_chain)
+  if (exact || !header->has_identity || session->meter.slave.quirks.sends_chain)
     return MBUS_OK;
 
   mbus_prober prober = {.link = &session->link, .options = *options};
   mbus_target own = MBUS_SECONDARY(header->identity);
   if (!options->timeout)
-    prober.slowest = session->meter.link.quirks.delays[MBUS_OF_ACK];
+    prober.slowest = session->meter.slave.quirks.delays[MBUS_OF_ACK];
   mbus_probe_result seen =
       mbus_probe_alone(&prober, &options->target, header, &own);
   /* No answer to its own id means an old meter, or two answers overlaid. Read
@@ -40,9 +40,9 @@ static mbus_outcome check_for_collision(ctl_session *session) {
   for (int round = 0; round < 4 && seen == MBUS_FOUND_NOTHING &&
                       !mbus_outcome_is_final(prober.outcome);
        round++) {
-    unsigned long bad_frames = session->meter.link.counters.bad_frames;
+    unsigned long bad_frames = session->meter.slave.counters.bad_frames;
     prober.outcome = ctl_fetch_readout(session);
-    if (session->meter.link.counters.bad_frames != bad_frames)
+    if (session->meter.slave.counters.bad_frames != bad_frames)
       seen = MBUS_FOUND_COLLISION;
   }
   if (mbus_outcome_is_final(prober.outcome))
@@ -54,7 +54,7 @@ static mbus_outcome check_for_collision(ctl_session *session) {
 /* A slow second meter answers cleanly too, but long after the first. */
 static mbus_outcome listen_for_others(ctl_session *session,
                                       unsigned long extras) {
-  const mbus_link_options *options = &session->meter.link.options;
+  const mbus_link_options *options = &session->meter.slave.options;
   mbus_link *link = &session->link;
   mbus_time timeout =
       options->timeout
@@ -62,15 +62,15 @@ static mbus_outcome listen_for_others(ctl_session *session,
           : mbus_longest_timeout(options->baud);
   mbus_outcome outcome =
       mbus_link_wait(link, options->baud, mbus_link_now(link) + timeout);
-  return mbus_outcome_is_final(outcome)  ? outcome
-         : link->extra_answers == extras ? MBUS_OK
-                                         : MBUS_GARBLED;
+  return mbus_outcome_is_final(outcome)          ? outcome
+         : link->unasked.extra_answers == extras ? MBUS_OK
+                                                 : MBUS_GARBLED;
 }
 
 bool ctl_identify(ctl_session *session) {
   mbus_outcome outcome = MBUS_GARBLED;
   for (int attempt = 0; attempt < 2 && outcome == MBUS_GARBLED; attempt++) {
-    unsigned long extras = session->link.extra_answers;
+    unsigned long extras = session->link.unasked.extra_answers;
     outcome = ctl_read_back(session, false);
     if (outcome == MBUS_OK)
       outcome = listen_for_others(session, extras);
@@ -117,7 +117,7 @@ mbus_outcome ctl_send(ctl_session *session, const mbus_command *command) {
   if (mbus_outcome_is_final(outcome))
     return outcome;
   mbus_outcome rest =
-      mbus_link_wait(&session->link, session->meter.link.options.baud,
+      mbus_link_wait(&session->link, session->meter.slave.options.baud,
                      mbus_link_now(&session->link) + STORE_TIME);
   return rest != MBUS_OK ? rest : outcome;
 }

@@ -7,26 +7,16 @@
 
 typedef enum { MBUS_FCB_TOGGLE, MBUS_FCB_CLEAR, MBUS_FCB_SET } mbus_fcb;
 
-/* Whether an answer is new, or one that the meter has given before. */
-typedef enum {
-  MBUS_FRESH,
-  MBUS_FRESH_IF_RESET, /* if the reset before it took effect */
-  MBUS_MAY_BE_REPEAT,
-} mbus_freshness;
-
-typedef struct {
-  mbus_freshness freshness;
-  mbus_reset reset;
-} mbus_first_answer;
-
-/* The first telegram of a readout. */
+/* The first telegram of a readout. With OK, `facts` say how it was asked for.
+ */
 mbus_outcome mbus_request_first(mbus_transaction *transaction, mbus_fcb fcb,
-                                mbus_first_answer *first);
+                                mbus_request_facts *facts);
 
-/* Straight after that, the same with the other FCB, which no meter answers with
- * a repeat. Leaves `first` FRESH, unless the readout has to begin again. */
+/* Straight after that, the same with the other FCB. Fills in `facts`, which
+ * have `of_first` set. If the meter gives no second answer, the reply is the
+ * first again. */
 mbus_outcome mbus_request_again(mbus_transaction *transaction,
-                                mbus_first_answer *first);
+                                mbus_second_facts *facts);
 
 /* The next telegram of the chain that began with `header`. */
 mbus_outcome mbus_request_next(mbus_transaction *transaction,

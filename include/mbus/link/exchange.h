@@ -5,6 +5,7 @@
 
 #include "mbus/link/link.h"
 #include "mbus/link/options.h"
+#include "mbus/link/trust.h"
 
 typedef enum { MBUS_EXPECT_ACK = 1, MBUS_EXPECT_DATA = 2 } mbus_expect;
 
@@ -14,8 +15,8 @@ typedef struct {
   unsigned expect;   /* a set of mbus_expect */
   mbus_time timeout; /* from the request's last bit to the answer's first */
 
-  const void *speaker;  /* stands for the meter, to tell who spoke last */
-  mbus_time turnaround; /* the pause if that was this one */
+  mbus_addressee addressee;
+  mbus_time turnaround; /* the pause after the addressee's own answer */
   mbus_time pause;      /* the pause in any case; may be 0 */
   mbus_wake_up wake_up;
   bool is_unrepeatable; /* even if the line is lost after it */
@@ -31,19 +32,24 @@ typedef struct {
 
 typedef struct {
   bool is_ack;
-  mbus_telegram telegram; /* unless is_ack */
-  mbus_time sent;         /* when the request's last bit left */
-  mbus_time delay;        /* from then to the answer's first bit */
-  bool may_be_late;       /* it came while another answer was overdue */
-  bool was_hurried; /* the request came soon after the meter's last answer */
-  mbus_label wrong_sender; /* who answered in the meter's place, if anyone */
+  mbus_telegram telegram;   /* unless is_ack */
+  mbus_time sent;           /* when the request's last bit left */
+  mbus_time delay;          /* from then to the answer's first bit */
+  bool may_be_late;         /* it came while another answer was overdue */
+  bool followed_own_answer; /* the request came soon after the meter's last
+                               answer */
+  /* Why a telegram was passed over, if one was, and who sent that telegram. */
+  mbus_doubt passed_over;
+  mbus_label wrong_sender;
 } mbus_reply;
+
+/* For those who keep 0 for a delay that is not known. */
+static inline mbus_time mbus_reply_known_delay(const mbus_reply *reply) {
+  return reply->delay + 1;
+}
 
 /* Opens the line if need be, and once more if it turns out to be closed. */
 mbus_outcome mbus_exchange(mbus_link *link, const mbus_query *query,
                            mbus_reply *reply);
-
-/* Whether a telegram cannot be from the meter at that address. */
-bool mbus_contradicts(const mbus_target *target, const mbus_telegram *telegram);
 
 #endif

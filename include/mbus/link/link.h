@@ -3,54 +3,32 @@
 #ifndef MBUS_LINK_LINK_H
 #define MBUS_LINK_LINK_H
 
+#include "mbus/link/doubt.h"
+#include "mbus/link/fcb_moves.h"
 #include "mbus/link/other_master.h"
 #include "mbus/link/outcome.h"
+#include "mbus/link/pacing.h"
+#include "mbus/link/selected.h"
 #include "mbus/link/timing.h"
 #include "mbus/link/trace.h"
-
-/* Some converters add a byte or two to each telegram. */
-enum { MBUS_HARMLESS_JUNK = 2 };
+#include "mbus/link/unasked.h"
 
 typedef struct {
+  /* Only link/link.c changes these. */
   mbus_line *line;
-  mbus_trace trace;
-
   bool is_open;
   unsigned long opens;
   uint64_t bytes_heard;
   mbus_time last_heard;
-  const void *last_speaker;
 
-  unsigned long extra_answers; /* whole or damaged; maybe a second meter's */
-  unsigned long texts;         /* such as a gateway's heartbeat */
+  /* Each of these is changed only through its own module. */
+  mbus_trace trace;
+  mbus_unasked unasked;
   mbus_other_master other_master;
-  /* An E5 straight after an answer is a converter's junk byte, unless a slow
-   * meter's acknowledgement is still due. */
-  mbus_time junk_until, acks_due_until;
-  mbus_receiver unasked; /* takes the bytes between exchanges */
-  unsigned printable;    /* the last so many bytes */
-
-  bool has_late_answers; /* a whole telegram has come unasked */
-  /* Until then, the answer to a request that timed out may still come. */
-  mbus_time answer_overdue_until;
-  /* A late E5 misleads only other meters' exchanges. */
-  mbus_time ack_overdue_until;
-  const void *ack_overdue_from;
-
-  /* A meter that is deaf after its answer must hear the next select, or it
-   * stays selected, and answers along with the next meter. */
-  mbus_time deselect_pause;        /* that the last speaker is known to need */
-  mbus_time deselect_slowly_until; /* after a sign of that */
-
-  mbus_time awake_until;  /* of a meter that needs a wake-up */
-  unsigned shared_resets; /* that may have reached any meter */
-
-  /* If such an E5 passes for that of a select that nobody heard, the request
-   * after it goes to the meter that was selected before. */
-  uint32_t selected_id; /* as its last telegram told */
-  bool select_may_be_unheard;
-  bool has_misdirected; /* until the link's user clears it */
-  uint32_t misdirected_id;
+  mbus_overdue overdue;
+  mbus_pacing pacing;
+  mbus_selected selected;
+  mbus_fcb_moves fcb_moves;
 } mbus_link;
 
 static inline mbus_time mbus_link_now(const mbus_link *link) {
@@ -63,18 +41,10 @@ void mbus_link_close(mbus_link *link);
 /* Discards what comes until `until`, and then until the line is quiet. */
 mbus_outcome mbus_link_wait(mbus_link *link, unsigned baud, mbus_time until);
 
-/* After a wait so long that no answer is to be expected any more. */
-static inline void mbus_link_forget_overdue(mbus_link *link) {
-  link->answer_overdue_until = link->ack_overdue_until = 0;
-}
-
-/* Until when an answer of either kind may still come. */
-static inline mbus_time mbus_link_overdue_until(const mbus_link *link) {
-  return mbus_later(link->answer_overdue_until, link->ack_overdue_until);
-}
-
 /* Another user of the line has had it, and answers to them may still come. */
 void mbus_link_take_over(mbus_link *link, mbus_time overdue_until);
+
+void mbus_link_trace_doubt(mbus_link *link, mbus_doubt doubt);
 
 /* What to say of another master on the line, or NULL if there is none. */
 const char *mbus_link_other_master(const mbus_link *link);

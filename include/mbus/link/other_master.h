@@ -7,7 +7,7 @@
 typedef struct {
   uint32_t own[8]; /* hashes of our last requests, whose echo may be late */
   unsigned long sent;
-  unsigned requests; /* that were not ours, in the present spell */
+  unsigned requests; /* that were not ours, since it was last gone */
   bool pushes_dlms;
   mbus_time last_heard;
 } mbus_other_master;

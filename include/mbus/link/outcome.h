@@ -8,14 +8,16 @@ typedef enum {
   MBUS_OK,
   MBUS_SILENT,
   MBUS_GARBLED,
-  MBUS_NOISE,     /* endless, or another master's */
-  MBUS_LINE_DOWN, /* line->error says why */
+  MBUS_NOT_TRUSTED, /* no answer was; the transaction says why */
+  MBUS_NOISE,       /* endless, or another master's */
+  MBUS_LINE_DOWN,   /* line->error says why */
   MBUS_STOPPED,
 } mbus_outcome;
 
 /* The line works, but the meter's answer did not come through. */
 static inline bool mbus_outcome_is_retryable(mbus_outcome outcome) {
-  return outcome == MBUS_SILENT || outcome == MBUS_GARBLED;
+  return outcome == MBUS_SILENT || outcome == MBUS_GARBLED ||
+         outcome == MBUS_NOT_TRUSTED;
 }
 
 /* Asking again does not help. */

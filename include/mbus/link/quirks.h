@@ -1,5 +1,5 @@
 /* What is learnt of a meter's link layer. It starts as zero, and only the
- * functions here change it. None of it can make an old answer pass for new. */
+ * functions here change it. */
 #ifndef MBUS_LINK_QUIRKS_H
 #define MBUS_LINK_QUIRKS_H
 
@@ -13,7 +13,7 @@ typedef enum { MBUS_OF_ACK, MBUS_OF_DATA, MBUS_ANSWER_KINDS } mbus_answer_kind;
 
 typedef struct {
   mbus_time delays[MBUS_ANSWER_KINDS];      /* to allow for; 0 if not known */
-  mbus_time last_delays[MBUS_ANSWER_KINDS]; /* as measured */
+  mbus_time last_delays[MBUS_ANSWER_KINDS]; /* as measured; 0 if not known */
   size_t shortest_answer;                   /* in bytes; 0 if not known */
 
   unsigned pause_step; /* see link/timing.h */
@@ -34,7 +34,7 @@ typedef struct {
 } mbus_quirks;
 
 typedef enum {
-  MBUS_RESET_ACKNOWLEDGED,
+  MBUS_RESET_ANSWERED,
   MBUS_RESET_IGNORED, /* by a meter that then answered */
   MBUS_TOGGLE_GAVE_SAME,
   MBUS_TOGGLE_GAVE_NEWS, /* which the answer after a select did not have */

@@ -5,12 +5,6 @@
 
 #include "mbus/link/transaction.h"
 
-typedef enum {
-  MBUS_NOT_RESET,
-  MBUS_RESET_SENT, /* but it may not have reached the meter's FCB */
-  MBUS_RESET_CONFIRMED,
-} mbus_reset;
-
 /* Selects the meter, if it has a secondary address. */
 mbus_outcome mbus_select(mbus_transaction *transaction);
 

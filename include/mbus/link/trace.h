@@ -4,6 +4,7 @@
 #define MBUS_LINK_TRACE_H
 
 #include "mbus/protocol/receiver.h"
+#include "mbus/protocol/text.h"
 
 typedef struct {
   void (*write)(void *context, const char *text);
@@ -18,5 +19,9 @@ typedef struct {
 void mbus_trace_add(mbus_trace *trace, const char *direction,
                     mbus_character character);
 void mbus_trace_end_row(mbus_trace *trace);
+
+/* A row of words. */
+void mbus_trace_say(mbus_trace *trace, const char *format, ...)
+    MBUS_PRINTF(2, 3);
 
 #endif

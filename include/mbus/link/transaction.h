@@ -3,11 +3,11 @@
 #ifndef MBUS_LINK_TRANSACTION_H
 #define MBUS_LINK_TRANSACTION_H
 
-#include "mbus/link/meter_link.h"
+#include "mbus/link/slave.h"
 
 typedef struct {
   mbus_link *link;
-  mbus_meter_link *meter;
+  mbus_slave *slave;
   /* What the bus can spend on a meter that may be dead: */
   unsigned retries;       /* until it has answered anything */
   mbus_time long_timeout; /* for one wait longer than it usually needs */
@@ -16,9 +16,11 @@ typedef struct {
   bool has_answered;
   bool long_timeout_spent;
   bool last_fcb; /* of its last request for data, which the next one toggles */
-  mbus_time missed[MBUS_ANSWER_KINDS]; /* the first unanswered request */
-  mbus_time
-      data_overdue_until; /* after the last request for data that failed */
+  /* When the first request that is still unanswered was sent, or 0. */
+  mbus_time unanswered_since[MBUS_ANSWER_KINDS];
+  /* After the last request for data that failed. */
+  mbus_time data_overdue_until;
+  mbus_doubt doubt; /* the last reason for not trusting an answer */
   mbus_label wrong_sender;
   mbus_reply reply;
 } mbus_transaction;
@@ -33,8 +35,7 @@ typedef struct {
 } mbus_request;
 
 /* With all the retries and the longest timeout. */
-mbus_transaction mbus_transaction_begin(mbus_link *link,
-                                        mbus_meter_link *meter);
+mbus_transaction mbus_transaction_begin(mbus_link *link, mbus_slave *slave);
 
 /* How often a frame may be repeated now. */
 unsigned mbus_transaction_retries(const mbus_transaction *transaction);
@@ -43,7 +44,8 @@ unsigned mbus_transaction_retries(const mbus_transaction *transaction);
  * was taken last is not the one that it would repeat. */
 static inline bool
 mbus_may_be_out_of_order(const mbus_transaction *transaction) {
-  return transaction->data_overdue_until && transaction->link->has_late_answers;
+  return transaction->data_overdue_until &&
+         transaction->link->unasked.has_late_answers;
 }
 
 /* These leave the answer in `reply`. */
@@ -52,11 +54,22 @@ mbus_outcome mbus_ask_once(mbus_transaction *transaction,
 mbus_outcome mbus_ask(mbus_transaction *transaction,
                       const mbus_request *request);
 
+/* Keeps and traces the reason for not trusting the last answer. */
+void mbus_transaction_note_doubt(mbus_transaction *transaction,
+                                 mbus_doubt doubt);
+
+/* The same, and the meter's next readout begins with a reset. */
+void mbus_transaction_start_over(mbus_transaction *transaction,
+                                 mbus_doubt doubt);
+
+/* Discards what comes until no earlier request can be answered any more. */
+mbus_outcome mbus_wait_out_overdue(mbus_transaction *transaction);
+
 /* What went wrong and what to try. */
 void mbus_transaction_explain(const mbus_transaction *transaction,
                               mbus_outcome outcome, char *out, size_t size);
 
 /* What finding the meter silent once costs, without a long timeout. */
-mbus_time mbus_silence_cost(const mbus_meter_link *meter);
+mbus_time mbus_silence_cost(const mbus_slave *slave);
 
 #endif

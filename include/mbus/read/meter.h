@@ -48,17 +48,15 @@ typedef struct {
   mbus_archive_copy archive;
   mbus_extra_history extras;
   mbus_detection detection;
-  bool has_counter;
-  uint32_t counter;           /* of its last message, in mode 7 */
-  bool has_counter_gone_back; /* and not yet forward again */
-  size_t duplicates;          /* see mbus_readout_withhold_shifted */
+  mbus_last_message message;
+  size_t duplicates; /* see mbus_readout_withhold_shifted */
 } mbus_history;
 
-/* Starts with `options` and `link.options` set, and the rest zero. */
+/* Starts with `options` and `slave.options` set, and the rest zero. */
 typedef struct {
   mbus_read_options options;
-  mbus_meter_link link;
-  mbus_last_answer last;
+  mbus_slave slave;
+  mbus_verified verified;
   mbus_history history;
 } mbus_meter;
 

@@ -5,7 +5,7 @@
 
 #include "mbus/read/meter.h"
 
-/* `transaction` is one of meter->link. With OK, `result` holds the readout
+/* `transaction` is one of meter->slave. With OK, `result` holds the readout
  * until `result` or `meter` is used again. */
 mbus_outcome mbus_read_meter(mbus_meter *meter, mbus_transaction *transaction,
                              mbus_result *result);
