@@ -3,6 +3,9 @@
 /* ista and Sontex meters need this long after an application reset. */
 #define APPLICATION_RESET_PAUSE (500 * MBUS_MS)
 
+/* How long a meter is taken to be shared with a master that we do not hear. */
+#define SHARED_FOR MBUS_DAY
+
 static bool toggled_fcb(const mbus_slave *slave) {
   return slave->fcb != MBUS_LAST_FCB_SET;
 }
@@ -21,11 +24,26 @@ static bool needs_reset(const mbus_slave *slave) {
          slave->options.application_reset.size;
 }
 
+/* A master that we do not hear leaves no sign if it asks between each two of
+ * our reads. Only a reset then keeps its answer from being repeated to us. */
+static bool wants_precaution(const mbus_transaction *transaction,
+                             mbus_fcb fcb) {
+  const mbus_slave *slave = transaction->slave;
+  bool is_cheap = !mbus_slave_is_secondary(slave) &&
+                  slave->quirks.acknowledges_reset == MBUS_DOES &&
+                  mbus_quirks_has_one_page(&slave->quirks);
+  return fcb == MBUS_FCB_TOGGLE &&
+         (mbus_link_now(transaction->link) < slave->shared_until ||
+          (transaction->prefers_reset && is_cheap));
+}
+
 static void note_data(mbus_transaction *transaction, bool fcb) {
   transaction->slave->fcb = fcb ? MBUS_LAST_FCB_SET : MBUS_LAST_FCB_CLEAR;
   transaction->last_fcb = fcb;
-  transaction->slave->fcb_moves =
-      mbus_fcb_moves_count(&transaction->link->fcb_moves);
+  transaction->slave->last_access_number =
+      transaction->reply.telegram.header.access_number;
+  transaction->slave->resets_of_all =
+      transaction->link->fcb_moves.resets_of_all;
   transaction->slave->last_digest =
       mbus_telegram_digest(&transaction->reply.telegram);
 }
@@ -63,9 +81,10 @@ static mbus_request readout_request(const mbus_slave *slave, bool fcb) {
 typedef struct {
   mbus_transaction *transaction;
   mbus_fcb choice;
+  mbus_fcb_state before;
   bool fcb;
   mbus_reset reset;
-  bool reset_ack_may_be_late;
+  bool reset_ack_may_be_late, was_reset_at_own_address;
 } first_request;
 
 static mbus_outcome ask_for_first(first_request *work, bool is_last_attempt) {
@@ -85,15 +104,29 @@ static mbus_outcome ask_for_first(first_request *work, bool is_last_attempt) {
   return mbus_ask(transaction, &request);
 }
 
+/* Nothing but the reset keeps a meter from repeating itself if it cannot be
+ * asked twice: if it rations its readouts, or sends a chain. */
+static bool needs_reset_at_own_address(const mbus_slave *slave,
+                                       mbus_fcb_state before) {
+  const mbus_quirks *quirks = &slave->quirks;
+  return mbus_slave_is_secondary(slave) &&
+         (quirks->answers_twice == MBUS_DOES_NOT ||
+          quirks->needs_reset_at_own_address ||
+          (quirks->sends_chain && before == MBUS_FCB_UNKNOWN));
+}
+
+static mbus_outcome reset_at_own_address(first_request *work) {
+  work->was_reset_at_own_address = true;
+  return mbus_reset_at_own_address(work->transaction);
+}
+
 static mbus_outcome reset_meter(first_request *work, unsigned attempts_used) {
   const mbus_slave *slave = work->transaction->slave;
   mbus_outcome outcome =
       mbus_reset_link(work->transaction, attempts_used, &work->reset);
   work->reset_ack_may_be_late = work->transaction->reply.may_be_late;
-  /* Nothing but the reset keeps such a meter from repeating itself. */
-  if (outcome == MBUS_OK && mbus_slave_is_secondary(slave) &&
-      slave->quirks.answers_twice == MBUS_DOES_NOT)
-    outcome = mbus_reset_at_own_address(work->transaction);
+  if (outcome == MBUS_OK && needs_reset_at_own_address(slave, work->before))
+    outcome = reset_at_own_address(work);
   work->fcb = true;
   return outcome == MBUS_OK ? reset_application(work->transaction) : outcome;
 }
@@ -106,7 +139,7 @@ static mbus_outcome reset_silent_meter(first_request *work,
   if (!mbus_slave_is_secondary(work->transaction->slave))
     return MBUS_OK;
   work->fcb = true;
-  mbus_outcome outcome = mbus_reset_at_own_address(work->transaction);
+  mbus_outcome outcome = reset_at_own_address(work);
   return outcome == MBUS_OK ? reset_application(work->transaction) : outcome;
 }
 
@@ -130,7 +163,11 @@ static mbus_outcome retry_first(first_request *work) {
     if (attempt >= last || !mbus_outcome_is_retryable(outcome))
       return outcome;
     transaction->slave->counters.retries++;
-    if (outcome == MBUS_GARBLED &&
+    bool has_lost_selection =
+        transaction->link->selected.is_foreign ||
+        mbus_is_foreign_selection(transaction->reply.passed_over);
+    if ((outcome == MBUS_GARBLED ||
+         (has_lost_selection && mbus_slave_is_secondary(transaction->slave))) &&
         (outcome = select_again(transaction)) != MBUS_OK)
       return outcome;
     if (outcome != MBUS_SILENT || attempt + 1 < last)
@@ -146,16 +183,48 @@ static mbus_outcome retry_first(first_request *work) {
   }
 }
 
+static bool has_heard_others(const mbus_transaction *transaction) {
+  return transaction->slave->foreign_frames !=
+         transaction->link->fcb_moves.foreign_frames;
+}
+
+/* Some of another master's frames are lost to us, in a collision or in a full
+ * buffer. So no FCB is known while that master is about. */
+static bool may_have_been_moved(const mbus_transaction *transaction) {
+  const mbus_link *link = transaction->link;
+  return transaction->slave->resets_of_all != link->fcb_moves.resets_of_all ||
+         has_heard_others(transaction) || mbus_link_hears_other_master(link);
+}
+
+/* By secondary address, some meters count a select, and some start anew at it.
+ */
+static bool skips_accesses(const mbus_transaction *transaction,
+                           const mbus_slave *before) {
+  const mbus_slave *slave = transaction->slave;
+  unsigned long requests =
+      1 + slave->counters.retries - before->counters.retries;
+  uint8_t step =
+      (uint8_t)(slave->last_access_number - before->last_access_number);
+  return !mbus_slave_is_secondary(slave) &&
+         !slave->quirks.has_erratic_access_number && step > requests;
+}
+
 mbus_outcome mbus_request_first(mbus_transaction *transaction, mbus_fcb fcb,
                                 mbus_request_facts *facts) {
   mbus_slave *slave = transaction->slave;
-  if (slave->fcb_moves != mbus_fcb_moves_count(&transaction->link->fcb_moves))
+  mbus_link *link = transaction->link;
+  mbus_outcome outcome = mbus_link_catch_up(link, slave->options.baud);
+  slave->counters.bad_frames += outcome == MBUS_NOISE;
+  if (outcome != MBUS_OK)
+    return outcome;
+  if (may_have_been_moved(transaction))
     mbus_slave_forget_fcb(slave);
+  slave->foreign_frames = link->fcb_moves.foreign_frames;
   const mbus_slave before = *slave;
-  first_request work = {transaction, fcb, .fcb = first_fcb(slave)};
+  bool resets = needs_reset(slave) || wants_precaution(transaction, fcb);
+  first_request work = {transaction, fcb, before.fcb, .fcb = first_fcb(slave)};
   mbus_slave_forget_fcb(slave);
-  mbus_outcome outcome =
-      needs_reset(&before) ? reset_meter(&work, 0) : mbus_select(transaction);
+  outcome = resets ? reset_meter(&work, 0) : mbus_select(transaction);
   if (outcome != MBUS_OK)
     return outcome;
 
@@ -164,12 +233,18 @@ mbus_outcome mbus_request_first(mbus_transaction *transaction, mbus_fcb fcb,
     mbus_quirks_note(&slave->quirks, MBUS_READOUT_REFUSED);
   if (outcome != MBUS_OK)
     return outcome;
-  if (needs_reset(&before) && work.reset == MBUS_NOT_RESET)
+  if (resets && work.reset == MBUS_NOT_RESET)
     mbus_quirks_note(&slave->quirks, MBUS_RESET_IGNORED);
   note_data(transaction, work.fcb);
-  *facts =
-      (mbus_request_facts){before.fcb, work.reset, work.reset_ack_may_be_late,
-                           work.fcb, slave->last_digest != before.last_digest};
+  *facts = (mbus_request_facts){
+      .before = before.fcb,
+      .reset = work.reset,
+      .reset_ack_may_be_late = work.reset_ack_may_be_late,
+      .was_reset_at_own_address = work.was_reset_at_own_address,
+      .fcb = work.fcb,
+      .has_other_records = slave->last_digest != before.last_digest,
+      .others_asked = has_heard_others(transaction),
+      .skips_accesses = skips_accesses(transaction, &before)};
   return MBUS_OK;
 }
 
@@ -198,6 +273,8 @@ static mbus_outcome note_refusal(mbus_transaction *transaction,
   mbus_slave_forget_fcb(slave);
   mbus_quirks_note(&slave->quirks, MBUS_TOGGLE_REFUSED);
   transaction->reply = *first;
+  if (facts->of_first == MBUS_ACCESS_NUMBER_SKIPS)
+    slave->shared_until = mbus_link_now(transaction->link) + SHARED_FOR;
   facts->result = MBUS_SECOND_REFUSED;
   facts->never_answers_twice = slave->quirks.answers_twice == MBUS_DOES_NOT;
   return MBUS_OK;
@@ -211,6 +288,21 @@ static mbus_outcome wait_out_late_answers(mbus_transaction *transaction,
   facts->result = MBUS_SECOND_NOT_ASKED;
   return mbus_link_wait(transaction->link, transaction->slave->options.baud,
                         until);
+}
+
+/* If the meter has just counted our request, the numbers that it skipped before
+ * were someone else's requests. Otherwise it counts something else. */
+static void note_skipped_accesses(mbus_transaction *transaction,
+                                  const mbus_header *first) {
+  mbus_slave *slave = transaction->slave;
+  mbus_link *link = transaction->link;
+  if (slave->last_access_number != (uint8_t)(first->access_number + 1)) {
+    mbus_quirks_note(&slave->quirks, MBUS_ACCESS_NUMBER_ERRATIC);
+    return;
+  }
+  mbus_other_master_note_inferred(&link->other_master, mbus_link_now(link));
+  if (mbus_link_other_master(link))
+    slave->shared_until = mbus_link_now(link) + SHARED_FOR;
 }
 
 mbus_outcome mbus_request_again(mbus_transaction *transaction,
@@ -231,7 +323,11 @@ mbus_outcome mbus_request_again(mbus_transaction *transaction,
   mbus_outcome outcome = reset_application(transaction);
   if (outcome != MBUS_OK)
     return outcome;
+  unsigned long retries = slave->counters.retries;
   outcome = ask_toggled(transaction, &request);
+  if (outcome != MBUS_OK &&
+      mbus_is_foreign_selection(transaction->reply.passed_over))
+    return MBUS_NOT_TRUSTED;
   bool is_refused = outcome == MBUS_SILENT ||
                     (outcome == MBUS_OK && is_error_report(second) &&
                      !is_error_report(&first.telegram));
@@ -240,7 +336,11 @@ mbus_outcome mbus_request_again(mbus_transaction *transaction,
   if (outcome != MBUS_OK)
     return outcome;
 
+  if (facts->of_first == MBUS_ACCESS_NUMBER_SKIPS &&
+      slave->counters.retries == retries)
+    note_skipped_accesses(transaction, &first.telegram.header);
   facts->result = MBUS_SECOND_GIVEN;
+  facts->others_asked = has_heard_others(transaction);
   facts->has_same_shape =
       mbus_telegram_shape(second) == mbus_telegram_shape(&first.telegram);
   bool is_news = facts->has_same_shape &&
@@ -289,6 +389,7 @@ mbus_outcome mbus_send_command(mbus_transaction *transaction,
       slave->fcb == MBUS_FCB_UNKNOWN && !mbus_slave_is_secondary(slave);
   mbus_reset reset;
   mbus_slave_forget_fcb(slave);
+  mbus_transaction_stop_timing(transaction);
   mbus_outcome outcome = is_reset_first
                              ? mbus_reset_link(transaction, 0, &reset)
                              : mbus_select(transaction);

@@ -1,12 +1,24 @@
 #include "mbus/link/doubt.h"
 
 #define SET_TIMEOUT "if a meter or a gateway on this bus is slow, set Timeout"
+#define STOP_OTHER "M-Bus allows one master, so stop or disconnect the other"
 #define SEND_TRACE "\"mbusctl read BUS METER --trace\" shows its answers"
 
 static const mbus_doubt_texts texts[MBUS_DOUBT_COUNT] = {
     [MBUS_TRUSTED] = {"trusted", "", ""},
     [MBUS_OTHER_SENDER] = {"other sender", "another meter answers in its place",
                            "try \"mbusctl scan\""},
+    [MBUS_OTHER_SELECTED] =
+        {"other master's select",
+         "another master selects a meter between our select and our request, "
+         "and the answer does not say who sent it",
+         STOP_OTHER},
+    [MBUS_OTHER_ADDRESS] =
+        {"other primary address",
+         "the answer has another primary address than this meter always had, "
+         "so another master may have selected another meter",
+         "stop the other master; if the meter has been given a new address, "
+         "restart collectd"},
     [MBUS_NOT_OF_THIS_READOUT] = {"not of this readout",
                                   "a telegram may be from another meter than "
                                   "the telegram before it",
@@ -40,6 +52,14 @@ static const mbus_doubt_texts texts[MBUS_DOUBT_COUNT] = {
          "its answer may be a repeat of an earlier one, and "
          "it gives no second",
          "if it rations its readouts, set a longer Interval"},
+    [MBUS_OTHERS_ASKED] = {"other master's request",
+                           "another master has been heard, so its answer may "
+                           "be a repeat of the answer to that master",
+                           STOP_OTHER},
+    [MBUS_ACCESS_NUMBER_SKIPS] = {"access number skips",
+                                  "its access number shows that another master "
+                                  "has asked it, so its answer may be a repeat",
+                                  STOP_OTHER},
     [MBUS_RESET_UNCONFIRMED] = {"reset unconfirmed",
                                 "its answer may be a repeat of an earlier one, "
                                 "since the link reset before it may have been "
@@ -62,6 +82,14 @@ static const mbus_doubt_texts texts[MBUS_DOUBT_COUNT] = {
                               "no link reset has reached it, so its chain may "
                               "begin in the middle",
                               "set \"ApplicationReset true\""},
+    [MBUS_CHAIN_SHARED] = {"chain shared",
+                           "another master has been heard since the reset, so "
+                           "its chain may have moved on",
+                           STOP_OTHER},
+    [MBUS_CHAIN_NOT_REWOUND] = {"chain not rewound",
+                                "its chain begins with another telegram each "
+                                "time, since a link reset does not rewind it",
+                                "set \"ApplicationReset true\""},
     [MBUS_MAY_BE_LATE_COPY] = {"may be a late copy",
                                "a telegram of its chain may be a late copy of "
                                "an earlier one",

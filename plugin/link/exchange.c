@@ -31,7 +31,8 @@ static bool take_data(const reception *in, const mbus_frame *frame) {
   mbus_doubt doubt = mbus_judge_arrival(
       telegram,
       &(mbus_arrival_facts){sender, in->query->continues,
-                            mbus_link_now(link) < link->overdue.answer_until});
+                            mbus_link_now(link) < link->overdue.answer_until,
+                            link->selected.is_foreign, in->query->own_address});
   if (!doubt)
     return true;
 
@@ -182,8 +183,14 @@ static void note_outcome(mbus_link *link, const mbus_query *query,
   reply->may_be_late =
       mbus_overdue_note_request(&link->overdue, query->addressee, reply->sent);
   if (outcome != MBUS_OK && query->request.address != MBUS_ADDRESS_ALL)
-    mbus_overdue_note_failure(&link->overdue, query->addressee,
-                              query->expect & MBUS_EXPECT_DATA, now);
+    mbus_overdue_note_unanswered(&link->overdue, query->addressee,
+                                 query->expect & MBUS_EXPECT_DATA, now);
+  if (outcome == MBUS_OK && !reply->may_be_late)
+    mbus_other_master_forget_echoes(&link->other_master);
+  if (outcome == MBUS_OK && mbus_request_is_select(&query->request))
+    mbus_overdue_note_select_ack(&link->overdue, reply->delay);
+  if (outcome == MBUS_OK && !reply->is_ack)
+    mbus_unasked_note_own(&link->unasked, &reply->telegram);
   if (outcome == MBUS_GARBLED)
     mbus_unasked_note_damage(&link->unasked);
   note_selection(&link->selected, &query->request, outcome, reply);

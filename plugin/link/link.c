@@ -1,5 +1,7 @@
 #include "mbus/link/link.h"
 
+#include "mbus/protocol/request.h"
+
 /* A flood is not read faster than any wire could carry it. */
 #define FLOOD_PAUSE (10 * MBUS_MS)
 
@@ -23,13 +25,14 @@ mbus_outcome mbus_link_open(mbus_link *link) {
 void mbus_link_close(mbus_link *link) {
   if (link->is_open)
     link->line->close(link->line);
-  link->is_open = false;
+  link->is_open = link->has_sent = false;
 }
 
 mbus_outcome mbus_link_wake(mbus_link *link, unsigned baud,
                             const mbus_wake_up *wake_up) {
-  mbus_trace_say(&link->trace, "waking up for %.1f s",
-                 mbus_seconds(mbus_wake_up_time(wake_up, baud, MBUS_BITS_8N1)));
+  mbus_trace_say(
+      &link->trace, "waking up for %.1f s",
+      mbus_seconds(mbus_wake_up_time(wake_up, baud, MBUS_BITS_WITHOUT_PARITY)));
   return outcome_of(link, link->line->wake(link->line, baud, wake_up));
 }
 
@@ -41,7 +44,10 @@ mbus_outcome mbus_link_send(mbus_link *link, unsigned baud,
       outcome_of(link, link->line->send(link->line, baud, bytes, *size));
   if (outcome != MBUS_OK)
     return outcome;
+  link->has_sent = true;
   mbus_other_master_note_sent(&link->other_master, request);
+  if (mbus_request_is_select(request))
+    mbus_selected_note_sender(&link->selected, false);
   for (size_t i = 0; i < *size; i++)
     mbus_trace_add(&link->trace, "sent", bytes[i]);
   return outcome;
@@ -61,11 +67,26 @@ mbus_outcome mbus_link_receive(mbus_link *link,
   return MBUS_OK;
 }
 
+static void note_request(mbus_link *link, const mbus_frame *request) {
+  if (!mbus_other_master_note_request(&link->other_master, request,
+                                      link->last_heard))
+    return;
+  mbus_fcb_moves_note_foreign(&link->fcb_moves);
+  if (mbus_request_is_select(request))
+    mbus_selected_note_sender(&link->selected, true);
+}
+
 void mbus_link_note_frame(mbus_link *link, const mbus_frame *frame) {
-  if (mbus_frame_is_request(frame))
-    mbus_other_master_note_heard(&link->other_master, frame, link->last_heard);
-  else
-    mbus_unasked_note_answer(&link->unasked, frame, link->last_heard);
+  if (mbus_frame_is_request(frame)) {
+    note_request(link, frame);
+    return;
+  }
+  mbus_unasked_note_answer(&link->unasked, frame, link->last_heard);
+  if (mbus_frame_is_data(frame) &&
+      !mbus_overdue_take_telegram(&link->overdue)) {
+    mbus_unasked_note_foreign(&link->unasked, frame);
+    mbus_fcb_moves_note_foreign(&link->fcb_moves);
+  }
 }
 
 void mbus_link_discard(mbus_link *link, mbus_character character) {
@@ -120,6 +141,18 @@ mbus_outcome mbus_link_wait(mbus_link *link, unsigned baud, mbus_time until) {
   return outcome;
 }
 
+/* During a read or a search, such an answer may be a second meter's. */
+mbus_outcome mbus_link_catch_up(mbus_link *link, unsigned baud) {
+  if (!link->has_sent)
+    return MBUS_OK;
+  unsigned before = link->unasked.foreign_answers;
+  mbus_outcome outcome = mbus_link_wait(link, baud, 0);
+  mbus_other_master_note_answers(&link->other_master,
+                                 link->unasked.foreign_answers - before,
+                                 mbus_link_now(link));
+  return outcome;
+}
+
 void mbus_link_take_over(mbus_link *link, mbus_time overdue_until) {
   mbus_overdue_extend(&link->overdue, overdue_until);
   mbus_pacing_forget_last(&link->pacing);
@@ -135,12 +168,16 @@ const char *mbus_link_other_master(const mbus_link *link) {
   return mbus_other_master_message(&link->other_master, mbus_link_now(link));
 }
 
+bool mbus_link_hears_other_master(const mbus_link *link) {
+  return mbus_other_master_is_heard(&link->other_master, mbus_link_now(link));
+}
+
 void mbus_link_explain(const mbus_link *link, mbus_outcome outcome, char *out,
                        size_t size) {
   const char *text = link->line->error;
   if (outcome == MBUS_STOPPED)
     text = "interrupted";
-  else if (outcome == MBUS_NOISE && mbus_link_other_master(link))
+  else if (outcome == MBUS_NOISE && mbus_link_hears_other_master(link))
     text = mbus_link_other_master(link);
   else if (outcome == MBUS_NOISE)
     text = "endless noise: the line is at fault, not a meter; check the wiring "

@@ -13,6 +13,9 @@ enum {
 /* A longer delay counts at once, and fades over about so many answers. */
 enum { DELAY_MEMORY = 8 };
 
+/* Two answers in a row have different FCBs. */
+enum { ANSWERS_FOR_ONE_PAGE = 2 };
+
 /* One refused readout may be a lost frame. */
 enum { REFUSALS_FOR_RATIONING = 2 };
 
@@ -39,7 +42,18 @@ void mbus_quirks_note(mbus_quirks *quirks, mbus_observation observation) {
   case MBUS_REQUEST_ONLY_ACKNOWLEDGED:
     quirks->only_acknowledges_request = true;
     break;
+  case MBUS_CHAIN_MAY_HAVE_REPEATED:
+    quirks->needs_reset_at_own_address = true;
+    break;
+  case MBUS_ACCESS_NUMBER_ERRATIC:
+    quirks->has_erratic_access_number = true;
+    break;
+  case MBUS_SETTINGS_WRITTEN:
+    quirks->has_own_address = quirks->has_identity = false;
+    break;
   case MBUS_METER_REPLACED:
+    quirks->needs_reset_at_own_address = quirks->has_erratic_access_number =
+        false;
     quirks->sends_chain = quirks->keeps_fcb_when_selected = false;
     quirks->answers_twice = MBUS_UNTRIED;
     break;
@@ -85,6 +99,11 @@ void mbus_quirks_note_answer(mbus_quirks *quirks, mbus_answer_kind kind,
     quirks->has_identity = true;
     quirks->identity = reply->telegram.header.identity;
   }
+  uint32_t shape = mbus_telegram_shape(&reply->telegram);
+  if (shape != quirks->shape)
+    quirks->like_answers = 0;
+  quirks->shape = shape;
+  quirks->like_answers += quirks->like_answers < ANSWERS_FOR_ONE_PAGE;
   quirks->sends_chain |= reply->telegram.more_follows;
   quirks->readouts_refused = 0;
 }
@@ -104,6 +123,10 @@ mbus_time mbus_quirks_timeout(const mbus_quirks *quirks,
       mbus_later(quirks->delays[kind], quirks->delays[MBUS_OF_ACK]);
   return mbus_later(mbus_answer_window(options->baud), delay * 3 / 2) +
          MBUS_ADAPTER_DELAY;
+}
+
+bool mbus_quirks_has_one_page(const mbus_quirks *quirks) {
+  return quirks->like_answers >= ANSWERS_FOR_ONE_PAGE;
 }
 
 bool mbus_quirks_is_rationing(const mbus_quirks *quirks) {

@@ -2,7 +2,8 @@
 
 /* A reset by secondary address has its own number of attempts, whatever Retries
  * says: silence may only mean that the meter acknowledges no SND_NKE, and a
- * reset that is lost leaves an old answer in the meter. */
+ * reset that is lost leaves an old answer in the meter. A reset that may go
+ * unanswered is sent twice, so that one lost frame does no harm. */
 enum { RESET_ATTEMPTS = 4, UNANSWERED_RESETS = 2 };
 
 mbus_outcome mbus_select(mbus_transaction *transaction) {
@@ -20,12 +21,17 @@ static mbus_outcome reset_primary(mbus_transaction *transaction,
   bool never_acknowledges = slave->quirks.acknowledges_reset == MBUS_DOES_NOT;
   mbus_request request = {mbus_request_reset(slave->options.target.address),
                           .expect = MBUS_EXPECT_ACK};
+  bool relies_on_reset =
+      slave->quirks.sends_chain || slave->quirks.answers_twice == MBUS_DOES_NOT;
+  unsigned unanswered = relies_on_reset ? UNANSWERED_RESETS : 1;
   mbus_outcome outcome;
   for (;; attempt++) {
     bool is_last = attempt >= mbus_transaction_retries(transaction);
     outcome = mbus_ask_once(transaction, &request, is_last);
-    if (is_last || !mbus_outcome_is_retryable(outcome) ||
-        (outcome == MBUS_SILENT && never_acknowledges))
+    bool is_as_usual = outcome == MBUS_SILENT && never_acknowledges;
+    if (is_as_usual && --unanswered)
+      continue;
+    if (is_last || is_as_usual || !mbus_outcome_is_retryable(outcome))
       break;
     slave->counters.retries++;
   }
@@ -42,21 +48,59 @@ static mbus_outcome reset_primary(mbus_transaction *transaction,
   return outcome == MBUS_SILENT && goes_on ? MBUS_OK : outcome;
 }
 
-/* Any number of meters may acknowledge, so none is waited for. */
-static mbus_outcome reset_all_at(mbus_transaction *transaction,
-                                 uint8_t address) {
-  unsigned baud = transaction->slave->options.baud;
-  mbus_query query = {.request = mbus_request_reset(address),
+static mbus_query reset_query(uint8_t address, unsigned baud) {
+  return (mbus_query){.request = mbus_request_reset(address),
                       .baud = baud,
                       .timeout = mbus_answer_window(baud) + MBUS_ADAPTER_DELAY,
                       .pause = mbus_pause_at_step(1, baud)};
-  mbus_link *link = transaction->link;
-  if (address == MBUS_ADDRESS_ALL)
-    query.timeout = query.pause;
-  mbus_outcome outcome = mbus_exchange(link, &query, &transaction->reply);
-  if (address == MBUS_ADDRESS_ALL && !mbus_outcome_is_final(outcome))
-    mbus_fcb_moves_note_reset_of_all(&link->fcb_moves, mbus_link_now(link));
-  return outcome;
+}
+
+static mbus_outcome reset_all_once(mbus_link *link, unsigned baud) {
+  mbus_query query = reset_query(MBUS_ADDRESS_ALL, baud);
+  mbus_reply reply;
+  query.timeout = query.pause;
+  mbus_outcome outcome = mbus_exchange(link, &query, &reply);
+  if (mbus_outcome_is_final(outcome))
+    return outcome;
+  mbus_fcb_moves_note_reset_of_all(&link->fcb_moves, mbus_link_now(link));
+  return MBUS_OK;
+}
+
+mbus_outcome mbus_reset_all(mbus_link *link, unsigned baud) {
+  mbus_outcome outcome = reset_all_once(link, baud);
+  return outcome == MBUS_OK ? reset_all_once(link, baud) : outcome;
+}
+
+/* Any number of meters may acknowledge, each in its own time. Whatever is heard
+ * shows that the frame was not lost; otherwise it is sent again. Two late E5
+ * that fall into a telegram can keep its checksum, so they are waited for. */
+static mbus_outcome reset_all_at(mbus_transaction *transaction, uint8_t address,
+                                 unsigned attempts) {
+  mbus_query query = reset_query(address, transaction->slave->options.baud);
+  mbus_reply *reply = &transaction->reply;
+  query.expect = MBUS_EXPECT_ACK;
+  query.addressee = transaction->slave;
+  mbus_outcome outcome;
+  mbus_time acks_due = 0;
+  /* Meters leave the factory on address 0, so a slow one may share it. */
+  mbus_time slowest = mbus_later(
+      query.timeout,
+      address == 0 ? transaction->link->overdue.slowest_ack + MBUS_ADAPTER_DELAY
+                   : 0);
+  do {
+    outcome = mbus_exchange(transaction->link, &query, reply);
+    bool is_missed = outcome == MBUS_SILENT &&
+                     transaction->slave->quirks.acknowledges_reset == MBUS_DOES;
+    acks_due = mbus_later(
+        acks_due, reply->sent + (is_missed ? MBUS_LATE_LIMIT : slowest));
+  } while (--attempts && (outcome == MBUS_SILENT ||
+                          (outcome == MBUS_OK && reply->may_be_late)));
+  /* A slow meter on the same address has yet to acknowledge. */
+  mbus_overdue_note_unanswered(&transaction->link->overdue, transaction->slave,
+                               false, reply->sent);
+  return mbus_outcome_is_final(outcome)
+             ? outcome
+             : mbus_link_wait(transaction->link, query.baud, acks_due);
 }
 
 /* SND_NKE to 253 reaches only a selected meter, and deselects it. So after a
@@ -92,7 +136,8 @@ mbus_outcome mbus_reset_link(mbus_transaction *transaction,
   /* At the start, any meter may hold an old answer that a reset at 253 does not
    * clear, and its primary address is not known. */
   if (!transaction->link->fcb_moves.all_reset_at) {
-    mbus_outcome outcome = reset_all_at(transaction, MBUS_ADDRESS_ALL);
+    mbus_outcome outcome =
+        reset_all_once(transaction->link, transaction->slave->options.baud);
     if (mbus_outcome_is_final(outcome))
       return outcome;
   }
@@ -101,10 +146,13 @@ mbus_outcome mbus_reset_link(mbus_transaction *transaction,
 
 mbus_outcome mbus_reset_at_own_address(mbus_transaction *transaction) {
   const mbus_quirks *quirks = &transaction->slave->quirks;
-  mbus_outcome outcome =
-      reset_all_at(transaction, quirks->has_own_address ? quirks->own_address
-                                                        : MBUS_ADDRESS_ALL);
-  if (!quirks->has_own_address && !mbus_outcome_is_final(outcome))
-    outcome = reset_all_at(transaction, 0);
-  return mbus_outcome_is_final(outcome) ? outcome : mbus_select(transaction);
+  mbus_outcome outcome = MBUS_OK;
+  if (!quirks->has_own_address)
+    outcome =
+        reset_all_once(transaction->link, transaction->slave->options.baud);
+  if (outcome == MBUS_OK)
+    outcome = reset_all_at(transaction,
+                           quirks->has_own_address ? quirks->own_address : 0,
+                           quirks->has_own_address ? UNANSWERED_RESETS : 1);
+  return outcome == MBUS_OK ? mbus_select(transaction) : outcome;
 }

@@ -2,6 +2,10 @@
 
 #include "mbus/protocol/address.h"
 
+void mbus_selected_note_sender(mbus_selected *selected, bool is_foreign) {
+  selected->is_foreign = is_foreign;
+}
+
 void mbus_selected_note_select(mbus_selected *selected, bool ack_may_be_late) {
   selected->select_may_be_unheard = ack_may_be_late;
 }

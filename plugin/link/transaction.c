@@ -4,16 +4,25 @@
  * SND_NKE of 5 bytes, or a select of 17, or 23 with a fabrication number. */
 enum { SILENT_RESET_BYTES = 7, SILENT_SELECT_BYTES = 24 };
 
+/* A readout may open with a select, a reset, a select and its request, each
+ * with its retries, and wait twice for late answers. Each further telegram gets
+ * the time of one and a half exchanges with the longest frame, and of a pause.
+ */
+enum { FRAMES_TO_OPEN = 4, LATE_WAITS = 2 };
+
 /* An answer is as prompt as ever if it is within this, and a quarter. */
 #define DELAY_JITTER (10 * MBUS_MS)
 
 mbus_transaction mbus_transaction_begin(mbus_link *link, mbus_slave *slave) {
-  return (mbus_transaction){.link = link,
-                            .slave = slave,
-                            .retries = slave->options.retries,
-                            .long_timeout =
-                                mbus_longest_timeout(slave->options.baud),
-                            .asks_without_ack = true};
+  bool is_overdue = slave->data_overdue_until &&
+                    slave->data_overdue_until > mbus_link_now(link);
+  return (mbus_transaction){
+      .link = link,
+      .data_overdue_until = is_overdue ? slave->data_overdue_until : 0,
+      .slave = slave,
+      .retries = slave->options.retries,
+      .long_timeout = mbus_longest_timeout(slave->options.baud),
+      .asks_without_ack = true};
 }
 
 unsigned mbus_transaction_retries(const mbus_transaction *transaction) {
@@ -27,13 +36,48 @@ static mbus_time usual_timeout(const mbus_slave *slave, mbus_answer_kind kind) {
   return mbus_quirks_timeout(&slave->quirks, &slave->options, kind);
 }
 
+void mbus_transaction_start_timing(mbus_transaction *transaction) {
+  transaction->is_timed = true;
+  transaction->began = mbus_link_now(transaction->link);
+  transaction->telegrams = 0;
+}
+
+void mbus_transaction_note_telegrams(mbus_transaction *transaction,
+                                     size_t count) {
+  if (count > transaction->telegrams)
+    transaction->telegrams = count;
+}
+
+void mbus_transaction_stop_timing(mbus_transaction *transaction) {
+  transaction->is_timed = false;
+}
+
+static mbus_time time_allowed(const mbus_transaction *transaction) {
+  const mbus_link_options *options = &transaction->slave->options;
+  mbus_time exchange = usual_timeout(transaction->slave, MBUS_OF_DATA) +
+                       options->pause +
+                       mbus_wire_time(MBUS_FRAME_MAX, options->baud) +
+                       mbus_wake_up_time(&options->wake_up, options->baud,
+                                         MBUS_BITS_WITH_PARITY);
+  mbus_time opening = FRAMES_TO_OPEN * (options->retries + 1) * exchange +
+                      LATE_WAITS * MBUS_LATE_LIMIT;
+  return opening + (mbus_time)transaction->telegrams *
+                       (exchange + exchange / 2 + MBUS_PAUSE_IN_FRAME);
+}
+
+static bool is_out_of_time(const mbus_transaction *transaction) {
+  return transaction->is_timed &&
+         mbus_link_now(transaction->link) - transaction->began >
+             time_allowed(transaction);
+}
+
 mbus_time mbus_silence_cost(const mbus_slave *slave) {
   return mbus_wire_time(mbus_slave_is_secondary(slave) ? SILENT_SELECT_BYTES
                                                        : SILENT_RESET_BYTES,
                         slave->options.baud) +
          usual_timeout(slave, MBUS_OF_ACK) + slave->options.pause +
          mbus_wake_up_time(&slave->options.wake_up, slave->options.baud,
-                           MBUS_BITS_8E1);
+                           MBUS_BITS_WITH_PARITY);
 }
 
 /* An unknown meter gets the long timeout first, before a repeat can collide
@@ -121,6 +165,8 @@ mbus_outcome mbus_ask_once(mbus_transaction *transaction,
   mbus_reply *reply = &transaction->reply;
   mbus_answer_kind kind =
       request->expect == MBUS_EXPECT_ACK ? MBUS_OF_ACK : MBUS_OF_DATA;
+  if (is_out_of_time(transaction))
+    return MBUS_OUT_OF_TIME;
   mbus_query query = {
       .request = request->frame,
       .baud = options->baud,
@@ -137,17 +183,23 @@ mbus_outcome mbus_ask_once(mbus_transaction *transaction,
       .identity = learnt_identity(slave, request),
       .is_unrepeatable = request->is_unrepeatable,
       .continues = request->continues,
+      .own_address =
+          slave->quirks.has_own_address ? &slave->quirks.own_address : NULL,
       .likely_size = kind == MBUS_OF_DATA ? slave->quirks.shortest_answer : 0};
   mbus_outcome outcome = mbus_exchange(transaction->link, &query, reply);
   if (reply->passed_over)
     transaction->doubt = reply->passed_over;
+  if (mbus_is_foreign_selection(reply->passed_over))
+    mbus_other_master_note_inferred(&transaction->link->other_master,
+                                    reply->sent);
   if (reply->passed_over == MBUS_OTHER_SENDER)
     transaction->wrong_sender = reply->wrong_sender;
   if (outcome == MBUS_OK)
     return note_answer(transaction, kind);
 
   if (kind == MBUS_OF_DATA)
-    transaction->data_overdue_until = reply->sent + MBUS_LATE_LIMIT;
+    slave->data_overdue_until = transaction->data_overdue_until =
+        reply->sent + MBUS_LATE_LIMIT;
   if (outcome == MBUS_SILENT && !request->expects_silence)
     mbus_quirks_note_silence(&slave->quirks, reply);
   if (outcome == MBUS_SILENT && !request->is_optional)
@@ -195,12 +247,20 @@ void mbus_transaction_explain(const mbus_transaction *transaction,
                               mbus_outcome outcome, char *out, size_t size) {
   unsigned baud = transaction->slave->options.baud;
   const mbus_doubt_texts *doubt = mbus_doubt_texts_of(transaction->doubt);
-  if (!mbus_outcome_is_retryable(outcome))
+  if (outcome == MBUS_OUT_OF_TIME)
+    mbus_format(
+        out, size,
+        "the read is given up after %.0f s, so that the other meters "
+        "get their turns; its answers are lost or garbled too often, "
+        "so check the line",
+        mbus_seconds(mbus_link_now(transaction->link) - transaction->began));
+  else if (!mbus_outcome_is_retryable(outcome))
     mbus_link_explain(transaction->link, outcome, out, size);
-  else if (outcome == MBUS_NOT_TRUSTED)
+  else if (outcome == MBUS_NOT_TRUSTED ||
+           mbus_is_foreign_selection(transaction->doubt))
     mbus_format(out, size, "no answer can be trusted: %s; %s", doubt->cause,
                 doubt->cure);
-  else if (mbus_link_other_master(transaction->link))
+  else if (mbus_link_hears_other_master(transaction->link))
     mbus_format(out, size, "no usable answer: %s",
                 mbus_link_other_master(transaction->link));
   else if (outcome == MBUS_GARBLED)

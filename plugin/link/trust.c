@@ -4,6 +4,10 @@
  * row, a sound one has to come three times. */
 enum { GARBLED_FOR_COLLISION = 3, ANSWERS_AFTER_COLLISION = 3 };
 
+/* A clock or a register that has moved so often in a row is expected to move.
+ */
+enum { CHANGES_FOR_MOVING = 2 };
+
 bool mbus_contradicts(const mbus_target *target,
                       const mbus_telegram *telegram) {
   uint8_t sender = telegram->frame.address;
@@ -37,6 +41,13 @@ mbus_doubt mbus_judge_arrival(const mbus_telegram *telegram,
                               const mbus_arrival_facts *facts) {
   if (mbus_contradicts(facts->target, telegram))
     return MBUS_OTHER_SENDER;
+  if (mbus_target_is_secondary(facts->target) &&
+      !telegram->header.has_identity) {
+    if (facts->is_foreign_selected)
+      return MBUS_OTHER_SELECTED;
+    if (facts->own_address && *facts->own_address != telegram->frame.address)
+      return MBUS_OTHER_ADDRESS;
+  }
   if (facts->continues && !continues_readout(telegram, facts))
     return MBUS_NOT_OF_THIS_READOUT;
   return MBUS_TRUSTED;
@@ -89,17 +100,32 @@ static mbus_doubt judge_chance(const mbus_telegram *telegram,
   return is_flawed ? MBUS_NEWLY_FLAWED : MBUS_TRUSTED;
 }
 
+/* The E5 may be a late one, or the answer to another master's select. */
+static bool is_reset_confirmed(const mbus_request_facts *request) {
+  return request->reset == MBUS_RESET_ACKNOWLEDGED &&
+         !request->reset_ack_may_be_late && !request->others_asked;
+}
+
+bool mbus_looks_repeated(const mbus_last_answer *last,
+                         const mbus_telegram *telegram) {
+  return last->changes >= CHANGES_FOR_MOVING &&
+         mbus_telegram_digest(telegram) == last->digest;
+}
+
 /* Whether the meter took the request for a new one. */
 static mbus_doubt judge_fcb(const mbus_first_facts *facts) {
   const mbus_request_facts *request = &facts->request;
   bool was_reset = request->reset != MBUS_NOT_RESET;
   mbus_doubt if_unproven =
       was_reset ? MBUS_RESET_UNCONFIRMED : MBUS_MAY_BE_REPEAT;
-  if (request->reset == MBUS_RESET_ACKNOWLEDGED &&
-      !request->reset_ack_may_be_late)
+  if (is_reset_confirmed(request))
     return MBUS_TRUSTED;
   if (request->before == MBUS_FCB_UNKNOWN)
     return if_unproven;
+  if (request->others_asked)
+    return was_reset ? if_unproven : MBUS_OTHERS_ASKED;
+  if (request->skips_accesses && !was_reset)
+    return MBUS_ACCESS_NUMBER_SKIPS;
   /* After a reset or a select, a clear FCB may ask for a repeat. */
   bool may_count_as_reset =
       was_reset || mbus_target_is_secondary(facts->target);
@@ -110,11 +136,19 @@ static mbus_doubt judge_fcb(const mbus_first_facts *facts) {
 
 /* In a chain, the other FCB would ask for the next telegram. So a chain relies
  * on its reset, and on the shapes of its telegrams. */
-static mbus_doubt judge_chains_start(const mbus_first_facts *facts) {
-  bool may_have_missed_reset = judge_fcb(facts) != MBUS_TRUSTED &&
-                               facts->last->exists && facts->may_be_late;
-  return facts->request.reset == MBUS_NOT_RESET ||
-                 (facts->is_first_round && may_have_missed_reset)
+static mbus_doubt judge_chains_start(const mbus_telegram *telegram,
+                                     const mbus_first_facts *facts) {
+  if (facts->request.reset == MBUS_NOT_RESET)
+    return MBUS_CHAIN_NOT_RESET;
+  if (facts->request.others_asked)
+    return MBUS_CHAIN_SHARED;
+  if (!facts->is_first_round || !facts->last->exists || !judge_fcb(facts))
+    return MBUS_TRUSTED;
+  /* Some meters keep their FCB through a select, and through SND_NKE to 253. */
+  bool may_keep_fcb = mbus_target_is_secondary(facts->target) &&
+                      !facts->request.was_reset_at_own_address;
+  return may_keep_fcb || facts->may_be_late ||
+                 mbus_looks_repeated(facts->last, telegram)
              ? MBUS_CHAIN_NOT_RESET
              : MBUS_TRUSTED;
 }
@@ -128,11 +162,12 @@ mbus_doubt mbus_judge_first(const mbus_telegram *telegram,
   if (doubt)
     return doubt;
   if (facts->is_first_round && last->counts_accesses &&
+      !is_reset_confirmed(&facts->request) &&
       telegram->header.access_number == last->header.access_number)
     return MBUS_SAME_ACCESS_NUMBER;
   if (telegram->more_follows ||
       (facts->sends_chain && facts->request.reset == MBUS_NOT_RESET))
-    return judge_chains_start(facts);
+    return judge_chains_start(telegram, facts);
   doubt = judge_fcb(facts);
   return doubt && facts->is_picked_by_fcb(facts->context, telegram)
              ? MBUS_TRUSTED
@@ -140,17 +175,21 @@ mbus_doubt mbus_judge_first(const mbus_telegram *telegram,
 }
 
 bool mbus_other_fcb_settles(mbus_doubt doubt) {
-  return doubt == MBUS_MAY_BE_REPEAT || doubt == MBUS_RESET_UNCONFIRMED;
+  return doubt == MBUS_MAY_BE_REPEAT || doubt == MBUS_RESET_UNCONFIRMED ||
+         doubt == MBUS_OTHERS_ASKED || doubt == MBUS_ACCESS_NUMBER_SKIPS;
 }
 
 /* A meter that rations its readouts gives no second answer, so the reset before
- * its first has to do. */
+ * its first has to do, unless the answer shows that the reset was lost. */
 mbus_doubt mbus_judge_second(const mbus_second_facts *facts) {
   if (facts->result == MBUS_SECOND_NOT_ASKED)
     return MBUS_OUT_OF_ORDER;
+  if (facts->others_asked)
+    return MBUS_OTHERS_ASKED;
   if (facts->result == MBUS_SECOND_GIVEN)
     return facts->has_same_shape ? MBUS_TRUSTED : MBUS_OTHER_PAGE;
-  return facts->of_first == MBUS_RESET_UNCONFIRMED && facts->never_answers_twice
+  return facts->of_first == MBUS_RESET_UNCONFIRMED &&
+                 facts->never_answers_twice && !facts->first_looks_repeated
              ? MBUS_TRUSTED
              : facts->of_first;
 }
@@ -168,8 +207,9 @@ mbus_doubt mbus_judge_place(const mbus_telegram *telegram,
   bool may_be_misplaced = facts->usual_shape
                               ? facts->may_be_late || facts->sends_chain
                               : facts->was_retried;
-  return may_be_misplaced && shape != facts->last_shape ? MBUS_CHAIN_CHANGED
-                                                        : MBUS_TRUSTED;
+  if (!may_be_misplaced || shape == facts->last_shape)
+    return MBUS_TRUSTED;
+  return facts->is_out_of_turn ? MBUS_CHAIN_NOT_REWOUND : MBUS_CHAIN_CHANGED;
 }
 
 /* A meter that does not know the request may answer with a page that it has

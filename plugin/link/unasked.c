@@ -29,6 +29,19 @@ void mbus_unasked_note_answer(mbus_unasked *unasked, const mbus_frame *frame,
     unasked->extra_answers++;
 }
 
+void mbus_unasked_note_foreign(mbus_unasked *unasked, const mbus_frame *frame) {
+  mbus_identity identity = mbus_telegram_parse(frame).header.identity;
+  bool shares_address =
+      frame->address == unasked->last_address &&
+      !mbus_identity_equal(&identity, &unasked->last_identity);
+  unasked->foreign_answers += !shares_address;
+}
+
+void mbus_unasked_note_own(mbus_unasked *unasked, const mbus_telegram *answer) {
+  unasked->last_address = answer->frame.address;
+  unasked->last_identity = answer->header.identity;
+}
+
 void mbus_unasked_note_damage(mbus_unasked *unasked) {
   unasked->extra_answers++;
 }

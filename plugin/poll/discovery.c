@@ -6,6 +6,9 @@
 /* The shortest ration known is one readout in 120 s. */
 #define FIRST_RATION_PAUSE (125 * MBUS_SECOND)
 
+/* The most by which a search's telegram may be older than its time says. */
+#define OLDEST_REPEAT (900 * MBUS_SECOND)
+
 /* The rationed meter to ask first; only valid if `rationed_count` is not 0. */
 static size_t next_rationed(const mbus_discovery *discovery) {
   size_t next = 0;
@@ -159,12 +162,26 @@ static mbus_outcome ask_rationed(mbus_discovery *discovery,
   return outcome;
 }
 
+/* The search's telegram may become a meter's first reading, and some meters
+ * repeat their last answer until a reset reaches them. */
+static mbus_outcome clear_old_answers(const mbus_discovery *discovery) {
+  mbus_link *link = discovery->link;
+  mbus_time reset_at = link->fcb_moves.all_reset_at;
+  if (discovery->running && mbus_link_now(link) - reset_at < OLDEST_REPEAT)
+    return MBUS_OK;
+  return mbus_reset_all(link, discovery->options->defaults.link.baud);
+}
+
 mbus_outcome mbus_discovery_step(mbus_discovery *discovery,
                                  mbus_finding *finding,
                                  mbus_meter_options *options) {
-  mbus_outcome outcome = mbus_link_now(discovery->link) >= discovery->due
-                             ? search(discovery, finding)
-                             : ask_rationed(discovery, finding);
+  *finding = (mbus_finding){.kind = MBUS_FOUND_NOTHING};
+  mbus_outcome outcome = clear_old_answers(discovery);
+  if (outcome == MBUS_STOPPED || outcome == MBUS_LINE_DOWN)
+    return outcome;
+  outcome = mbus_link_now(discovery->link) >= discovery->due
+                ? search(discovery, finding)
+                : ask_rationed(discovery, finding);
   bool is_meter = mbus_finding_is_meter(finding);
   if (is_meter && is_known(discovery->table, finding))
     finding->kind = MBUS_FOUND_NOTHING;

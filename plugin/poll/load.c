@@ -1,6 +1,7 @@
 #include "mbus/poll/load.h"
 
 #define OVERLOAD_ENDS_BELOW 0.85 /* of the wire's time */
+#define ROOM_BELOW 0.7
 
 enum {
   /* A first read costs more than the later ones. */
@@ -89,6 +90,7 @@ void mbus_load_update(mbus_load *load, const mbus_schedule_entry *entries,
   meter_costs all = {entries, count, known ? known_costs / known : 0};
   double configured = demand(&all, false, 0),
          discovered = demand(&all, true, 0);
+  load->demand = configured + discovered;
   double left = (1 - configured - ALLOWANCE) / (load->searching ? 2 : 1);
   load->queues[false] =
       fit(&all, false, configured, has_background ? 1 - ALLOWANCE : 1);
@@ -135,6 +137,10 @@ mbus_time mbus_load_read_interval(const mbus_load *load,
 
 mbus_time mbus_load_report_interval(const mbus_load *load, mbus_time interval) {
   return safe_interval(load, interval, 0, load->longest);
+}
+
+bool mbus_load_has_room(const mbus_load *load) {
+  return load->demand < ROOM_BELOW;
 }
 
 mbus_time mbus_load_work(const mbus_load *load) {

@@ -17,6 +17,9 @@ enum {
   READ_TIME_PER_TURN = 2
 };
 
+/* A repeat of another master's answer is at most an interval old. */
+#define STALE_REPEAT_AGE (60 * MBUS_SECOND)
+
 struct mbus_poller {
   const mbus_bus_options *options;
   mbus_time interval; /* for meters that have none */
@@ -147,7 +150,8 @@ static void note_failure(mbus_poller *poller, const mbus_job *job,
   char why[MBUS_MESSAGE_MAX];
   mbus_transaction_explain(transaction, outcome, why, sizeof why);
   bool is_meters_fault =
-      mbus_outcome_is_retryable(outcome) && !poller->health.noisy;
+      (mbus_outcome_is_retryable(outcome) || outcome == MBUS_OUT_OF_TIME) &&
+      !poller->health.noisy;
   mbus_note_lost(polled, &poller->publisher, is_meters_fault ? why : NULL);
 }
 
@@ -215,6 +219,9 @@ static mbus_transaction begin_transaction(mbus_poller *poller,
   if (job->kind == MBUS_JOB_PROBE ||
       (is_live && poller->health.lost_in_a_row >= LOST_BEFORE_NO_RETRIES))
     transaction.retries = 0;
+  transaction.prefers_reset =
+      schedule->entries[job->index].interval >= STALE_REPEAT_AGE &&
+      mbus_load_has_room(&schedule->load);
   transaction.asks_without_ack = can_wait && !is_live;
   return transaction;
 }

@@ -51,6 +51,7 @@ static void note_request(mbus_turn *turn, const mbus_frame *request) {
       continue;
     mbus_slave_forget_fcb(&meter->slave);
     if (outdates) {
+      mbus_quirks_note(&meter->slave.quirks, MBUS_SETTINGS_WRITTEN);
       meter->history.archive.is_stored = false;
       meter->history.archive.fetch_after = 0;
     }

@@ -9,6 +9,10 @@
 /* Prometheus and InfluxDB get times in milliseconds. */
 #define LEAST_RISE MBUS_MS
 
+/* A clock that is set back by more than this was wrong before, and staying with
+ * its times would put the values that follow into the future. */
+#define LONGEST_HELD_STEP (300 * MBUS_SECOND)
+
 typedef struct {
   char name[MBUS_INSTANCE_MAX];
   mbus_time latest;
@@ -42,7 +46,8 @@ mbus_publication_time mbus_value_times_next(mbus_value_times *times,
   mbus_publication_time publication = {now, wall, 0};
   instance_time *known = find_or_add(times, instance);
   if (known) {
-    publication.earliest = known->latest + LEAST_RISE;
+    if (known->latest - wall <= LONGEST_HELD_STEP)
+      publication.earliest = known->latest + LEAST_RISE;
     known->latest = mbus_later(wall, publication.earliest);
   }
   return publication;

@@ -43,6 +43,7 @@ static void store(mbus_archive_copy *copy, const mbus_telegram *telegram) {
 static mbus_part fetch_part(mbus_meter *meter, mbus_transaction *transaction,
                             mbus_result *result, mbus_outcome *outcome) {
   unsigned long replacements = meter->verified.replacements;
+  mbus_transaction_start_timing(transaction);
   *outcome = mbus_meter_fetch(meter, transaction, MBUS_FCB_TOGGLE, result);
   if (*outcome != MBUS_OK || meter->verified.replacements != replacements)
     return MBUS_PART_FOREIGN;

@@ -14,10 +14,28 @@ typedef struct {
   mbus_doubt doubt; /* of that telegram */
 } chain;
 
-static void note_cut(mbus_result *result) {
-  mbus_result_flaw(result, MBUS_FLAW_CHAIN_CUT,
+/* Silence and damage need no words: the retries show them. */
+static void note_cut(const chain *work, mbus_outcome outcome) {
+  mbus_result *result = work->result;
+  char why[MBUS_MESSAGE_MAX] = "";
+  if (outcome == MBUS_OUT_OF_TIME || outcome == MBUS_NOT_TRUSTED)
+    mbus_transaction_explain(work->transaction, outcome, why, sizeof why);
+  result->has_wrapped = result->may_go_on = false;
+  mbus_result_flaw(result,
+                   outcome == MBUS_OUT_OF_TIME ? MBUS_FLAW_OUT_OF_TIME
+                                               : MBUS_FLAW_CHAIN_CUT,
                    "the chained readout breaks off; the telegrams before the "
-                   "break are kept");
+                   "break are kept%s%s",
+                   why[0] ? ": " : "", why);
+}
+
+static bool is_out_of_turn(const mbus_chain_history *history,
+                           const mbus_telegram *first) {
+  uint32_t shape = mbus_telegram_shape(first);
+  for (size_t i = 1; i < MBUS_TELEGRAMS_MAX && history->shapes[i]; i++)
+    if (history->shapes[i] == shape)
+      return true;
+  return false;
 }
 
 static bool has_earlier_layout(const mbus_telegram *earlier, size_t count,
@@ -39,6 +57,9 @@ static void add_telegram(chain *work, bool was_retried) {
           .has_earlier_layout =
               reply->may_be_late &&
               has_earlier_layout(work->result->telegrams, at, &reply->telegram),
+          .is_out_of_turn =
+              at == 0 &&
+              is_out_of_turn(&work->meter->history.chain, &reply->telegram),
           .may_be_late = reply->may_be_late,
           .was_retried = was_retried,
           .sends_chain = work->meter->slave.quirks.sends_chain});
@@ -48,6 +69,7 @@ static void add_telegram(chain *work, bool was_retried) {
   }
   work->shapes[at] = mbus_telegram_shape(&reply->telegram);
   work->result->telegrams[at] = reply->telegram;
+  mbus_transaction_note_telegrams(work->transaction, work->result->count);
 }
 
 static bool repeats_earlier(const mbus_result *result,
@@ -90,7 +112,7 @@ static void end_in_doubt(chain *work) {
   bool is_known_to_go_on = work->meter->history.chain.shapes[result->count];
   result->has_wrapped = result->may_go_on = !is_known_to_go_on;
   if (is_known_to_go_on)
-    note_cut(result);
+    note_cut(work, MBUS_SILENT);
 }
 
 static mbus_outcome read_rest(chain *work) {
@@ -123,10 +145,10 @@ static mbus_outcome read_rest(chain *work) {
     result->has_wrapped =
         outcome == MBUS_OK && repeats_earlier(result, &reply->telegram);
     if (result->has_wrapped ? reply->may_be_late
-                            : outcome != MBUS_OK && is_vendors)
+                            : mbus_outcome_is_retryable(outcome) && is_vendors)
       end_in_doubt(work);
     else if (outcome != MBUS_OK)
-      note_cut(result);
+      note_cut(work, outcome);
     if (outcome != MBUS_OK || result->has_wrapped || result->flaw)
       break;
     add_telegram(work, meter->slave.counters.retries != retries);
@@ -149,31 +171,39 @@ static mbus_outcome read_once(chain *work, mbus_fcb fcb) {
   return read_rest(work);
 }
 
+static bool wants_another_round(const chain *work) {
+  return work->confirmed < work->result->count &&
+         work->result->flaw != MBUS_FLAW_OUT_OF_TIME;
+}
+
 mbus_outcome mbus_read_chain(mbus_meter *meter, mbus_transaction *transaction,
                              mbus_fcb fcb, mbus_result *result) {
   chain work = {.meter = meter, .transaction = transaction, .result = result};
-  int round = 0;
-  do {
+  mbus_outcome outcome = read_once(&work, fcb);
+  if (outcome != MBUS_OK)
+    return outcome;
+  for (int round = 1;
+       outcome == MBUS_OK && round < SHAPE_ROUNDS && wants_another_round(&work);
+       round++) {
+    mbus_transaction_start_over(transaction, work.doubt);
     /* Some meters change their records with every answer. */
-    bool waits_out_doubt = round == SHAPE_ROUNDS - 1;
-    if (waits_out_doubt && mbus_wait_out_overdue(transaction) == MBUS_STOPPED)
+    if (round == SHAPE_ROUNDS - 1 &&
+        mbus_wait_out_overdue(transaction) == MBUS_STOPPED)
       return MBUS_STOPPED;
-    mbus_outcome outcome = read_once(&work, fcb);
-    if (outcome != MBUS_OK)
+    outcome = read_once(&work, fcb);
+    if (outcome != MBUS_OK && outcome != MBUS_OUT_OF_TIME)
       return outcome;
-    if (work.confirmed < result->count)
-      mbus_transaction_start_over(transaction, work.doubt);
-  } while (work.confirmed < result->count && ++round < SHAPE_ROUNDS);
+  }
 
   if (work.confirmed < result->count) {
+    bool is_out_of_time =
+        outcome != MBUS_OK || result->flaw == MBUS_FLAW_OUT_OF_TIME;
+    outcome = is_out_of_time ? MBUS_OUT_OF_TIME : MBUS_NOT_TRUSTED;
+    mbus_transaction_start_over(transaction, work.doubt);
     result->count = work.confirmed;
-    result->has_wrapped = result->may_go_on = false;
-    note_cut(result);
-    mbus_append(result->flaw_text, sizeof result->flaw_text, ": %s; %s",
-                mbus_doubt_texts_of(work.doubt)->cause,
-                mbus_doubt_texts_of(work.doubt)->cure);
+    note_cut(&work, outcome);
   }
   memcpy(meter->history.chain.shapes, work.shapes,
          work.confirmed * sizeof work.shapes[0]);
-  return result->count ? MBUS_OK : MBUS_NOT_TRUSTED;
+  return result->count ? MBUS_OK : outcome;
 }

@@ -47,6 +47,8 @@ static mbus_outcome fetch_page(mbus_meter *meter, mbus_transaction *transaction,
   uint32_t *digest = &meter->history.extras.digests[result->extra_count];
   uint32_t last_digest = *digest;
   *digest = 0;
+  mbus_transaction_note_telegrams(transaction,
+                                  result->count + result->extra_count + 1);
   mbus_outcome outcome =
       mbus_request_extra(transaction, command, false, header);
   if (outcome != MBUS_OK)

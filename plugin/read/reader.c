@@ -48,8 +48,10 @@ mbus_outcome mbus_read_meter(mbus_meter *meter, mbus_transaction *transaction,
                              mbus_result *result) {
   mbus_fcb fcb = mbus_archive_fcb(&meter->history.archive,
                                   mbus_link_now(transaction->link));
+  mbus_transaction_start_timing(transaction);
   mbus_outcome outcome = mbus_read_chain(meter, transaction, fcb, result);
   if (outcome != MBUS_OK) {
+    mbus_transaction_stop_timing(transaction);
     meter->history.archive.kind = NULL;
     return outcome;
   }
@@ -66,7 +68,9 @@ mbus_outcome mbus_read_meter(mbus_meter *meter, mbus_transaction *transaction,
   if (result->extra_count)
     mbus_meter_name_records(meter, result);
   note_flaws(meter, result);
-  return mbus_archive_update(meter, transaction, fcb, result);
+  outcome = mbus_archive_update(meter, transaction, fcb, result);
+  mbus_transaction_stop_timing(transaction);
+  return outcome;
 }
 
 void mbus_read_from_search(mbus_meter *meter, const mbus_telegram *telegram,

@@ -34,9 +34,13 @@ static mbus_first_facts facts_of(const verification *work,
 }
 
 /* Where the FCB turns the page, the next request brings the first page back. */
-static mbus_outcome ask_with_other_fcb(mbus_transaction *transaction,
+static mbus_outcome ask_with_other_fcb(const verification *work,
                                        mbus_doubt *doubt) {
-  mbus_second_facts facts = {.of_first = *doubt};
+  mbus_transaction *transaction = work->transaction;
+  mbus_second_facts facts = {
+      .of_first = *doubt,
+      .first_looks_repeated = mbus_looks_repeated(
+          &work->verified->last, &transaction->reply.telegram)};
   mbus_transaction_note_doubt(transaction, *doubt);
   mbus_outcome outcome = mbus_request_again(transaction, &facts);
   if (outcome != MBUS_OK) {
@@ -44,6 +48,9 @@ static mbus_outcome ask_with_other_fcb(mbus_transaction *transaction,
     return outcome;
   }
   *doubt = mbus_judge_second(&facts);
+  /* If the records stand after the next reset too, the meter stands still. */
+  if (*doubt == MBUS_RESET_UNCONFIRMED)
+    work->verified->last.changes = 0;
   if (*doubt == MBUS_OTHER_PAGE)
     mbus_transaction_note_doubt(transaction, *doubt);
   else if (*doubt)
@@ -65,9 +72,13 @@ static mbus_outcome run_round(const verification *work, mbus_doubt *doubt) {
   mbus_first_facts facts = facts_of(work, &request);
   *doubt = mbus_judge_first(telegram, &facts);
   if (mbus_other_fcb_settles(*doubt))
-    return ask_with_other_fcb(transaction, doubt);
+    return ask_with_other_fcb(work, doubt);
   if (*doubt)
     mbus_transaction_start_over(transaction, *doubt);
+  if (*doubt == MBUS_CHAIN_NOT_RESET) {
+    mbus_quirks_note(&transaction->slave->quirks, MBUS_CHAIN_MAY_HAVE_REPEATED);
+    work->verified->last.changes = 0;
+  }
   if (*doubt != MBUS_MAY_BE_LATE)
     return MBUS_OK;
   work->verified->sender_answers = 0;
@@ -86,6 +97,10 @@ void mbus_verified_note(mbus_verified *verified, mbus_slave *slave,
                           header->access_number != last->header.access_number;
   if (header->has_identity)
     last->header = *header;
+  uint32_t digest = mbus_telegram_digest(telegram);
+  last->changes =
+      last->exists && digest != last->digest ? last->changes + 1 : 0;
+  last->digest = digest;
   last->exists = true;
   last->state = telegram->state;
   verified->bad_frames = slave->counters.bad_frames;
@@ -102,7 +117,10 @@ mbus_outcome mbus_fetch_verified(mbus_transaction *transaction,
   do
     outcome = run_round(&work, &doubt);
   while (outcome == MBUS_OK && doubt && ++work.round < ROUNDS_MAX);
-  if (outcome == MBUS_OK && doubt)
+  /* A meter that rations its readouts refuses the round after a doubt. */
+  bool is_refused = outcome == MBUS_SILENT && doubt == MBUS_RESET_UNCONFIRMED &&
+                    work.round > 0;
+  if ((outcome == MBUS_OK && doubt) || is_refused)
     outcome = MBUS_NOT_TRUSTED;
 
   /* A meter that rations its readouts gives its confirmations over several

@@ -24,7 +24,8 @@ mbus_time mbus_probe_cost(const mbus_prober *prober) {
   unsigned baud = prober->options.baud;
   return timeout_of(prober, false) + mbus_pause_at_step(1, baud) +
          mbus_wire_time(USUAL_PROBE_BYTES, baud) +
-         mbus_wake_up_time(&prober->options.wake_up, baud, 11);
+         mbus_wake_up_time(&prober->options.wake_up, baud,
+                           MBUS_BITS_WITH_PARITY);
 }
 
 static mbus_outcome ask(mbus_prober *prober, const mbus_target *target,

@@ -92,3 +92,38 @@ TEST(after_answers_out_of_order_the_next_read_takes_no_repeat) {
   rig_run_until_read("a");
   assert_number(rig_value("a", "energy"), 655000);
 }
+
+/* The meter has missed nothing, but its answer is the last one once more. */
+TEST(an_access_number_that_stops_shows_a_repeat) {
+  rig_bus(2400, "lbus,address=5,power=0");
+  rig_meter("a", "5", 10);
+  rig.bus.trace = true;
+  rig_run(25);
+  rig.line.wire.meters[0].last_fcb = false;
+  rig_set(0, "energy=654321");
+  rig_run_until_read("a");
+  ck_assert_int_eq(rig_logged("not trusted: same access number"), 1);
+  assert_number(rig_value("a", "energy"), 654321);
+}
+
+TEST(a_meter_whose_fcb_turns_the_page_gives_its_first_page) {
+  rig_bus(2400, "heat");
+  rig_replay(0, HEADER "01 13 01");
+  rig_replay(0, HEADER "41 13 02 01 3B 00");
+  rig_meter("a", "12345678", 10);
+  rig.bus.trace = true;
+  rig_run_until_read("a");
+  ck_assert_int_eq(rig_logged("not trusted: other page"), 1);
+  assert_number(rig_value("a", "volume_m3"), 0.001);
+}
+
+TEST(a_page_that_has_come_already_is_not_added) {
+  rig_bus(2400, "heat,address=5");
+  rig_replay(0, HEADER "01 13 01");
+  ck_assert(mbus_add_extra_request(&rig_meter("a", "5", 10)->read, "B1"));
+  rig.bus.trace = true;
+  rig_run_until_read("a");
+  ck_assert_int_eq(rig_logged("not trusted: earlier page"), 1);
+  assert_number(rig_value("a", "volume_m3"), 0.001);
+  assert_absent(rig_value("a", "volume_m3_2"));
+}

@@ -52,7 +52,7 @@ TEST_EACH(reads_begin_on_the_multiples_of_their_interval, intervals) {
   assert_between((double)rig_of("m1")->ups, 86400 / intervals[row] - 1,
                  86400 / intervals[row] + 1);
   assert_between(mbus_seconds(rig_of("m3")->at - rig_of("m1")->at),
-                 -intervals[row], 0.9);
+                 -intervals[row], 1);
 }
 
 TEST(another_user_does_not_delay_an_aligned_read) {

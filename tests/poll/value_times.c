@@ -103,6 +103,7 @@ TEST(value_times_rise_whatever_the_wall_clock_does) {
       {"a", 50000, 5025000, 47000, 5022000}, /* caught up */
       {"a", 60000, 9000000, 57000, 8997000}, /* set forward */
       {"a", 61000, 9001000, 58000, 9000001}, /* older than the last report */
+      {"a", 70000, 5030000, 67000, 5027000}, /* set back by over an hour */
   };
   mbus_value_times times = {0};
   for (size_t i = 0; i < MBUS_COUNT(steps); i++) {

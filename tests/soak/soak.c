@@ -1,13 +1,19 @@
 /* A million exchanges on simulated time, a fifth of them damaged, late, crossed
- * or cut, while a second user reads, scans and gets killed. Every published
- * value must be one that its meter held during that very read, so an old one
- * counts as wrong. */
+ * or cut, while a second user reads, scans and gets killed, and in the last
+ * fifth another master reads too. Every published value must be one that its
+ * meter held during that very read, so an old one counts as wrong. */
 #include "support/second_user.h"
 
 #include <malloc.h>
 #include <stdio.h>
 
-enum { EXCHANGES = 1000000, WARM_UP = 50000, METERS = 16, HISTORY = 32 };
+enum {
+  EXCHANGES = 1000000,
+  WARM_UP = 50000,
+  SHARED_FROM = 800000,
+  METERS = 16,
+  HISTORY = 32
+};
 
 static const struct {
   const char *simulated, *address;
@@ -60,6 +66,11 @@ static void before_request(void *context, const mbus_frame *request,
   (void)context;
   (void)request;
   (void)now;
+  remember();
+}
+
+static void before_foreign_read(void *context) {
+  (void)context;
   remember();
 }
 
@@ -161,6 +172,10 @@ static void check(const rig_instance *instance) {
   /* A late answer to the second user is a reading that nobody has published. */
   if (since < second_user_until + MBUS_LATE_LIMIT)
     since -= MBUS_LATE_LIMIT;
+  /* So is an answer to the other master that is on its way as the read begins.
+   */
+  if (rig.line.wire.master.period)
+    since -= 2 * MBUS_SECOND;
   remember();
   readings[index]++;
   for (size_t i = 0; i < instance->last.count; i++) {
@@ -199,6 +214,8 @@ static void run_until(unsigned long exchanges) {
   for (int round = 0; rig.line.wire.requests < exchanges; round++) {
     rig.line.absent = round % 50 == 49;
     rig.line.wire.meters[round % METERS].power_cut = round % 7 == 0;
+    bool is_shared = rig.line.wire.requests > SHARED_FROM && round % 2;
+    rig_line(is_shared ? "master=3000" : "master=0");
     rig_run(60);
     let_second_user_work();
   }
@@ -218,6 +235,7 @@ TEST(no_value_is_wrong_in_a_million_exchanges) {
   rig_line("damage=20");
   rig.line.wire.seed = seed ? strtol(seed, NULL, 10) : 1;
   rig.line.wire.on_request = before_request;
+  rig.line.wire.before_foreign_read = before_foreign_read;
   rig.on_publish = check;
 
   run_until(WARM_UP);
@@ -231,9 +249,11 @@ TEST(no_value_is_wrong_in_a_million_exchanges) {
                  0.195, 0.205);
   for (size_t i = 0; i < METERS; i++)
     ck_assert_uint_gt(readings[i], 5000);
+  ck_assert_uint_gt(rig.line.wire.master.reads, 2000);
   printf("Soak: %lu exchanges in %.1f days, %lu faults, %lu reconnects, %lu "
-         "values compared\n",
+         "reads by another master, %lu values compared\n",
          rig.line.wire.requests, mbus_seconds(rig.line.now) / 86400,
-         rig.line.wire.faults, rig.line.closes, values_checked);
+         rig.line.wire.faults, rig.line.closes,
+         (unsigned long)rig.line.wire.master.reads, values_checked);
   fflush(stdout);
 }

@@ -228,6 +228,8 @@ void sim_wire_catch_up(sim_wire *wire, mbus_time now) {
   while (master->period && next_foreign_read(wire) <= now) {
     mbus_frame requests[SIM_READ_REQUESTS_MAX];
     mbus_time at = master->last_turn = next_foreign_read(wire);
+    if (wire->before_foreign_read)
+      wire->before_foreign_read(wire->context);
     size_t count = sim_master_read(master, wire->meters, wire->count, requests);
     for (size_t i = 0; i < count; i++)
       at = carry_foreign(wire, &requests[i], at);

@@ -53,6 +53,7 @@ typedef struct {
   unsigned long requests, faults;
   /* Optional: sees each request that the wire carries. */
   void (*on_request)(void *context, const mbus_frame *request, mbus_time now);
+  void (*before_foreign_read)(void *context); /* optional too */
   void *context;
 } sim_wire;
 

@@ -27,6 +27,7 @@ typedef struct {
   /* For decrypting an answer without one; NULL for that of `sender`. */
   const mbus_identity *identity;
   const mbus_header *continues; /* an answer before, or NULL */
+  const uint8_t *own_address;   /* in its earlier answers, or NULL */
   size_t likely_size; /* the answer is probably no shorter; may be 0 */
 } mbus_query;
 

@@ -17,6 +17,7 @@ typedef struct {
   /* Only link/link.c changes these. */
   mbus_line *line;
   bool is_open;
+  bool has_sent; /* since it was opened */
   unsigned long opens;
   uint64_t bytes_heard;
   mbus_time last_heard;
@@ -41,6 +42,9 @@ void mbus_link_close(mbus_link *link);
 /* Discards what comes until `until`, and then until the line is quiet. */
 mbus_outcome mbus_link_wait(mbus_link *link, unsigned baud, mbus_time until);
 
+/* Takes note of what has come since the last read, without waiting for more. */
+mbus_outcome mbus_link_catch_up(mbus_link *link, unsigned baud);
+
 /* Another user of the line has had it, and answers to them may still come. */
 void mbus_link_take_over(mbus_link *link, mbus_time overdue_until);
 
@@ -48,6 +52,9 @@ void mbus_link_trace_doubt(mbus_link *link, mbus_doubt doubt);
 
 /* What to say of another master on the line, or NULL if there is none. */
 const char *mbus_link_other_master(const mbus_link *link);
+
+/* Then its frames may be what spoils ours. */
+bool mbus_link_hears_other_master(const mbus_link *link);
 
 /* Why a final outcome came about, and what to try. */
 void mbus_link_explain(const mbus_link *link, mbus_outcome outcome, char *out,

@@ -9,6 +9,7 @@ typedef enum {
   MBUS_SILENT,
   MBUS_GARBLED,
   MBUS_NOT_TRUSTED, /* no answer was; the transaction says why */
+  MBUS_OUT_OF_TIME, /* the read has taken far longer than it should */
   MBUS_NOISE,       /* endless, or another master's */
   MBUS_LINE_DOWN,   /* line->error says why */
   MBUS_STOPPED,
@@ -20,7 +21,7 @@ static inline bool mbus_outcome_is_retryable(mbus_outcome outcome) {
          outcome == MBUS_NOT_TRUSTED;
 }
 
-/* Asking again does not help. */
+/* Asking again does not help, or not in this read. */
 static inline bool mbus_outcome_is_final(mbus_outcome outcome) {
   return outcome != MBUS_OK && !mbus_outcome_is_retryable(outcome);
 }

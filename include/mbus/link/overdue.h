@@ -10,17 +10,25 @@ typedef const void *mbus_addressee;
 
 typedef struct {
   mbus_time answer_until;
+  unsigned telegrams; /* that may come until then */
   /* A late E5 misleads only the exchanges with other meters. */
   mbus_time ack_until;
   mbus_addressee ack_from;
+  mbus_time slowest_ack; /* of a meter by secondary address */
 } mbus_overdue;
 
 /* Whether what answers a request that was sent then may be a late answer to an
  * earlier one. To be called once for each exchange. */
 bool mbus_overdue_note_request(mbus_overdue *overdue, mbus_addressee addressee,
                                mbus_time sent);
-void mbus_overdue_note_failure(mbus_overdue *overdue, mbus_addressee addressee,
-                               bool wanted_data, mbus_time now);
+void mbus_overdue_note_unanswered(mbus_overdue *overdue,
+                                  mbus_addressee addressee, bool wanted_data,
+                                  mbus_time now);
+
+void mbus_overdue_note_select_ack(mbus_overdue *overdue, mbus_time delay);
+
+/* For a telegram that has come unasked. True if it may be an overdue one. */
+bool mbus_overdue_take_telegram(mbus_overdue *overdue);
 
 /* Another user of the line may still get an answer until then. */
 void mbus_overdue_extend(mbus_overdue *overdue, mbus_time until);

@@ -28,6 +28,10 @@ typedef struct {
   bool sends_chain;
   bool only_acknowledges_request; /* the vendor's, so REQ_UD2 follows it */
   bool keeps_fcb_when_selected;
+  bool needs_reset_at_own_address; /* one at 253 may not reach its FCB */
+  bool has_erratic_access_number;  /* it does not count our requests */
+  uint32_t shape;                  /* of its last answer */
+  unsigned like_answers;           /* in a row with that shape, up to a few */
   mbus_habit acknowledges_reset;
   mbus_habit answers_twice;  /* not if it rations its readouts */
   unsigned readouts_refused; /* in a row, although it acknowledged */
@@ -41,6 +45,9 @@ typedef enum {
   MBUS_TOGGLE_REFUSED,
   MBUS_READOUT_REFUSED,
   MBUS_REQUEST_ONLY_ACKNOWLEDGED,
+  MBUS_CHAIN_MAY_HAVE_REPEATED,
+  MBUS_ACCESS_NUMBER_ERRATIC,
+  MBUS_SETTINGS_WRITTEN, /* by mbusctl, perhaps its address */
   MBUS_METER_REPLACED,
 } mbus_observation;
 
@@ -53,6 +60,9 @@ void mbus_quirks_note_silence(mbus_quirks *quirks, const mbus_reply *reply);
 mbus_time mbus_quirks_timeout(const mbus_quirks *quirks,
                               const mbus_link_options *options,
                               mbus_answer_kind kind);
+
+/* Its answers are all alike, so a reset hides no second page from us. */
+bool mbus_quirks_has_one_page(const mbus_quirks *quirks);
 
 /* It acknowledges and gives no data, read after read: its ration is spent. */
 bool mbus_quirks_is_rationing(const mbus_quirks *quirks);

@@ -13,6 +13,9 @@ mbus_outcome mbus_select(mbus_transaction *transaction);
 mbus_outcome mbus_reset_link(mbus_transaction *transaction,
                              unsigned attempts_used, mbus_reset *reset);
 
+/* SND_NKE to all meters at that rate. None answers, so it is sent twice. */
+mbus_outcome mbus_reset_all(mbus_link *link, unsigned baud);
+
 /* For a meter by secondary address that a reset at 253 may not reach. This
  * reaches all meters on its primary address, which is often 0, or all meters of
  * the bus while that address is not known. */

@@ -11,11 +11,15 @@
 #include <stdint.h>
 
 typedef struct {
-  uint32_t id; /* as its last telegram told */
+  uint32_t id;     /* as its last telegram told */
+  bool is_foreign; /* another master has sent a select since our last */
   bool select_may_be_unheard;
   bool has_misdirected;
   uint32_t misdirected_id;
 } mbus_selected;
+
+/* For each select as it goes on the line. */
+void mbus_selected_note_sender(mbus_selected *selected, bool is_foreign);
 
 void mbus_selected_note_select(mbus_selected *selected, bool ack_may_be_late);
 

@@ -10,11 +10,16 @@ typedef struct {
 
 typedef struct {
   mbus_link_options options;
-  /* Only link/data.c makes the FCB known. The next two are as of its last
+  /* Only link/data.c makes the FCB known. The next three are as of its last
    * answer. */
   mbus_fcb_state fcb;
   uint32_t last_digest;
-  unsigned fcb_moves;
+  uint8_t last_access_number;
+  unsigned resets_of_all;  /* the link's count */
+  unsigned foreign_frames; /* the link's count as its last readout began */
+  mbus_time
+      data_overdue_until; /* after its last request for data that failed */
+  mbus_time shared_until; /* with a master that we do not hear */
   mbus_quirks quirks;
   mbus_link_counters counters;
 } mbus_slave;

@@ -4,9 +4,6 @@
 
 #include "mbus/line/line.h"
 
-/* A wake-up has no parity bit, except through a raw gateway. */
-enum { MBUS_BITS_8N1 = 10, MBUS_BITS_8E1 = 11 };
-
 /* What a USB adapter may add to a meter's answer time. */
 #define MBUS_ADAPTER_DELAY (100 * MBUS_MS)
 /* Gateways deliver in pieces, so a pause inside a frame means little. */
@@ -16,7 +13,7 @@ enum { MBUS_BITS_8N1 = 10, MBUS_BITS_8E1 = 11 };
 
 /* The standard's limit for an answer's start: 330 bit times and 50 ms. */
 static inline mbus_time mbus_answer_window(unsigned baud) {
-  return mbus_wire_time(330 / MBUS_BITS_8E1, baud) + 50 * MBUS_MS;
+  return mbus_wire_time(330 / MBUS_BITS_WITH_PARITY, baud) + 50 * MBUS_MS;
 }
 
 /* How long the slowest meters in the field take, with a margin. */

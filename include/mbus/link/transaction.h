@@ -12,13 +12,23 @@ typedef struct {
   unsigned retries;       /* until it has answered anything */
   mbus_time long_timeout; /* for one wait longer than it usually needs */
   bool asks_without_ack;  /* for data, even if the reset goes unanswered */
+  /* The last read is so long ago that a repeat of another master's answer would
+   * be stale, and the bus has time for a reset. */
+  bool prefers_reset;
+
+  /* While a readout is being fetched: when that began, and how far it has got.
+   */
+  bool is_timed;
+  mbus_time began;
+  size_t telegrams;
 
   bool has_answered;
   bool long_timeout_spent;
   bool last_fcb; /* of its last request for data, which the next one toggles */
   /* When the first request that is still unanswered was sent, or 0. */
   mbus_time unanswered_since[MBUS_ANSWER_KINDS];
-  /* After the last request for data that failed. */
+  /* After the meter's last request for data that failed, in this read or just
+   * before it; or 0. */
   mbus_time data_overdue_until;
   mbus_doubt doubt; /* the last reason for not trusting an answer */
   mbus_label wrong_sender;
@@ -36,6 +46,14 @@ typedef struct {
 
 /* With all the retries and the longest timeout. */
 mbus_transaction mbus_transaction_begin(mbus_link *link, mbus_slave *slave);
+
+/* From now on, requests end with OUT_OF_TIME once they have taken far longer
+ * than the readout's telegrams should. Each further telegram adds to that time.
+ */
+void mbus_transaction_start_timing(mbus_transaction *transaction);
+void mbus_transaction_note_telegrams(mbus_transaction *transaction,
+                                     size_t count);
+void mbus_transaction_stop_timing(mbus_transaction *transaction);
 
 /* How often a frame may be repeated now. */
 unsigned mbus_transaction_retries(const mbus_transaction *transaction);

@@ -15,6 +15,8 @@ typedef struct {
   const mbus_target *target;
   const mbus_header *continues; /* the readout's first telegram, or NULL */
   bool is_answer_overdue;       /* to an earlier request */
+  bool is_foreign_selected;     /* another master's select has been heard */
+  const uint8_t *own_address;   /* in its earlier answers, or NULL */
 } mbus_arrival_facts;
 
 mbus_doubt mbus_judge_arrival(const mbus_telegram *telegram,
@@ -38,8 +40,11 @@ typedef struct {
   mbus_fcb_state before;
   mbus_reset reset;
   bool reset_ack_may_be_late;
+  bool was_reset_at_own_address; /* by secondary address, not only at 253 */
   bool fcb;
   bool has_other_records; /* than the meter's answer before it */
+  bool others_asked;      /* another master has been heard meanwhile */
+  bool skips_accesses;    /* more than our own requests explain */
 } mbus_request_facts;
 
 /* The last first telegram that was trusted. Starts as zero. */
@@ -48,6 +53,8 @@ typedef struct {
   mbus_header header;   /* of the last one that told who sent it */
   bool counts_accesses; /* its access number moves with each fresh answer */
   mbus_telegram_state state;
+  uint32_t digest;
+  unsigned changes; /* of its records, in a row */
 } mbus_last_answer;
 
 bool mbus_is_replacement(const mbus_last_answer *last,
@@ -75,6 +82,10 @@ mbus_doubt mbus_judge_first(const mbus_telegram *telegram,
  * such a request with a repeat. */
 bool mbus_other_fcb_settles(mbus_doubt doubt);
 
+/* Whether records that have changed at every read lately now stand. */
+bool mbus_looks_repeated(const mbus_last_answer *last,
+                         const mbus_telegram *telegram);
+
 /* What has come of that request. */
 typedef struct {
   enum {
@@ -83,6 +94,8 @@ typedef struct {
     MBUS_SECOND_NOT_ASKED /* since late answers may be on their way */
   } result;
   mbus_doubt of_first;
+  bool others_asked; /* another master, since the first request */
+  bool first_looks_repeated;
   bool has_same_shape; /* as the first */
   bool never_answers_twice;
 } mbus_second_facts;
@@ -95,6 +108,7 @@ typedef struct {
   uint32_t usual_shape;    /* at this place in earlier reads, or 0 */
   uint32_t last_shape;     /* at this place earlier in this read, or 0 */
   bool has_earlier_layout; /* that of a telegram before it in the chain */
+  bool is_out_of_turn; /* it comes first, with the usual shape of a later one */
   bool may_be_late, was_retried, sends_chain;
 } mbus_place_facts;
 

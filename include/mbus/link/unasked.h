@@ -4,6 +4,7 @@
 #define MBUS_LINK_UNASKED_H
 
 #include "mbus/line/line.h"
+#include "mbus/protocol/telegram.h"
 
 /* Some converters add a byte or two to each telegram. */
 enum { MBUS_HARMLESS_JUNK = 2 };
@@ -12,7 +13,12 @@ typedef struct {
   unsigned long extra_answers; /* whole or damaged; maybe a second meter's */
   unsigned long texts;         /* such as a gateway's heartbeat */
   bool has_late_answers;       /* a whole telegram has come unasked */
+  /* Telegrams that neither a timeout of ours explains, nor a second meter at
+   * the address of the last answer. */
+  unsigned foreign_answers;
 
+  uint8_t last_address; /* of the last answer to us */
+  mbus_identity last_identity;
   mbus_receiver receiver; /* takes the bytes between exchanges */
   unsigned printable;     /* the last so many bytes */
   /* An E5 straight after an answer is a converter's junk byte, unless a slow
@@ -33,9 +39,11 @@ void mbus_unasked_note_quiet(mbus_unasked *unasked);
 /* For a frame that is neither a request nor the answer. */
 void mbus_unasked_note_answer(mbus_unasked *unasked, const mbus_frame *frame,
                               mbus_time now);
+void mbus_unasked_note_foreign(mbus_unasked *unasked, const mbus_frame *frame);
 void mbus_unasked_note_damage(mbus_unasked *unasked);
 
 /* For our own exchanges. */
+void mbus_unasked_note_own(mbus_unasked *unasked, const mbus_telegram *answer);
 void mbus_unasked_expect_acks(mbus_unasked *unasked, mbus_time sent,
                               unsigned baud);
 void mbus_unasked_expect_junk(mbus_unasked *unasked, bool follows_ack,

@@ -45,6 +45,7 @@ typedef struct {
   mbus_time stall_at; /* when a long probe may hold up the others, or 0 */
 
   mbus_queue queues[2];      /* by mbus_schedule_entry.discovered */
+  double demand;             /* the share of the wire that all reads ask for */
   mbus_time longest;         /* of the meters' reads */
   unsigned overloaded_reads; /* in a row */
   bool overloaded;           /* for long enough to say so */
@@ -63,6 +64,9 @@ void mbus_load_update(mbus_load *load, const mbus_schedule_entry *entries,
 mbus_time mbus_load_read_interval(const mbus_load *load,
                                   const mbus_schedule_entry *entry);
 mbus_time mbus_load_report_interval(const mbus_load *load, mbus_time interval);
+
+/* Whether the reads leave time for a frame more in each. */
+bool mbus_load_has_room(const mbus_load *load);
 
 /* One read of every meter that answers. */
 mbus_time mbus_load_work(const mbus_load *load);

@@ -1,6 +1,6 @@
 /* The time on the wall clock that each published value carries. Writers take a
  * value with an old time for the present reading, or drop it, so each series'
- * time rises strictly, even after the wall clock has been set back. */
+ * time rises strictly, even after the wall clock has been set back a little. */
 #ifndef MBUS_POLL_VALUE_TIMES_H
 #define MBUS_POLL_VALUE_TIMES_H
 

@@ -15,6 +15,7 @@ typedef enum {
   MBUS_FLAW_OLD_MESSAGE, /* a converter has had no new one from the meter */
   MBUS_FLAW_BROKEN,
   MBUS_FLAW_CHAIN_CUT,
+  MBUS_FLAW_OUT_OF_TIME,
   MBUS_FLAW_TOO_LONG,
   MBUS_FLAW_NO_EXTRA,          /* the user's further request is not answered */
   MBUS_FLAW_NO_PROFILES_EXTRA, /* the profile's */
