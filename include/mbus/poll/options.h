@@ -26,6 +26,7 @@ typedef struct {
   mbus_endpoint endpoint;
   bool discover;
   bool trace;
+  bool reads_at_midnight; /* once more, where no regular read is near it */
   mbus_meter_options defaults; /* for its meters */
   mbus_meter_options *meters;
   size_t count;
