@@ -24,8 +24,8 @@ COMPILE = $(CC) $(LANGUAGE) $(WARNINGS) $(HARDENING) $(SANITIZE) -fPIC \
 LINK = $(CC) $(SANITIZE) -pthread $(CFLAGS) -Wl,-z,relro,-z,now,--as-needed $(LDFLAGS)
 
 objects = $(patsubst %.c,$(B)/obj/%.o,$(wildcard $(1)))
-LAYERS := protocol meters line files link read scan poll control
-CORE_LIBS ?= -lcsv -ljansson -lnettle
+LAYERS := protocol meters line files ledger link read scan poll control
+CORE_LIBS ?= -lcsv -ljansson -lnettle -lsqlite3 -lm
 CORE := $(B)/obj/core.a
 SIM_MODEL := $(filter-out %/main.o %/serve.o %/port.o,$(call objects,tools/mbus-sim/*.c))
 

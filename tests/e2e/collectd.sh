@@ -3,7 +3,7 @@
 
 test_the_plugin_exports_and_needs_little() {
   [[ $(nm -D --defined-only "$PLUGIN" | awk '{ print $3 }') == module_register ]] || die "It exports more."
-  ! readelf -d "$PLUGIN" | grep NEEDED | grep -vE 'libserialport|libcsv|libjansson|libnettle|libc\.so|libpthread|ld-linux' || die "It needs more."
+  ! readelf -d "$PLUGIN" | grep NEEDED | grep -vE 'libserialport|libcsv|libjansson|libnettle|libsqlite3|libc\.so|libm\.so|libpthread|ld-linux' || die "It needs more."
 }
 
 # 1113h is 4371 litres; the bytes 11h and 13h are XON and XOFF.
