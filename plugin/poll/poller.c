@@ -51,6 +51,7 @@ mbus_poller *mbus_poller_new(const mbus_bus_options *options,
   poller->publisher = (mbus_publisher){.bus_name = options->name, .sink = sink};
   poller->table.schedule = (mbus_schedule){
       .load.longest_timeout = mbus_longest_timeout(options->defaults.link.baud),
+      .reads_at_midnight = options->reads_at_midnight,
       .counted_at = now};
   poller->health = (mbus_bus_health){
       &poller->link,

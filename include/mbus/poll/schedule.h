@@ -10,12 +10,14 @@
 
 #include "mbus/poll/load.h"
 
-/* Starts with `load.longest_timeout` and `counted_at` set, and the rest zero.
+/* Starts with `load.longest_timeout`, `reads_at_midnight` and `counted_at` set,
+ * and the rest zero.
  */
 typedef struct {
   mbus_schedule_entry *entries; /* owned by the caller */
   size_t count;
   mbus_load load;
+  bool reads_at_midnight;
 
   mbus_time wall_offset; /* the line's */
   mbus_time allowance, counted_at;
