@@ -39,6 +39,8 @@ static struct tm host_time(int64_t seconds) {
   return local;
 }
 
+long mbus_host_offset(int64_t seconds) { return host_time(seconds).tm_gmtoff; }
+
 typedef struct {
   long winter, summer;
 } offsets;

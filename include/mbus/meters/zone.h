@@ -18,6 +18,9 @@ typedef struct {
 
 bool mbus_zone_parse(const char *text, mbus_zone *zone);
 
+/* The seconds that the host's zone is east of UTC at that time. */
+long mbus_host_offset(int64_t seconds);
+
 int64_t mbus_zone_to_unix(mbus_zone zone, const mbus_date *date);
 
 /* What a correct clock in that zone shows. */
