@@ -5,12 +5,13 @@
 #include <string.h>
 
 static const char *const actions[] = {
-    [MBUS_DO_BUSES] = "buses",      [MBUS_DO_STATUS] = "status",
-    [MBUS_DO_OPTIONS] = "options",  [MBUS_DO_FORGET] = "forget",
-    [MBUS_DO_BEGIN_TURN] = "begin", [MBUS_DO_OPEN] = "open",
-    [MBUS_DO_SEND] = "send",        [MBUS_DO_RECEIVE] = "receive",
-    [MBUS_DO_WAKE] = "wake",        [MBUS_DO_DECRYPT] = "decrypt",
-    [MBUS_DO_KEEP_TURN] = "keep",   [MBUS_DO_END_TURN] = "end"};
+    [MBUS_DO_BUSES] = "buses",       [MBUS_DO_STATUS] = "status",
+    [MBUS_DO_OPTIONS] = "options",   [MBUS_DO_FORGET] = "forget",
+    [MBUS_DO_BEGIN_TURN] = "begin",  [MBUS_DO_OPEN] = "open",
+    [MBUS_DO_SEND] = "send",         [MBUS_DO_RECEIVE] = "receive",
+    [MBUS_DO_WAKE] = "wake",         [MBUS_DO_DECRYPT] = "decrypt",
+    [MBUS_DO_KEEP_TURN] = "keep",    [MBUS_DO_END_TURN] = "end",
+    [MBUS_DO_SYNC_LEDGER] = "ledger"};
 
 static bool read_action(const char *word, mbus_control_request *request) {
   for (unsigned i = 0; i < MBUS_COUNT(actions); i++) {

@@ -87,6 +87,7 @@ static const struct {
 
 static void start_two_by_secondary_address(const char *meters) {
   rig_two_meters(true, 10);
+  sim_wire_free(&rig.line.wire);
   virtual_line_init(&rig.line, 2400, meters);
   rig_run(29);
   rig_forget();

@@ -124,6 +124,10 @@ static const char *read_value(int flag, char *text, ctl_call *call) {
   }
 }
 
+/* What getopt gives for a flag with a text: above the letters, below the bits.
+ */
+enum { FIRST_TEXT = 256 };
+
 static const struct option flags[] = {
     {"baud", required_argument, NULL, 'b'},
     {"timeout", required_argument, NULL, 't'},
@@ -149,6 +153,22 @@ static const struct option flags[] = {
     {"cutoff", no_argument, NULL, FLAG_CUTOFF},
     {"thorough", no_argument, NULL, FLAG_THOROUGH},
     {"readout", no_argument, NULL, FLAG_READOUT},
+    {"csv", no_argument, NULL, FLAG_CSV},
+    {"decimal-comma", no_argument, NULL, FLAG_DECIMAL_COMMA},
+    {"due-date", no_argument, NULL, FLAG_DUE_DATE},
+    {"tariffs", no_argument, NULL, FLAG_TARIFFS},
+    {"count", no_argument, NULL, FLAG_COUNT},
+    {"ledger", required_argument, NULL, FIRST_TEXT + TEXT_LEDGER},
+    {"from", required_argument, NULL, FIRST_TEXT + TEXT_FROM},
+    {"to", required_argument, NULL, FIRST_TEXT + TEXT_TO},
+    {"meter", required_argument, NULL, FIRST_TEXT + TEXT_METER},
+    {"group", required_argument, NULL, FIRST_TEXT + TEXT_GROUP},
+    {"by", required_argument, NULL, FIRST_TEXT + TEXT_BY},
+    {"prices", required_argument, NULL, FIRST_TEXT + TEXT_PRICES},
+    {"heat-unit", required_argument, NULL, FIRST_TEXT + TEXT_HEAT_UNIT},
+    {"id", required_argument, NULL, FIRST_TEXT + TEXT_ID},
+    {"utility", required_argument, NULL, FIRST_TEXT + TEXT_UTILITY},
+    {"since", required_argument, NULL, FIRST_TEXT + TEXT_SINCE},
     {0},
 };
 
@@ -206,14 +226,19 @@ static bool read_flags(ctl_call *call, const mbus_meter_options *options) {
       refuse_flag(call, flag == ':');
       return false;
     }
-    if (!take_value(call, flag, flags[index].name))
+    if (flag >= FLAG_PRIMARY) {
+      call->flags |= (unsigned)flag;
+    } else if (flag >= FIRST_TEXT) {
+      call->flags |= FLAG_OF(flag - FIRST_TEXT);
+      call->texts[flag - FIRST_TEXT] = optarg;
+    } else if (!take_value(call, flag, flags[index].name)) {
       return false;
+    }
     call->trace |= flag == 'T';
     call->json |= flag == 'J';
     call->yes |= flag == 'Y';
     call->help |= flag == 'h';
     call->version |= flag == 'V';
-    call->flags |= flag <= FLAG_LAST ? (unsigned)flag : 0;
   }
   if (call->baud_count == 0)
     call->bauds[call->baud_count++] = call->link.baud;

@@ -9,14 +9,35 @@
 
 enum { EXIT_DONE = 0, EXIT_FAILED = 1, EXIT_WRONG_CALL = 2 };
 
-/* The flags that only some commands take. */
+/* The flags that only some commands take: first those with a text. */
+typedef enum {
+  TEXT_LEDGER,
+  TEXT_FROM,
+  TEXT_TO,
+  TEXT_METER,
+  TEXT_GROUP,
+  TEXT_BY,
+  TEXT_PRICES,
+  TEXT_HEAT_UNIT,
+  TEXT_ID,
+  TEXT_UTILITY,
+  TEXT_SINCE,
+  TEXT_COUNT
+} ctl_text_flag;
+
+#define FLAG_OF(text) (1U << (text))
+
 enum {
-  FLAG_PRIMARY = 1,
-  FLAG_CONFIG = 2,
-  FLAG_CUTOFF = 4,
-  FLAG_THOROUGH = 8,
-  FLAG_READOUT = 16,
-  FLAG_LAST = FLAG_READOUT
+  FLAG_PRIMARY = 1 << TEXT_COUNT,
+  FLAG_CONFIG = FLAG_PRIMARY << 1,
+  FLAG_CUTOFF = FLAG_PRIMARY << 2,
+  FLAG_THOROUGH = FLAG_PRIMARY << 3,
+  FLAG_READOUT = FLAG_PRIMARY << 4,
+  FLAG_CSV = FLAG_PRIMARY << 5,
+  FLAG_DECIMAL_COMMA = FLAG_PRIMARY << 6,
+  FLAG_DUE_DATE = FLAG_PRIMARY << 7,
+  FLAG_TARIFFS = FLAG_PRIMARY << 8,
+  FLAG_COUNT = FLAG_PRIMARY << 9,
 };
 
 enum { BAUDS_MAX = 8 };
@@ -26,6 +47,7 @@ typedef struct {
   char **arguments;    /* after the command */
   int count;
   unsigned flags;
+  const char *texts[TEXT_COUNT]; /* NULL if not given */
   bool json, trace, yes, help, version;
   unsigned bauds[BAUDS_MAX];
   size_t baud_count;

@@ -12,6 +12,7 @@ typedef enum {
   MBUS_DO_STATUS,  /* of `bus`, or of all */
   MBUS_DO_OPTIONS, /* of `meter` on `bus`, or the bus's own */
   MBUS_DO_FORGET,  /* `meter`, by its name or its id */
+  MBUS_DO_SYNC_LEDGER,
   MBUS_DO_BEGIN_TURN,
   /* Within a turn: */
   MBUS_DO_OPEN,
