@@ -4,9 +4,10 @@ ARM_LIBS := $(B)/arm/libraries/usr/lib/$(ARM)
 .PHONY: test-arm test-clang test-musl test-debian13 test-first-site
 test-arm:
 	@scripts/packages install build test arm
-	@scripts/fetch-debs $(B)/arm/libraries armhf check libsubunit-dev libcsv-dev libjansson-dev nettle-dev
+	@scripts/fetch-debs $(B)/arm/libraries armhf check libsubunit-dev libcsv-dev libjansson-dev libsqlite3-dev nettle-dev
 	@$(SUBMAKE) -s B=$(B)/arm CC=$(ARM)-gcc AR=$(ARM)-ar CFLAGS='-O2 -g' LDFLAGS=-static \
-		CHECK_LIBS='$(ARM_LIBS)/libcheck_pic.a $(ARM_LIBS)/libsubunit.a' CORE_LIBS='$(ARM_LIBS)/libcsv.a $(ARM_LIBS)/libjansson.a $(ARM_LIBS)/libnettle.a' $(B)/arm/unit
+		CHECK_LIBS='$(ARM_LIBS)/libcheck_pic.a $(ARM_LIBS)/libsubunit.a' \
+		CORE_LIBS='$(patsubst %,$(ARM_LIBS)/lib%.a,csv jansson nettle sqlite3) -lm' $(B)/arm/unit
 	qemu-arm $(B)/arm/unit
 
 test-clang:
@@ -19,7 +20,7 @@ MUSL_LIBS := $(B)/musl/libraries
 
 test-musl:
 	@scripts/packages install build test musl
-	@scripts/build-for-musl $(MUSL_LIBS) check jansson libcsv nettle
+	@scripts/build-for-musl $(MUSL_LIBS) check jansson libcsv nettle sqlite3
 	@$(SUBMAKE) -s B=$(B)/musl CC=musl-gcc CI=true CPPFLAGS='-I$(MUSL_LIBS)/include -idirafter /usr/include' \
 		LDFLAGS='-static -L$(MUSL_LIBS)/lib' CHECK_LIBS=-lcheck $(B)/musl/unit
 	$(B)/musl/unit
