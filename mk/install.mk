@@ -4,6 +4,9 @@ SYSTEM_PLUGINDIR := $(firstword $(wildcard /usr/lib64/collectd) /usr/lib/collect
 PLUGINDIR ?= $(if $(filter /usr /usr/local,$(PREFIX)),$(SYSTEM_PLUGINDIR),$(PREFIX)/lib/collectd)
 BINDIR ?= $(PREFIX)/bin
 DATADIR ?= $(PREFIX)/share
+UNITDIR ?= $(PREFIX)/lib/systemd/system
+
+REPORT_SERVICE := $(B)/collectd-mbus-report.service
 
 # Each entry is source:destination:mode.
 in_folder = $(foreach file,$(1),$(file):$(2)/$(notdir $(file)):$(3))
@@ -13,11 +16,14 @@ INSTALLED = \
 	$(call in_folder,$(B)/mbusctl $(B)/mbus-sim,$(BINDIR),755) \
 	$(call in_folder,$(wildcard tools/*/*.1),$(DATADIR)/man/man1,644) \
 	tools/mbusctl/completion.bash:$(DATADIR)/bash-completion/completions/mbusctl:644 \
-	$(call in_tree,$(shell find conf grafana/dashboards grafana/provisioning -type f),$(DATADIR)/collectd-mbus) \
+	$(call in_folder,$(REPORT_SERVICE) conf/systemd/collectd-mbus-report.timer,$(UNITDIR),644) \
+	$(call in_folder,conf/systemd/write-report,$(DATADIR)/collectd-mbus,755) \
+	$(call in_tree,$(filter-out conf/systemd/%,$(shell find conf grafana/dashboards grafana/provisioning -type f)),$(DATADIR)/collectd-mbus) \
 	$(call in_tree,README.md $(wildcard docs/*),$(DATADIR)/doc/collectd-mbus)
 
 .PHONY: install uninstall
 install: all
+	@sed 's|/usr/share/|$(DATADIR)/|; s|=/usr/bin:|=$(BINDIR):/usr/bin:|' conf/systemd/$(notdir $(REPORT_SERVICE)) | install -m 644 /dev/stdin $(REPORT_SERVICE)
 	@scripts/install-files install '$(DESTDIR)' $(INSTALLED)
 
 uninstall:

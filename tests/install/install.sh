@@ -16,6 +16,10 @@ reads_meters() {
     collectd-mbus/{conf/prometheus/mbus.rules.yml,grafana/dashboards/{prometheus,influxdb}/overview.json}; do
     compgen -G "$1$2/share/$file*" >/dev/null || die "$file is not installed."
   done
+  [[ -e $1$2/lib/systemd/system/collectd-mbus-report.timer && -x $1$2/share/collectd-mbus/write-report ]] ||
+    die "The monthly report is not installed."
+  grep -q "^ExecStart=$2/share/collectd-mbus/write-report " "$1$2/lib/systemd/system/collectd-mbus-report.service" ||
+    die "The report's service runs another file."
   [[ ! -e $1/etc ]] || die "It installs an active configuration."
   for file in "$PLUGIN" "$TOOLS"/*; do
     readelf -W -d -l --dyn-syms "$file" >"$STAGE/elf"
