@@ -18,7 +18,7 @@ mbus_time mbus_next_multiple(mbus_time time, mbus_time interval,
 
 void mbus_realign(mbus_schedule_entry *entry, mbus_time now,
                   mbus_time wall_offset) {
-  if (!entry->is_aligned || entry->state != MBUS_LIVE || entry->due <= now)
+  if (!entry->is_aligned || entry->due <= now)
     return;
   mbus_time due = mbus_next_multiple(now, entry->interval, wall_offset);
   if (due - entry->read_at < entry->interval * LONGEST_GAP_PERCENT / 100)

@@ -8,7 +8,7 @@
  * readouts in a day. */
 enum { READOUTS_A_DAY = 27 };
 
-static void count_readout(mbus_early_tries *tries, mbus_time now) {
+void mbus_count_extra_readout(mbus_early_tries *tries, mbus_time now) {
   if (now >= tries->day_ends) {
     tries->day_ends = now + MBUS_DAY;
     tries->readouts = 0;
@@ -16,10 +16,10 @@ static void count_readout(mbus_early_tries *tries, mbus_time now) {
   tries->readouts++;
 }
 
-/* Early tries get the readouts that the regular reads leave. A meter whose
- * interval alone exceeds the smallest ration must have a larger ration. */
-static bool is_ration_spent(const mbus_early_tries *tries, mbus_time interval,
-                            mbus_time now) {
+/* A meter whose interval alone exceeds the smallest ration must have a larger
+ * ration. */
+bool mbus_is_ration_spent(const mbus_early_tries *tries, mbus_time interval,
+                          mbus_time now) {
   mbus_time regular = (MBUS_DAY + interval - 1) / interval;
   mbus_time early = now < tries->day_ends ? tries->readouts : 0;
   return regular <= READOUTS_A_DAY && regular + early >= READOUTS_A_DAY;
@@ -28,19 +28,19 @@ static bool is_ration_spent(const mbus_early_tries *tries, mbus_time interval,
 mbus_time mbus_early_tries_failed(mbus_early_tries *tries, mbus_time interval,
                                   mbus_read_failure failure, mbus_time now) {
   if (tries->is_planned && failure != MBUS_METER_WAS_SILENT)
-    count_readout(tries, now);
+    mbus_count_extra_readout(tries, now);
   mbus_time least =
       failure == MBUS_METER_IS_RATIONING ? MBUS_BATTERY_INTERVAL : FIRST_PAUSE;
   tries->pause = mbus_sooner(interval, mbus_later(least, 2 * tries->pause));
   tries->is_planned = interval > LONGEST_FAST_INTERVAL &&
                       tries->pause < interval &&
-                      !is_ration_spent(tries, interval, now);
+                      !mbus_is_ration_spent(tries, interval, now);
   return tries->is_planned ? tries->pause : 0;
 }
 
 void mbus_early_tries_answered(mbus_early_tries *tries, mbus_time now) {
   if (tries->is_planned)
-    count_readout(tries, now);
+    mbus_count_extra_readout(tries, now);
   tries->is_planned = false;
   tries->pause = 0;
 }

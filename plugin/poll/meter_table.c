@@ -1,5 +1,7 @@
 #include "mbus/poll/meter_table.h"
 
+#include "mbus/poll/midnight.h"
+
 #include <stdlib.h>
 #include <string.h>
 
@@ -109,8 +111,29 @@ void mbus_meter_table_check_identity(mbus_meter_table *table, size_t index,
   }
 }
 
+/* A meter shows its ration only by refusing a readout, so every meter that may
+ * have a battery is taken to have a ration. */
+static bool may_ration(const mbus_meter *meter) {
+  const mbus_header *header = &meter->verified.last.header;
+  return meter->slave.quirks.answers_twice == MBUS_DOES_NOT ||
+         !header->has_identity ||
+         mbus_medium_of(header->identity.medium).counts !=
+             MBUS_COUNTS_ELECTRICITY;
+}
+
+/* Of a profile's layouts, the one with the longest least interval counts. */
+static mbus_time least_gap_of(const mbus_polled_meter *polled) {
+  const mbus_profile *profile = polled->health.advised_by;
+  mbus_time gap = may_ration(&polled->meter) ? MBUS_RATIONED_GAP : 0;
+  for (size_t i = 0; profile && i < profile->layouts.count; i++)
+    gap =
+        mbus_later(gap, profile->layouts.items[i].least_interval * MBUS_SECOND);
+  return gap;
+}
+
 void mbus_meter_table_note_read(mbus_meter_table *table, size_t index) {
   const mbus_polled_meter *polled = &table->meters[index];
   if (polled->is_configured_twice)
     mbus_meter_table_note_asked(table, polled->identity.id);
+  mbus_schedule_note_ration(&table->schedule, index, least_gap_of(polled));
 }

@@ -1,6 +1,7 @@
 #include "mbus/poll/schedule.h"
 
 #include "mbus/poll/align.h"
+#include "mbus/poll/midnight.h"
 
 /* A probe is one try at a meter that is down. docs/bus.md, "Dead meters",
  * promises the first two numbers. */
@@ -12,7 +13,7 @@ enum {
 };
 
 /* A step of the wall clock is noticed within this time. */
-#define LONGEST_ALIGNED_WAIT (10 * MBUS_SECOND)
+#define LONGEST_WALL_WAIT (10 * MBUS_SECOND)
 /* A smaller change of the wall clock's offset is only jitter. */
 #define LEAST_WALL_STEP (5 * MBUS_MS)
 /* About what a read's attempts take before the attempt with the long timeout.
@@ -37,8 +38,23 @@ void mbus_schedule_note_wall(mbus_schedule *schedule, mbus_time now,
   if (step > -LEAST_WALL_STEP && step < LEAST_WALL_STEP)
     return;
   schedule->wall_offset = wall_offset;
-  for (size_t i = 0; i < schedule->count; i++)
-    mbus_realign(&schedule->entries[i], now, wall_offset);
+  for (size_t i = 0; i < schedule->count; i++) {
+    mbus_schedule_entry *entry = &schedule->entries[i];
+    if (entry->state != MBUS_LIVE || entry->due <= now)
+      continue;
+    mbus_midnight_cancel(entry);
+    mbus_realign(entry, now, wall_offset);
+    if (schedule->reads_at_midnight)
+      mbus_midnight_plan(entry, now, wall_offset);
+  }
+}
+
+void mbus_schedule_note_ration(mbus_schedule *schedule, size_t index,
+                               mbus_time least_gap) {
+  mbus_schedule_entry *entry = &schedule->entries[index];
+  entry->least_gap = least_gap;
+  if (schedule->reads_at_midnight)
+    mbus_midnight_plan(entry, entry->read_at, schedule->wall_offset);
 }
 
 bool mbus_schedule_has_read_due(const mbus_schedule *schedule, mbus_time now) {
@@ -82,6 +98,7 @@ typedef struct {
   mbus_time next_read[2], next_event, shortest_interval;
   size_t down;
   mbus_schedule_entry *aligned; /* the next to be read, or NULL */
+  bool follows_wall;            /* a step of the wall clock could move a read */
 } due_meters;
 
 static mbus_time read_rank(const mbus_schedule *schedule,
@@ -122,6 +139,7 @@ static due_meters find_due(mbus_schedule *schedule, mbus_time now,
     mbus_schedule_entry *entry = &schedule->entries[i];
     if (!online && mbus_wants_reads(entry) && entry->due <= now) {
       entry->state = MBUS_DOWN;
+      entry->regular_due = 0;
       entry->probe_at = now;
       entry->short_probes = entry->reads ? 0 : LONG_PROBE_EVERY;
     }
@@ -132,6 +150,8 @@ static due_meters find_due(mbus_schedule *schedule, mbus_time now,
     if (entry->is_aligned && entry->state == MBUS_LIVE &&
         (!found.aligned || entry->due < found.aligned->due))
       found.aligned = entry;
+    found.follows_wall |= found.aligned || (schedule->reads_at_midnight &&
+                                            mbus_may_miss_midnight(entry));
     mbus_schedule_entry **best = &found.read[entry->discovered];
     found.next_read[entry->discovered] =
         mbus_sooner(found.next_read[entry->discovered], entry->due);
@@ -272,8 +292,8 @@ mbus_job mbus_schedule_next(mbus_schedule *schedule, mbus_time now, bool online,
   if (found.read[false] || found.read[true])
     return plan_read(schedule, &found, now);
   mbus_time until = mbus_sooner(next_read(&found), found.next_event);
-  return wait_until(now, found.aligned
-                             ? mbus_sooner(until, now + LONGEST_ALIGNED_WAIT)
+  return wait_until(now, found.follows_wall
+                             ? mbus_sooner(until, now + LONGEST_WALL_WAIT)
                              : until);
 }
 
@@ -295,6 +315,10 @@ void mbus_schedule_answered(mbus_schedule *schedule, const mbus_job *job,
   entry->read_at = job->start;
   mbus_load_note_cost(entry, now - job->start);
   mbus_load_update(load, schedule->entries, schedule->count, entry);
+  if (entry->regular_due) {
+    mbus_midnight_done(entry, job->start);
+    return;
+  }
   if (!was_live || queue->lateness)
     entry->due = job->start;
   advance(schedule, entry, job->start);
@@ -358,12 +382,18 @@ void mbus_schedule_failed(mbus_schedule *schedule, const mbus_job *job,
                           mbus_time now, mbus_time probe_cost,
                           mbus_read_failure failure) {
   mbus_schedule_entry *entry = &schedule->entries[job->index];
+  mbus_time regular_due = MBUS_NEVER;
+  if (entry->regular_due) {
+    mbus_midnight_done(entry, job->start);
+    regular_due = entry->due;
+  }
   entry->failures++;
   entry->probe_cost = probe_cost;
   mbus_time pause = mbus_early_tries_failed(&entry->early_tries,
                                             entry->interval, failure, now);
-  entry->probe_at = pause ? early_probe_at(schedule, entry, now, pause)
-                          : regular_probe_at(entry, job, now);
+  entry->probe_at = mbus_sooner(
+      regular_due, pause ? early_probe_at(schedule, entry, now, pause)
+                         : regular_probe_at(entry, job, now));
   if (job->kind == MBUS_JOB_PROBE)
     probe_failed(schedule, job, now);
   else

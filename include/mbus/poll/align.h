@@ -9,7 +9,8 @@
 mbus_time mbus_next_multiple(mbus_time time, mbus_time interval,
                              mbus_time wall_offset);
 
-/* Moves a read that is not yet due, after the wall clock has been set. */
+/* Moves a live meter's read that is not yet due, after the wall clock has been
+ * set. */
 void mbus_realign(mbus_schedule_entry *entry, mbus_time now,
                   mbus_time wall_offset);
 

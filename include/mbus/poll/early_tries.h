@@ -20,7 +20,7 @@ typedef enum {
 typedef struct {
   mbus_time pause;   /* the latest since the meter last answered, or 0 */
   bool is_planned;   /* the meter's next try is an early one */
-  unsigned readouts; /* that early tries have used up before `day_ends` */
+  unsigned readouts; /* beyond the regular ones, before `day_ends` */
   mbus_time day_ends;
 } mbus_early_tries;
 
@@ -30,5 +30,11 @@ mbus_time mbus_early_tries_failed(mbus_early_tries *tries, mbus_time interval,
                                   mbus_read_failure failure, mbus_time now);
 
 void mbus_early_tries_answered(mbus_early_tries *tries, mbus_time now);
+
+/* Early tries and a read at midnight share the readouts that the regular reads
+ * leave of a day's ration. */
+bool mbus_is_ration_spent(const mbus_early_tries *tries, mbus_time interval,
+                          mbus_time now);
+void mbus_count_extra_readout(mbus_early_tries *tries, mbus_time now);
 
 #endif

@@ -21,6 +21,9 @@ typedef struct {
   mbus_time cost; /* of a read */
   unsigned reads; /* up to a few: enough to tell whether `cost` is settled */
 
+  mbus_time regular_due; /* while `due` is that of a read at midnight, or 0 */
+  mbus_time least_gap;   /* between a read at midnight and a regular read */
+
   mbus_time probe_at;
   mbus_time probe_cost;
   unsigned failures;

@@ -38,7 +38,8 @@ void mbus_meter_table_drop_retired(mbus_meter_table *table);
 void mbus_meter_table_forget(mbus_meter_table *table, const char *name,
                              const mbus_publisher *publisher);
 
-/* After a read: a meter that is configured twice has moved its other FCB. */
+/* After a read: a meter that is configured twice has moved its other FCB, and
+ * the schedule learns the meter's ration. */
 void mbus_meter_table_note_read(mbus_meter_table *table, size_t index);
 
 #endif

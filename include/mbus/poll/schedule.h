@@ -63,6 +63,11 @@ bool mbus_schedule_is_kept_free(const mbus_schedule *schedule, mbus_time now);
 void mbus_schedule_answered(mbus_schedule *schedule, const mbus_job *job,
                             mbus_time now);
 
+/* To be told after each read. `least_gap` is the time that the meter's ration
+ * needs between two reads. */
+void mbus_schedule_note_ration(mbus_schedule *schedule, size_t index,
+                               mbus_time least_gap);
+
 /* `probe_cost` is the least that the next try will take. */
 void mbus_schedule_failed(mbus_schedule *schedule, const mbus_job *job,
                           mbus_time now, mbus_time probe_cost,
