@@ -49,6 +49,27 @@ static const command commands[] = {
      "For a meter that has been removed. METER is its name or its id.\n\n"
      "Example:\n"
      "  mbusctl forget GMC_20417731\n"},
+    {"report", "[PERIOD] [--csv]", 0, 1,
+     FLAG_OF(TEXT_LEDGER) | FLAG_OF(TEXT_FROM) | FLAG_OF(TEXT_TO) |
+         FLAG_OF(TEXT_METER) | FLAG_OF(TEXT_GROUP) | FLAG_OF(TEXT_BY) |
+         FLAG_OF(TEXT_PRICES) | FLAG_OF(TEXT_HEAT_UNIT) | FLAG_CSV |
+         FLAG_DECIMAL_COMMA | FLAG_DUE_DATE | FLAG_TARIFFS,
+     ctl_report, "show what each meter has counted",
+     "PERIOD is a month such as 2026-03 or a year; by default, last month.\n\n"
+     "  --from DATE --to DATE  whole days, both included; --to is today by "
+     "default\n"
+     "  --meter GLOB       only the meters with such a name\n"
+     "  --group NAME       only the meters of that group\n"
+     "  --by day|month     a row for each day or month\n"
+     "  --due-date         prefer the readings that the meters have stored\n"
+     "  --tariffs          also show each tariff\n"
+     "  --prices FILE      add costs, from a CSV file with utility and price\n"
+     "  --heat-unit UNIT   kWh (default), MWh, GJ or Gcal\n"
+     "  --csv              for a spreadsheet\n"
+     "  --decimal-comma    with --csv: 9,3 and semicolons between the cells\n"
+     "  --ledger PATH      the file, if it is not the running collectd's\n\n"
+     "Example:\n"
+     "  mbusctl report 2026-03 --csv > march.csv\n"},
     {"scan", "BUS [--primary] [--config]", 1, 1,
      FLAG_PRIMARY | FLAG_CONFIG | FLAG_THOROUGH, ctl_scan,
      "find the meters on a bus",

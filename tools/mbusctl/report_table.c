@@ -1,0 +1,214 @@
+#include "report_print.h"
+
+#include "mbus/protocol/text.h"
+
+#include <inttypes.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+#define INDENT "    "
+#define NO_FIGURE "-"
+#define HAS_NOTES "*"
+
+enum {
+  METER,
+  GROUP,
+  UTILITY,
+  PERIOD,
+  CONSUMPTION,
+  UNIT,
+  PREVIOUS,
+  YEAR_BEFORE,
+  COST,
+  NOTES,
+  COLUMN_COUNT
+};
+
+static const struct {
+  const char *header;
+  bool is_number;
+} columns[COLUMN_COUNT] = {
+    [METER] = {"Meter", false},
+    [GROUP] = {"Group", false},
+    [UTILITY] = {"Utility", false},
+    [PERIOD] = {"Period", false},
+    [CONSUMPTION] = {"Consumption", true},
+    [UNIT] = {"Unit", false},
+    [PREVIOUS] = {"Previous", true},
+    [YEAR_BEFORE] = {"Year before", true},
+    [COST] = {"Cost", true},
+    [NOTES] = {"Notes", false},
+};
+
+typedef struct {
+  mbus_shown cells[COLUMN_COUNT];
+} line;
+
+static mbus_label period_label(mbus_days days) {
+  mbus_days month = mbus_days_of_month(mbus_month_of_day(days.first));
+  mbus_label label;
+  mbus_format(label.text, sizeof label.text, "%s",
+              mbus_day_show(days.first).text);
+  if (days.first == month.first && days.last == month.last)
+    label.text[strlen("2026-03")] = '\0';
+  else if (days.first != days.last)
+    mbus_append(label.text, sizeof label.text, " to %s",
+                mbus_day_show(days.last).text);
+  return label;
+}
+
+static mbus_shown amount_cell(mbus_amount amount) {
+  return amount == MBUS_NO_AMOUNT ? mbus_show(NO_FIGURE)
+                                  : mbus_show(mbus_amount_show(amount).text);
+}
+
+static bool is_marked(mbus_report_figure figure) {
+  return figure.amount != MBUS_NO_AMOUNT && figure.notes;
+}
+
+static mbus_shown comparison_cell(mbus_report_figure figure) {
+  mbus_shown cell = amount_cell(figure.amount);
+  if (is_marked(figure))
+    mbus_append(cell.text, sizeof cell.text, HAS_NOTES);
+  return cell;
+}
+
+static mbus_shown cost_cell(mbus_amount cost) {
+  enum { CENTS = 100, CENT = MBUS_UNIT / CENTS };
+  mbus_shown cell = {NO_FIGURE};
+  if (cost == MBUS_NO_AMOUNT)
+    return cell;
+  int64_t cents = (llabs(cost) + CENT / 2) / CENT;
+  mbus_format(cell.text, sizeof cell.text, "%s%" PRId64 ".%02" PRId64,
+              cost < 0 && cents ? "-" : "", cents / CENTS, cents % CENTS);
+  return cell;
+}
+
+static line line_of(const mbus_report_query *query,
+                    const mbus_report_row *row) {
+  line found = {{
+      [METER] = mbus_show(row->name),
+      [GROUP] = mbus_show(row->terms.group),
+      [UTILITY] = mbus_show(mbus_utility_names_of(row->utility)->name),
+      [CONSUMPTION] = amount_cell(row->consumption.amount),
+      [UNIT] = mbus_show(row->unit),
+      [PREVIOUS] = comparison_cell(row->previous),
+      [YEAR_BEFORE] = comparison_cell(row->year_before),
+      [NOTES] = mbus_show(ctl_notes_label(row->consumption.notes).text),
+  }};
+  if (query->by != MBUS_BY_PERIOD)
+    found.cells[PERIOD] = mbus_show(period_label(row->days).text);
+  if (query->prices)
+    found.cells[COST] = cost_cell(row->cost);
+  return found;
+}
+
+/* In characters of UTF-8. */
+static int width_of(const char *text) {
+  int width = 0;
+  for (; *text; text++)
+    width += ((unsigned char)*text & 0xC0) != 0x80;
+  return width;
+}
+
+/* A column without any text keeps the width 0, and is left out. */
+static void measure(const ctl_report_view *view, int widths[COLUMN_COUNT]) {
+  for (size_t i = 0; i < view->report->row_count; i++) {
+    line texts = line_of(view->query, &view->report->rows[i]);
+    for (size_t column = 0; column < COLUMN_COUNT; column++) {
+      int width = width_of(texts.cells[column].text);
+      if (width && width < width_of(columns[column].header))
+        width = width_of(columns[column].header);
+      if (width > widths[column])
+        widths[column] = width;
+    }
+  }
+}
+
+static void print_line(const line *texts, const int widths[COLUMN_COUNT]) {
+  enum { GAP = 2 };
+  int spaces = 0;
+  for (size_t column = 0; column < COLUMN_COUNT; column++) {
+    const char *text = texts->cells[column].text;
+    if (!widths[column])
+      continue;
+    int padding = widths[column] - width_of(text);
+    spaces += columns[column].is_number ? padding : 0;
+    if (*text) {
+      printf("%*s%s", spaces, "", text);
+      spaces = 0;
+    }
+    spaces += GAP + (columns[column].is_number ? 0 : padding);
+  }
+  putchar('\n');
+}
+
+static void print_reading(const mbus_report_reading *reading) {
+  mbus_date_label time = mbus_instant_show(reading->time);
+  printf("%s (%.10s %.5s, %s)", mbus_amount_show(reading->value).text,
+         time.text, time.text + strlen("2026-03-01T"),
+         mbus_source_name(reading->source));
+}
+
+static void print_part(const mbus_report_part *part) {
+  printf(INDENT "%s%sfrom ", ctl_id_label(part->id).text,
+         part->id == MBUS_NO_ID ? "" : " ");
+  print_reading(&part->start);
+  fputs(" to ", stdout);
+  print_reading(&part->end);
+  if (part->ratio != 1)
+    printf(", times %.15g", part->ratio);
+  putchar('\n');
+}
+
+static void print_details(const ctl_report_view *view,
+                          const mbus_report_row *row) {
+  const char *header;
+  json_t *text;
+  for (size_t i = 0; i < row->part_count; i++)
+    print_part(&row->parts[i]);
+  for (size_t i = 0; view->shows_tariffs && i < row->tariff_count; i++)
+    printf(INDENT "Tariff %zu: %s %s\n", i + 1,
+           mbus_amount_show(row->tariffs[i]).text, row->unit);
+  json_object_foreach (row->terms.columns, header, text) {
+    if (json_string_length(text))
+      printf(INDENT "%s: %s\n", mbus_show(header).text,
+             mbus_show(json_string_value(text)).text);
+  }
+}
+
+static void print_legend(const mbus_report *report) {
+  mbus_notes notes = 0;
+  bool has_mark = false;
+  for (size_t i = 0; i < report->row_count; i++) {
+    const mbus_report_row *row = &report->rows[i];
+    notes |= row->consumption.notes;
+    has_mark |= is_marked(row->previous) || is_marked(row->year_before);
+  }
+  if (notes || has_mark)
+    putchar('\n');
+  for (mbus_note note = MBUS_NOTE_OPEN; note < MBUS_NOTE_END; note++)
+    if (notes & mbus_note_bit(note))
+      printf("%s: %s\n", mbus_note_name(note), mbus_note_meaning(note));
+  if (has_mark)
+    puts(HAS_NOTES ": that period has notes, which its own report shows");
+}
+
+void ctl_print_report_table(const ctl_report_view *view) {
+  int widths[COLUMN_COUNT] = {0};
+  line texts;
+  measure(view, widths);
+  printf("Consumption from %s to %s\n\n",
+         mbus_day_show(view->query->days.first).text,
+         mbus_day_show(view->query->days.last).text);
+  for (size_t column = 0; column < COLUMN_COUNT; column++)
+    texts.cells[column] = mbus_show(columns[column].header);
+  print_line(&texts, widths);
+  for (size_t i = 0; i < view->report->row_count; i++) {
+    texts = line_of(view->query, &view->report->rows[i]);
+    print_line(&texts, widths);
+    print_details(view, &view->report->rows[i]);
+  }
+  print_legend(view->report);
+}
