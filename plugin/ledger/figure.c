@@ -107,28 +107,40 @@ static bool is_unjudged(row reading) {
   return reading->source != MBUS_SOURCE_READ && reading->step == MBUS_STEP_NONE;
 }
 
-/* The reading whose step lies between `earlier` and `later`, or NULL. A step is
- * noted at the first judged reading after it. If stored or entered readings
- * stand in that gap, the step lies where the values lie furthest apart. */
-static row step_between(const mbus_reading_list *readings, row earlier,
-                        row later) {
-  row noted = later;
-  while (noted && is_unjudged(noted))
-    noted = next_of(readings, noted);
-  if (!noted || !is_break_in_value(noted))
-    return NULL;
-  row widest = noted;
-  mbus_amount width = -1;
-  for (row b = noted, a; (a = previous_of(readings, b)); b = a) {
-    if (llabs(b->value - a->value) > width && mbus_ids_agree(a->id, b->id)) {
-      width = llabs(b->value - a->value);
-      widest = b;
+/* A step is noted at the first judged reading after it. */
+typedef struct {
+  row noted; /* NULL if no judged reading follows */
+  row after; /* the first reading after the step; NULL if there is no step */
+} step_place;
+
+/* The reading that `noted` was judged by, as track.h says. */
+static row judged_before(const mbus_reading_list *readings, row noted) {
+  row previous = previous_of(readings, noted), judged = previous;
+  while (judged && is_unjudged(judged) && judged->source != noted->source)
+    judged = previous_of(readings, judged);
+  return judged && mbus_ids_agree(judged->id, noted->id) ? judged : previous;
+}
+
+/* If stored or entered readings stand in a step's gap, the step lies where the
+ * values move furthest in its direction. */
+static step_place next_step(const mbus_reading_list *readings, row from) {
+  step_place place = {from, NULL};
+  while (place.noted && is_unjudged(place.noted))
+    place.noted = next_of(readings, place.noted);
+  if (!place.noted || !is_break_in_value(place.noted))
+    return place;
+  row a = judged_before(readings, place.noted);
+  int direction = place.noted->value < a->value ? -1 : 1;
+  mbus_amount width = 0;
+  place.after = place.noted;
+  for (row b; a != place.noted && (b = next_of(readings, a)); a = b) {
+    mbus_amount move = direction * (b->value - a->value);
+    if (move > width && mbus_ids_agree(a->id, b->id)) {
+      width = move;
+      place.after = b;
     }
-    if (!is_unjudged(a))
-      break;
   }
-  return widest == later && previous_of(readings, widest) == earlier ? noted
-                                                                     : NULL;
+  return place;
 }
 
 static mbus_amount times_ratio(mbus_amount amount, double ratio) {
@@ -189,33 +201,46 @@ static mbus_notes notes_of_marks(row reading) {
                                            : 0);
 }
 
+/* CONFIRMED ends a part without a note. RESCALED stands for any new meter. */
+static mbus_notes notes_of_step(mbus_step step) {
+  if (step == MBUS_STEP_RESCALED)
+    return mbus_note_bit(MBUS_NOTE_REPLACED);
+  return step == MBUS_STEP_JUMP ? mbus_note_bit(MBUS_NOTE_JUMP) : 0;
+}
+
+/* `place` moves on through the readings, so that each is looked at once. */
+static row step_before(const mbus_reading_list *readings, row reading,
+                       step_place *place) {
+  if (place->noted && place->noted < reading)
+    *place = next_step(readings, reading);
+  return place->after == reading ? place->noted : NULL;
+}
+
 static void add_up(const mbus_reading_list *readings, summing *sum) {
   mbus_figure *figure = sum->figure;
   row start = figure->start, last = start;
   uint32_t id = start->id;
   mbus_amount rolled = 0;
+  step_place place = {start, NULL};
   for (row next; last != figure->end && (next = next_of(readings, last));
        last = next) {
-    row noted = step_between(readings, last, next);
+    row noted = step_before(readings, next, &place);
     mbus_step step = noted ? noted->step : MBUS_STEP_NONE;
-    bool is_new_meter = !mbus_ids_agree(id, next->id) ||
-                        last->ratio != next->ratio ||
-                        step == MBUS_STEP_RESCALED;
-    bool ends_part =
-        is_new_meter || step == MBUS_STEP_JUMP || step == MBUS_STEP_CONFIRMED;
-    bool is_empty_copy =
-        ends_part && last == figure->start && is_copy(last, next);
+    if (!mbus_ids_agree(id, next->id) || last->ratio != next->ratio)
+      step = MBUS_STEP_RESCALED;
+    bool ends_part = step >= MBUS_STEP_JUMP;
+    bool is_copied = ends_part && is_copy(last, next);
+    if (is_copied && next == figure->end)
+      break;
     figure->notes |= notes_of_marks(next);
     id = next->id == MBUS_NO_ID && !ends_part ? id : next->id;
     if (!ends_part) {
       rolled += noted ? noted->range : 0;
       continue;
     }
-    if (!is_empty_copy) {
+    if (!is_copied || last != figure->start) {
       add_part(sum, start, last, rolled);
-      if (is_new_meter || step == MBUS_STEP_JUMP)
-        figure->notes |=
-            mbus_note_bit(is_new_meter ? MBUS_NOTE_REPLACED : MBUS_NOTE_JUMP);
+      figure->notes |= notes_of_step(step);
     }
     start = next;
     rolled = 0;

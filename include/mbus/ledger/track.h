@@ -14,6 +14,7 @@ typedef struct {
   bool has_past;          /* two readings have followed each other */
   double peak, last_rate; /* the peak has lasted for two rises in a row */
   double last_own_rate;
+  double doubted_rate; /* between the last two readings, if both are ignored */
   mbus_instant standing_since; /* when the register got its last value */
 } mbus_track;
 
