@@ -2,12 +2,31 @@
 
 #include <string.h>
 
+#define NO_BREAK_SPACE "\xC2\xA0"
+
+/* In a spreadsheet, nobody can tell a no-break space from a space. */
+static char take_character(const char **text) {
+  if (strncmp(*text, NO_BREAK_SPACE, strlen(NO_BREAK_SPACE)) != 0)
+    return *(*text)++;
+  *text += strlen(NO_BREAK_SPACE);
+  return ' ';
+}
+
+static bool is_any_or_same(const char *wanted, const char *text) {
+  if (!*wanted)
+    return true;
+  while (*wanted && *text)
+    if (take_character(&wanted) != take_character(&text))
+      return false;
+  return !*wanted && !*text;
+}
+
 bool mbus_price_applies(const mbus_price *price,
                         const mbus_price_subject *account) {
   const mbus_price_subject *wanted = &price->subject;
   return wanted->utility == account->utility &&
-         (!*wanted->name || strcmp(wanted->name, account->name) == 0) &&
-         (!*wanted->group || strcmp(wanted->group, account->group) == 0);
+         is_any_or_same(wanted->name, account->name) &&
+         is_any_or_same(wanted->group, account->group);
 }
 
 static unsigned specificity(const mbus_price *price) {
