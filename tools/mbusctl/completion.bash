@@ -4,11 +4,13 @@
 _mbusctl() {
   local current=${COMP_WORDS[COMP_CWORD]} choices="" arguments=() i word
   local with_value=" --baud --timeout --pause --retries --fabrication --meter-time --profile --profile-dir --request --ignore-fault --socket --key --key-file "
+  local of_report="--from --to --meter --group --by --prices --heat-unit" of_ledger="--id --utility --since"
+  local any_with_value="$with_value$of_report $of_ledger --ledger "
 
   # Bash splits tcp://host:port and --flag=value at the colons and the "=".
   for ((i = 1; i < COMP_CWORD; i++)); do
     word=${COMP_WORDS[i]}
-    if [[ $word == [:=] || ($with_value == *" $word "* && ${COMP_WORDS[i + 1]} != "=") ]]; then
+    if [[ $word == [:=] || ($any_with_value == *" $word "* && ${COMP_WORDS[i + 1]} != "=") ]]; then
       i=$((i + 1))
     elif [[ $word != -* ]]; then
       arguments+=("$word")
@@ -19,16 +21,23 @@ _mbusctl() {
   --baud:*) choices="300 600 1200 2400 4800 9600 19200 38400" ;;
   --meter-time:*) choices="standard local UTC" ;;
   --profile:*) choices="auto generic $(mbusctl profiles 2>/dev/null | cut -d' ' -f1)" ;;
-  --profile-dir:* | --socket:* | --key-file:*)
+  --by:*) choices="day month" ;;
+  --heat-unit:*) choices="kWh MWh GJ Gcal" ;;
+  --utility:*) choices="electricity export heat cooling water hot_water gas oil other_energy other_volume" ;;
+  --profile-dir:* | --socket:* | --key-file:* | --ledger:* | --prices:* | import:*:ledger:2)
     compopt -o default 2>/dev/null
     ;;
   --timeout:* | --pause:* | --retries:* | --fabrication:* | --request:* | --key:* | --ignore-fault:*) ;;
+  --from:* | --to:* | --meter:* | --group:* | --id:* | --since:*) ;;
+  *:-*:report:*) choices="$of_report --due-date --tariffs --csv --decimal-comma --json --ledger --socket --help" ;;
+  *:-*:ledger:*) choices="$of_ledger --count --decimal-comma --yes --ledger --socket --help" ;;
   *:-*:decode:*) choices="$with_value --readout --json --help" ;;
   *:-*:scan:*) choices="$with_value --primary --config --thorough --wake-up --trace --json --help" ;;
   *:-*:read:*) choices="$with_value --cutoff --wake-up --trace --json --help" ;;
   *:-*:*) choices="$with_value --wake-up --trace --json --yes --help --version" ;;
-  *:0) choices="decode profiles ports status forget scan read set reset send freeze" ;;
-  *:ports:1 | *:status:1 | *:forget:1) ;;
+  *:0) choices="decode profiles ports status forget report ledger scan read set reset send freeze" ;;
+  *:ports:1 | *:status:1 | *:forget:1 | *:report:1) ;;
+  *:ledger:1) choices="add confirm export import drop" ;;
   *:profiles:1) choices=check ;;
   *:1 | *:profiles:2)
     # A file, or a device.
