@@ -122,9 +122,12 @@ static mbus_reading_list load(site *s, mbus_amount *highest_total) {
   return readings;
 }
 
+/* A kill loses the latest reading, and the highest total with it. */
 static void restart(site *s) {
   mbus_amount highest_total;
-  save(s, true);
+  bool is_killed = pick(s, 2);
+  save(s, !is_killed);
+  s->total = is_killed ? 0 : s->total;
   mbus_account_free(&s->account);
   mbus_reading_list readings = load(s, &highest_total);
   mbus_account_load(&s->account, &readings, highest_total);

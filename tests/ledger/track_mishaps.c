@@ -1,5 +1,5 @@
 /* Each kind of real rise beside each kind of glitch, at each interval. */
-#include "mbus/ledger/track.h"
+#include "mbus/ledger/account.h"
 #include "support/readings.h"
 
 #include <stdio.h>
@@ -15,8 +15,8 @@
 static const struct usage {
   const char *name;
   double rate, surge, step;
-  mbus_instant surge_lasts, moves_every, gap, begins;
-  bool is_volume;
+  mbus_instant surge_lasts, moves_every, gap;
+  bool is_volume, begins_late;
 } usages[] = {
     {"flat", 1, .step = 0.001},
     {"burst pipe", 0.01, 5, 0.001, 2 * DAY, .is_volume = true},
@@ -24,7 +24,7 @@ static const struct usage {
     {"burst main", 0.01, 100, 0.001, PERIOD, .is_volume = true},
     {"first winter day", 0, 30, 1, .surge_lasts = PERIOD},
     {"5 MW", 5000, .step = 1},
-    {"new 5 MW", 5000, .step = 1, .begins = -DAY},
+    {"new 5 MW", 5000, .step = 1, .begins_late = true},
     {"5 MW starts", 0, 5000, 1, .surge_lasts = PERIOD},
     {"1 MWh steps", 20, .step = 1000},
     {"hourly register", 500, .step = 1, .moves_every = HOUR},
@@ -81,23 +81,35 @@ static mbus_instant next_time(const mishap *m, mbus_instant time) {
   return next < 0 && next > -m->usage->gap ? 0 : next;
 }
 
+static void read_by_plugin(mbus_account *account, const struct usage *usage,
+                           const mbus_ledger_reading *reading) {
+  bool surges = reading->time > BOUNDARY &&
+                reading->time <= BOUNDARY + usage->surge_lasts;
+  mbus_reading_hints hints = {(usage->rate + (surges ? usage->surge : 0)) * 1e6,
+                              mbus_amount_rounded(usage->step * 1e6),
+                              100000000 * MBUS_UNIT};
+  mbus_account_take(account, *reading, &hints, false);
+  mbus_account_note_saved(account, true);
+}
+
+/* Readings with hints go through the plugin's intake, and the others are judged
+ * as an import is. */
 static mbus_reading_list read_through(const mishap *m) {
-  const struct usage *usage = m->usage;
-  mbus_reading_list readings = {0};
-  mbus_track track = {.is_volume = usage->is_volume};
-  for (mbus_instant time = usage->begins ? -2 * m->interval : -PERIOD;
+  mbus_account account =
+      mbus_account_new(m->usage->is_volume ? MBUS_WATER : MBUS_HEAT);
+  for (mbus_instant time = m->usage->begins_late ? -2 * m->interval : -PERIOD;
        time <= PERIOD; time = next_time(m, time)) {
-    bool surges = time > 0 && time <= usage->surge_lasts;
-    mbus_reading_hints hints = {
-        (usage->rate + (surges ? usage->surge : 0)) * 1e6,
-        mbus_amount_rounded(usage->step * 1e6), 100000000 * MBUS_UNIT};
-    mbus_readings_put(&readings,
-                      &(mbus_ledger_reading){BOUNDARY + time,
-                                             shown_value(m, time), .ratio = 1});
-    mbus_track_judge(&track, &readings,
-                     m->has_hints ? &hints : &(mbus_reading_hints){0});
+    mbus_ledger_reading reading = {BOUNDARY + time, shown_value(m, time),
+                                   .ratio = 1};
+    if (m->has_hints) {
+      read_by_plugin(&account, m->usage, &reading);
+    } else {
+      mbus_readings_put(&account.readings, &reading);
+      mbus_track_judge(&account.track, &account.readings,
+                       &(mbus_reading_hints){0});
+    }
   }
-  return readings;
+  return account.readings;
 }
 
 static mbus_amount true_rise(const mishap *m, mbus_instant from,
