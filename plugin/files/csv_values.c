@@ -9,6 +9,7 @@
 enum {
   ID_DIGITS = 8,
   GROUP_DIGITS = 3,
+  MILLISECOND_DIGITS = 3,
   NUMBER_DIGITS_MAX = 18, /* they fit in 63 bits */
   FIRST_YEAR = 1970,
   LAST_YEAR = 2199,
@@ -151,17 +152,27 @@ typedef struct {
   mbus_csv_number as[2];
 } number_forms;
 
-static number_forms number_forms_of(const mbus_csv_row *row, size_t column) {
-  number_forms forms = {.bare = mbus_csv_unwrap(mbus_csv_cell(row, column))};
+static number_forms number_forms_of(const char *cell) {
+  number_forms forms = {.bare = mbus_csv_unwrap(cell)};
   for (int form = 0; form < 2; form++)
     forms.fits[form] = parse_number(forms.bare.text, form, &forms.as[form]);
   return forms;
 }
 
+bool mbus_csv_parse_number(const char *text, mbus_csv_number *number) {
+  number_forms forms = number_forms_of(text);
+  bool has_comma =
+      forms.fits[DECIMAL_COMMA] &&
+      (!forms.fits[DECIMAL_POINT] || forms.as[DECIMAL_COMMA].decimals);
+  *number = forms.as[has_comma];
+  return forms.fits[has_comma];
+}
+
 mbus_csv_column mbus_csv_number_column(const mbus_csv *csv, size_t column) {
   mbus_csv_column found = {.index = column};
   for (size_t i = 0; i < csv->row_count; i++)
-    note_form(&found, number_forms_of(&csv->rows[i], column).fits);
+    note_form(&found,
+              number_forms_of(mbus_csv_cell(&csv->rows[i], column)).fits);
   return found;
 }
 
@@ -170,7 +181,7 @@ mbus_csv_column mbus_csv_number_column(const mbus_csv *csv, size_t column) {
 bool mbus_csv_read_number(mbus_csv *csv, const mbus_csv_row *row,
                           const mbus_csv_column *column,
                           mbus_csv_number *number) {
-  number_forms forms = number_forms_of(row, column->index);
+  number_forms forms = number_forms_of(mbus_csv_cell(row, column->index));
   if (mbus_csv_is_rounded(forms.bare.text))
     return fail_for_rounding(csv, row, column->index);
   if (!forms.fits[0] && !forms.fits[1])
@@ -224,7 +235,17 @@ static bool take_date(const char **text, int form, mbus_date *date) {
   return true;
 }
 
-static bool take_clock(const char **text, mbus_date *date) {
+static int take_milliseconds(const char **text) {
+  size_t count = strspn(*text, DIGITS);
+  int milliseconds = 0;
+  for (size_t i = 0; i < MILLISECOND_DIGITS; i++)
+    milliseconds = milliseconds * 10 + (i < count ? (*text)[i] - '0' : 0);
+  *text += count;
+  return milliseconds;
+}
+
+static bool take_clock(const char **text, mbus_csv_time *time) {
+  mbus_date *date = &time->date;
   if (!take_part(text, 1, 2, &date->hour) || !skip(text, ":") ||
       !take_part(text, 2, 2, &date->minute))
     return false;
@@ -232,7 +253,7 @@ static bool take_clock(const char **text, mbus_date *date) {
     if (!take_part(text, 2, 2, &date->second))
       return false;
     if (skip(text, ".") || skip(text, ","))
-      *text += strspn(*text, DIGITS);
+      time->milliseconds = take_milliseconds(text);
   }
   skip(text, " ");
   bool is_afternoon = skip(text, "PM");
@@ -280,7 +301,7 @@ static bool parse_time(const char *text, int form, mbus_csv_time *time) {
   if (time->has_time) {
     if (!skip(&text, "T"))
       text += strspn(text, ", ");
-    if (!take_clock(&text, &time->date) || !take_offset(&text, time))
+    if (!take_clock(&text, time) || !take_offset(&text, time))
       return false;
   }
   return !*text && is_real(&time->date);
@@ -291,32 +312,41 @@ typedef struct {
   mbus_csv_time as[2];
 } time_forms;
 
-static time_forms time_forms_of(const mbus_csv_row *row, size_t column) {
-  mbus_csv_bare bare = mbus_csv_unwrap(mbus_csv_cell(row, column));
+static time_forms time_forms_of(const char *cell) {
+  mbus_csv_bare bare = mbus_csv_unwrap(cell);
   time_forms forms;
   for (int form = 0; form < 2; form++)
     forms.fits[form] = parse_time(bare.text, form, &forms.as[form]);
   return forms;
 }
 
+static bool is_ambiguous_date(const time_forms *forms) {
+  return forms->fits[0] && forms->fits[1] &&
+         forms->as[DAY_FIRST].date.day != forms->as[MONTH_FIRST].date.day;
+}
+
+bool mbus_csv_parse_time(const char *text, mbus_csv_time *time) {
+  time_forms forms = time_forms_of(text);
+  *time = forms.as[forms.fits[MONTH_FIRST]];
+  return (forms.fits[0] || forms.fits[1]) && !is_ambiguous_date(&forms);
+}
+
 mbus_csv_column mbus_csv_time_column(const mbus_csv *csv, size_t column) {
   mbus_csv_column found = {.index = column};
   for (size_t i = 0; i < csv->row_count; i++)
-    note_form(&found, time_forms_of(&csv->rows[i], column).fits);
+    note_form(&found, time_forms_of(mbus_csv_cell(&csv->rows[i], column)).fits);
   return found;
 }
 
 bool mbus_csv_read_time(mbus_csv *csv, const mbus_csv_row *row,
                         const mbus_csv_column *column, mbus_csv_time *time) {
-  time_forms forms = time_forms_of(row, column->index);
+  time_forms forms = time_forms_of(mbus_csv_cell(row, column->index));
   if (!forms.fits[0] && !forms.fits[1])
     return mbus_csv_fail(csv, row, column->index,
                          "it needs a date that exists, such as 2026-03-31, "
                          "31.03.2026 or 2026-03-31 14:30");
   const mbus_date *date = &forms.as[DAY_FIRST].date;
-  bool is_ambiguous = forms.fits[0] && forms.fits[1] &&
-                      date->day != forms.as[MONTH_FIRST].date.day;
-  if (is_ambiguous && !is_settled(column))
+  if (is_ambiguous_date(&forms) && !is_settled(column))
     return mbus_csv_fail(
         csv, row, column->index,
         "%02d/%02d/%d may begin with its day or its month, and its column does "

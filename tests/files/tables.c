@@ -232,3 +232,17 @@ TEST_EACH(a_time_is_settled_by_its_column, times) {
     mbus_append(result, sizeof result, " %+d", time.offset_seconds);
   finish(&csv, result, &times[row]);
 }
+
+TEST(a_typed_value_needs_no_column) {
+  mbus_csv_number number;
+  mbus_csv_time time;
+  ck_assert(mbus_csv_parse_number("1.234", &number) && number.decimals == 3);
+  ck_assert(mbus_csv_parse_number("1,234", &number) && number.decimals == 3);
+  ck_assert(mbus_csv_parse_number("1,234.5", &number) &&
+            number.digits == 12345);
+  ck_assert(!mbus_csv_parse_number("1,2,3", &number));
+  ck_assert(mbus_csv_parse_time("2026-03-31T23:59:58.05Z", &time));
+  ck_assert_int_eq(time.milliseconds, 50);
+  ck_assert(mbus_csv_parse_time("3/31/26", &time) && time.date.day == 31);
+  ck_assert(!mbus_csv_parse_time("03/04/2026", &time));
+}

@@ -11,6 +11,7 @@ int ctl_ports(const ctl_call *call);
 int ctl_status(const ctl_call *call);
 int ctl_forget(const ctl_call *call);
 int ctl_report(const ctl_call *call);
+int ctl_ledger_command(const ctl_call *call);
 int ctl_scan(const ctl_call *call);
 int ctl_read(const ctl_call *call);
 int ctl_set(const ctl_call *call);

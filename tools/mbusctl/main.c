@@ -70,6 +70,29 @@ static const command commands[] = {
      "  --ledger PATH      the file, if it is not the running collectd's\n\n"
      "Example:\n"
      "  mbusctl report 2026-03 --csv > march.csv\n"},
+    {"ledger", "ACTION [ARGUMENTS]", 1, INT_MAX,
+     FLAG_OF(TEXT_LEDGER) | FLAG_OF(TEXT_ID) | FLAG_OF(TEXT_UTILITY) |
+         FLAG_OF(TEXT_SINCE) | FLAG_OF(TEXT_METER) | FLAG_COUNT | FLAG_CSV |
+         FLAG_DECIMAL_COMMA,
+     ctl_ledger_command, "enter, confirm, export or import readings",
+     "  add METER TIME READING  enter a reading, in kWh or m3 or as \"19,56 "
+     "GJ\"\n"
+     "    --id ID          the old or the new meter of an exchange\n"
+     "  confirm METER      accept a jump, or other registers\n"
+     "    --count          count the jump's step as consumption\n"
+     "    --since DATE     only date the present ratio, group, parent and "
+     "columns back\n"
+     "  export [FILE]      write all readings as CSV\n"
+     "    --meter GLOB     only the meters with such a name\n"
+     "    --decimal-comma  9,3 and semicolons between the cells\n"
+     "  import FILE|-      read CSV with the columns name (or id), time and "
+     "reading\n"
+     "  drop METER         delete a meter's readings; needs a confirmation, or "
+     "--yes\n\n"
+     "  --utility UTILITY  one of a meter's accounts, or that of a new meter\n"
+     "  --ledger PATH      the file, if it is not the running collectd's\n\n"
+     "Example:\n"
+     "  mbusctl ledger add flat4 2026-03-12 51,3 --id 06000378\n"},
     {"scan", "BUS [--primary] [--config]", 1, 1,
      FLAG_PRIMARY | FLAG_CONFIG | FLAG_THOROUGH, ctl_scan,
      "find the meters on a bus",

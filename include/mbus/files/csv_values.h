@@ -48,10 +48,16 @@ typedef struct {
   mbus_date date; /* as written, in no zone; 00:00 without a time */
   bool has_time, has_offset;
   int offset_seconds; /* east of UTC */
+  int milliseconds;
 } mbus_csv_time;
 
 mbus_csv_column mbus_csv_time_column(const mbus_csv *csv, size_t column);
 bool mbus_csv_read_time(mbus_csv *csv, const mbus_csv_row *row,
                         const mbus_csv_column *column, mbus_csv_time *time);
+
+/* For a value that a person types, which has no column to tell its form. 1.234
+ * and 1,234 have decimals, and 03/04/2026 is refused. */
+bool mbus_csv_parse_number(const char *text, mbus_csv_number *number);
+bool mbus_csv_parse_time(const char *text, mbus_csv_time *time);
 
 #endif

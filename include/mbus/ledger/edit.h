@@ -1,0 +1,64 @@
+/* A person's changes to all the readings of one account. These functions are
+ * pure. */
+#ifndef MBUS_LEDGER_EDIT_H
+#define MBUS_LEDGER_EDIT_H
+
+#include "mbus/ledger/reading.h"
+
+/* The nearest readings before an index, and from it on, that are not ignored.
+ */
+typedef struct {
+  const mbus_ledger_reading *earlier, *later; /* or NULL */
+} mbus_neighbours;
+
+mbus_neighbours mbus_neighbours_at(const mbus_reading_list *readings,
+                                   size_t index);
+
+typedef struct {
+  mbus_instant time;
+  bool is_date_only;
+  mbus_amount value;
+  uint32_t id; /* or MBUS_NO_ID */
+  bool is_volume;
+} mbus_manual_entry;
+
+/* The reading is in the list with the first three. */
+typedef enum {
+  MBUS_ADD_FITS,
+  MBUS_ADD_STEEP,        /* further from `other` than its time explains */
+  MBUS_ADD_OUT_OF_ORDER, /* with `other` */
+  MBUS_ADD_RULED_OUT,    /* by `other` */
+  MBUS_ADD_NEEDS_ID,     /* the reading's id, or that of `other` */
+  MBUS_ADD_OTHER_METER,  /* that of `other` was there at the time */
+  MBUS_ADD_NO_MEMORY,
+} mbus_add_verdict;
+
+typedef struct {
+  mbus_add_verdict verdict;
+  mbus_ledger_reading reading, other;
+  bool is_final, is_initial; /* of a meter at an exchange */
+  bool replaces;             /* an earlier entry, which is `replaced` */
+  mbus_ledger_reading replaced;
+} mbus_addition;
+
+mbus_addition mbus_edit_add(mbus_reading_list *readings,
+                            const mbus_manual_entry *entry);
+
+/* Accepts every jump, or counts its step. Returns their number. */
+size_t mbus_edit_confirm(mbus_reading_list *readings, bool counts,
+                         void (*take)(void *context, mbus_instant time,
+                                      mbus_amount step),
+                         void *context);
+
+typedef struct {
+  bool lacks_memory;
+  size_t changed; /* readings that have another ratio now */
+  double ratio;
+  mbus_instant from; /* the time of the first reading that has it */
+} mbus_backdating;
+
+/* Gives the latest reading's ratio to all that was counted from `since` on. */
+mbus_backdating mbus_edit_date_ratio_back(mbus_reading_list *readings,
+                                          mbus_instant since);
+
+#endif

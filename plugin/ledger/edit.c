@@ -1,0 +1,99 @@
+#include "mbus/ledger/edit.h"
+
+#include "mbus/ledger/figure.h"
+
+#include <stdlib.h>
+
+typedef const mbus_ledger_reading *row;
+
+mbus_neighbours mbus_neighbours_at(const mbus_reading_list *readings,
+                                   size_t index) {
+  mbus_neighbours found = {0};
+  for (size_t i = index; i > 0 && !found.earlier; i--)
+    if (!mbus_reading_is_ignored(&readings->items[i - 1]))
+      found.earlier = &readings->items[i - 1];
+  for (size_t i = index; i < readings->count && !found.later; i++)
+    if (!mbus_reading_is_ignored(&readings->items[i]))
+      found.later = &readings->items[i];
+  return found;
+}
+
+static row previous_of(const mbus_reading_list *readings, row reading) {
+  return mbus_neighbours_at(readings, (size_t)(reading - readings->items))
+      .earlier;
+}
+
+/* Entered and stored readings may stand between the two sides of a jump. As in
+ * a figure, the step then lies where the values lie furthest apart. */
+static mbus_amount step_noted_at(const mbus_reading_list *readings, row later) {
+  mbus_amount step = 0;
+  for (row earlier; (earlier = previous_of(readings, later)) &&
+                    mbus_ids_agree(earlier->id, later->id);
+       later = earlier) {
+    if (llabs(later->value - earlier->value) > llabs(step))
+      step = later->value - earlier->value;
+    if (earlier->source == MBUS_SOURCE_READ || earlier->step != MBUS_STEP_NONE)
+      break;
+  }
+  return step;
+}
+
+size_t mbus_edit_confirm(mbus_reading_list *readings, bool counts,
+                         void (*take)(void *context, mbus_instant time,
+                                      mbus_amount step),
+                         void *context) {
+  size_t count = 0;
+  for (size_t i = 0; i < readings->count; i++) {
+    row reading = &readings->items[i];
+    if (reading->step == MBUS_STEP_JUMP) {
+      take(context, reading->time, step_noted_at(readings, reading));
+      count++;
+    }
+  }
+  for (size_t i = 0; i < readings->count; i++)
+    if (readings->items[i].step == MBUS_STEP_JUMP)
+      readings->items[i].step = counts ? MBUS_STEP_NONE : MBUS_STEP_CONFIRMED;
+  return count;
+}
+
+/* The reading at which the earlier ratio ends; NULL if `since` is after all. */
+static row turning_reading(const mbus_reading_list *readings,
+                           mbus_instant since) {
+  row found = mbus_boundary_reading(readings, since, false);
+  return found
+             ? found
+             : mbus_neighbours_at(readings, mbus_readings_from(readings, since))
+                   .later;
+}
+
+mbus_backdating mbus_edit_date_ratio_back(mbus_reading_list *readings,
+                                          mbus_instant since) {
+  row latest = mbus_neighbours_at(readings, readings->count).earlier;
+  row turning = turning_reading(readings, since);
+  if (!latest || !turning)
+    return (mbus_backdating){0};
+  mbus_backdating done = {.ratio = latest->ratio, .from = turning->time};
+  bool is_for_all = !previous_of(readings, turning);
+  size_t first =
+      is_for_all ? 0 : mbus_readings_from(readings, turning->time + 1);
+  for (size_t i = first; i < readings->count; i++) {
+    done.changed += readings->items[i].ratio != done.ratio;
+    readings->items[i].ratio = done.ratio;
+  }
+  if (turning->ratio == done.ratio)
+    return done;
+
+  /* One part ends with this reading, and the next begins with its copy. */
+  mbus_ledger_reading copy = *turning;
+  copy.time++;
+  copy.ratio = done.ratio;
+  copy.step = MBUS_STEP_NONE;
+  copy.range = 0;
+  copy.marks &= MBUS_MARK_FAR;
+  row next = mbus_neighbours_at(readings, first).later;
+  if (next && next->time - turning->time >= MBUS_INSTANT_SECOND) {
+    done.lacks_memory = !mbus_readings_put(readings, &copy);
+    done.changed++;
+  }
+  return done;
+}

@@ -1,0 +1,167 @@
+#include "mbus/ledger/import.h"
+
+#include "mbus/ledger/edit.h"
+#include "mbus/ledger/import_judge.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+typedef const mbus_ledger_reading *row;
+
+/* A ratio such as 1/300 loses its last digits in a file. */
+#define RATIO_TOLERANCE 1e-9
+/* What rounding leaves of a reading that is divided by a ratio. */
+#define VALUE_TOLERANCE (MBUS_UNIT / 1000)
+
+static bool is_same_ratio(double a, double b) {
+  return fabs(a - b) <= a * RATIO_TOLERANCE;
+}
+
+/* The neighbour of the same meter. At an exchange, the nearer value tells. */
+static row kin_of(mbus_neighbours around, row reading) {
+  row earlier = around.earlier, later = around.later;
+  if (!earlier || !later)
+    return earlier ? earlier : later;
+  if (mbus_ids_agree(earlier->id, later->id))
+    return earlier;
+  if (reading->id != MBUS_NO_ID)
+    return reading->id == later->id ? later : earlier;
+  return llabs(later->value - reading->value) <
+                 llabs(earlier->value - reading->value)
+             ? later
+             : earlier;
+}
+
+/* A history from a database has the ratio in its values. */
+static bool convert_to_ratio(mbus_ledger_reading *reading,
+                             mbus_neighbours around) {
+  double factor = reading->ratio / around.earlier->ratio;
+  reading->ratio = around.earlier->ratio;
+  reading->value = mbus_amount_rounded((double)reading->value * factor);
+  reading->tariff_count = 0;
+  return reading->value >= around.earlier->value - VALUE_TOLERANCE &&
+         reading->value <= around.later->value + VALUE_TOLERANCE;
+}
+
+static row find_twin(const mbus_reading_list *readings, row reading) {
+  for (size_t i = mbus_readings_from(readings, reading->time);
+       i < readings->count && readings->items[i].time == reading->time; i++)
+    if (readings->items[i].source == reading->source)
+      return &readings->items[i];
+  return NULL;
+}
+
+/* The account's ratio may have been dated back since the row was taken. */
+static bool repeats(row reading, row twin) {
+  mbus_amount converted = mbus_amount_rounded((double)reading->value *
+                                              (reading->ratio / twin->ratio));
+  return mbus_ids_agree(reading->id, twin->id) &&
+         (reading->value == twin->value ||
+          (reading->ratio > 0 && converted == twin->value));
+}
+
+/* Completes a row from the account. A reading of another meter or ratio within
+ * a part would cut that part, and what was counted around it would be lost. */
+static mbus_row_outcome fit_in(const mbus_reading_list *readings,
+                               mbus_import_row *imported) {
+  mbus_ledger_reading *reading = &imported->reading;
+  row twin = find_twin(readings, reading);
+  if (twin)
+    return repeats(reading, twin) ? MBUS_ROW_KNOWN : MBUS_ROW_OTHER_VALUE;
+  mbus_neighbours around = mbus_neighbours_at(
+      readings, mbus_readings_from(readings, reading->time + 1));
+  row kin = kin_of(around, reading);
+  if (!kin)
+    return MBUS_ROW_NEW;
+  if (reading->id == MBUS_NO_ID && around.earlier)
+    reading->id = kin->id;
+  if (reading->ratio == 0 || is_same_ratio(reading->ratio, kin->ratio))
+    reading->ratio = kin->ratio;
+  if (!around.earlier || !around.later || mbus_reading_is_ignored(reading) ||
+      !mbus_is_same_part(around.earlier, around.later))
+    return MBUS_ROW_NEW;
+  if (!mbus_ids_agree(reading->id, around.earlier->id) &&
+      !mbus_ids_agree(reading->id, around.later->id))
+    return MBUS_ROW_OTHER_METER;
+  return reading->ratio == kin->ratio || convert_to_ratio(reading, around)
+             ? MBUS_ROW_NEW
+             : MBUS_ROW_OTHER_RATIO;
+}
+
+/* In a new account, a row without a ratio has that of the row before it. */
+static void fill_ratios(mbus_import_row *rows, size_t count) {
+  double ratio = 0;
+  for (size_t i = 0; i < count && ratio == 0; i++)
+    ratio = rows[i].reading.ratio;
+  for (size_t i = 0; i < count; i++) {
+    if (rows[i].reading.ratio == 0)
+      rows[i].reading.ratio = ratio == 0 ? 1 : ratio;
+    ratio = rows[i].reading.ratio;
+  }
+}
+
+static bool comes_before(row a, row b) {
+  return a->time < b->time || (a->time == b->time && a->source < b->source);
+}
+
+static void interleave(const mbus_reading_list *readings,
+                       const mbus_import_row *rows, size_t count,
+                       mbus_reading_list *merged, uint8_t *origins) {
+  for (size_t old = 0, i = 0; old < readings->count || i < count;) {
+    if (i < count && rows[i].outcome != MBUS_ROW_NEW) {
+      i++;
+    } else if (i == count ||
+               (old < readings->count &&
+                comes_before(&readings->items[old], &rows[i].reading))) {
+      origins[merged->count] = MBUS_ORIGIN_ACCOUNT;
+      merged->items[merged->count++] = readings->items[old++];
+    } else {
+      origins[merged->count] =
+          rows[i].has_step ? MBUS_ORIGIN_EXPORT : MBUS_ORIGIN_UNJUDGED;
+      merged->items[merged->count++] = rows[i++].reading;
+    }
+  }
+}
+
+static mbus_instant find_new_jump(const mbus_reading_list *readings,
+                                  const mbus_reading_list *merged) {
+  for (size_t i = 0; i < readings->count; i++) {
+    row old = &readings->items[i];
+    if (old->step != MBUS_STEP_JUMP &&
+        find_twin(merged, old)->step == MBUS_STEP_JUMP)
+      return old->time;
+  }
+  return 0;
+}
+
+bool mbus_import_merge(mbus_reading_list *readings, bool is_volume,
+                       mbus_import_row *rows, size_t count,
+                       mbus_instant *link) {
+  size_t room = readings->count;
+  *link = 0;
+  for (size_t i = 0; i < count; i++) {
+    if (rows[i].outcome == MBUS_ROW_NEW)
+      rows[i].outcome = (uint8_t)fit_in(readings, &rows[i]);
+    room += rows[i].outcome == MBUS_ROW_NEW;
+  }
+  if (room == readings->count)
+    return true;
+  fill_ratios(rows, count);
+  mbus_reading_list merged = {calloc(room, sizeof *merged.items), 0, room};
+  uint8_t *origins = calloc(room, sizeof *origins);
+  if (merged.items && origins)
+    interleave(readings, rows, count, &merged, origins);
+  bool is_done = merged.count && mbus_import_judge(&merged, origins, is_volume);
+  free(origins);
+  if (!is_done) {
+    mbus_readings_free(&merged);
+    return false;
+  }
+  for (size_t i = 0; i < count; i++)
+    if (rows[i].outcome == MBUS_ROW_NEW)
+      rows[i].reading = *find_twin(&merged, &rows[i].reading);
+  *link = find_new_jump(readings, &merged);
+  mbus_readings_free(readings);
+  *readings = merged;
+  return true;
+}

@@ -1,0 +1,97 @@
+#include "edit_readings.h"
+
+#include "mbus/ledger/import.h"
+
+enum { DAYS = 8 };
+
+static mbus_import_row row_of(double day, double value, uint32_t id) {
+  return (mbus_import_row){.reading = {DAY(day), M3(value), .id = id,
+                                       .source = MBUS_SOURCE_MANUAL}};
+}
+
+static mbus_instant import(mbus_reading_list *list, mbus_import_row *rows,
+                           size_t count) {
+  mbus_instant link;
+  test_set_zone("UTC");
+  mbus_import_arrange(rows, count);
+  ck_assert(mbus_import_merge(list, true, rows, count, &link));
+  return link;
+}
+
+static const struct {
+  double values[DAYS], consumption;
+  bool has_jump;
+} histories[] = {
+    {{500, 501, 502, 0, 504, 505, 506, 507}, 7, false},
+    {{500, 501, 502, 90000, 504, 505, 506, 507}, 7, false},
+    {{500, 501, 0, 0, 0, 505, 506, 507}, 7, false},
+    {{99996.5, 99997.5, 99998.5, 99999.5, 0.5, 1.5, 2.5, 3.5}, 7, false},
+    {{500, 501, 502, 9000, 9001, 9002, 9003, 9004}, 6, true},
+    {{500, 600, 700, 690, 691, 692, 693, 694}, 204, true},
+    {{500, 501, 502, 1502, 2502, 3502, 3503, 3504}, 3004, false}, /* a burst */
+};
+
+/* At once, or a row at a time. */
+TEST_RUNS(a_history_is_judged_as_readouts_are, 2 * MBUS_COUNT(histories)) {
+  mbus_reading_list list = {0};
+  mbus_import_row rows[DAYS];
+  for (int turn = 0; turn < 2; turn++) {
+    for (int day = 0; day < DAYS; day++)
+      rows[day] = row_of(day, histories[row / 2].values[day], OLD);
+    size_t size = row % 2 && row / 2 != 2 ? 1 : DAYS;
+    for (size_t day = 0; day < DAYS; day += size)
+      import(&list, &rows[day], size);
+    mbus_figure figure = figure_between(&list, 0, DAYS - 1);
+    ck_assert_int_eq(figure.consumption, M3(histories[row / 2].consumption));
+    ck_assert_uint_eq(figure.notes, histories[row / 2].has_jump
+                                        ? mbus_note_bit(MBUS_NOTE_JUMP) : 0);
+    ck_assert_int_eq(rows[3].outcome, turn ? MBUS_ROW_KNOWN : MBUS_ROW_NEW);
+  }
+  mbus_readings_free(&list);
+}
+
+TEST_RUNS(the_link_to_the_accounts_first_reading_is_judged, 2) {
+  mbus_reading_list list = {0};
+  put_read(&list, 2, 52, OLD);
+  put_read(&list, 3, 53, OLD);
+  mbus_import_row rows[] = {row_of(0, row ? 700 : 50, MBUS_NO_ID),
+                            row_of(1, row ? 701 : 51, MBUS_NO_ID)};
+  ck_assert_int_eq(import(&list, rows, 2), row ? DAY(2) : 0);
+  ck_assert_int_eq(figure_between(&list, 0, 3).consumption, row ? 2000000 : 3000000);
+  mbus_readings_free(&list);
+}
+
+TEST(rows_within_a_part_cannot_cut_it) {
+  mbus_reading_list list = {0};
+  put_read(&list, 0, 50, OLD)->ratio = 40;
+  put_read(&list, 9, 59, OLD)->ratio = 40;
+  mbus_import_row rows[] = {row_of(1, 2040, OLD), row_of(2, 52, OLD),
+                            row_of(3, 53, NEW), row_of(4, 0, MBUS_NO_ID),
+                            row_of(5, 55, MBUS_NO_ID)};
+  rows[0].reading.ratio = rows[1].reading.ratio = 1;
+  import(&list, rows, MBUS_COUNT(rows));
+  ck_assert_int_eq(rows[0].reading.value, 51000000);
+  ck_assert_int_eq(rows[1].outcome, MBUS_ROW_OTHER_RATIO);
+  ck_assert_int_eq(rows[2].outcome, MBUS_ROW_OTHER_METER);
+  ck_assert_int_eq(rows[3].reading.step, MBUS_STEP_OFF_TRACK);
+  ck_assert_uint_eq(rows[4].reading.id, OLD);
+  ck_assert_int_eq(figure_between(&list, 0, 5).consumption, 200000000);
+  mbus_readings_free(&list);
+}
+
+TEST(a_final_and_an_initial_reading_may_have_one_time) {
+  mbus_reading_list list = {0};
+  mbus_import_row rows[] = {row_of(31, 6, NEW), row_of(11, 0, NEW),
+                            row_of(11, 51, OLD), row_of(0, 48, OLD)};
+  import(&list, rows, MBUS_COUNT(rows));
+  ck_assert_int_eq(figure_between(&list, 0, 31).consumption, 9000000);
+  mbus_readings_free(&list);
+}
+
+TEST_RUNS(a_months_last_day_is_its_end_except_in_a_daily_series, 2) {
+  mbus_import_row rows[] = {row_of(row ? 29 : 0, 1, OLD), row_of(30, 2, OLD)};
+  rows[0].is_date_only = rows[1].is_date_only = true;
+  test_set_zone("UTC");
+  ck_assert_int_eq(mbus_import_arrange(rows, 2), row);
+  ck_assert_int_eq(rows[1].reading.time, row ? DAY(30) : DAY(31));
+}
