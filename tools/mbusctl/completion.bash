@@ -24,13 +24,13 @@ _mbusctl() {
   --by:*) choices="day month" ;;
   --heat-unit:*) choices="kWh MWh GJ Gcal" ;;
   --utility:*) choices="electricity export heat cooling water hot_water gas oil other_energy other_volume" ;;
-  --profile-dir:* | --socket:* | --key-file:* | --ledger:* | --prices:* | import:*:ledger:2)
+  --profile-dir:* | --socket:* | --key-file:* | --ledger:* | --prices:* | import:*:ledger:2 | export:*:ledger:2)
     compopt -o default 2>/dev/null
     ;;
   --timeout:* | --pause:* | --retries:* | --fabrication:* | --request:* | --key:* | --ignore-fault:*) ;;
   --from:* | --to:* | --meter:* | --group:* | --id:* | --since:*) ;;
   *:-*:report:*) choices="$of_report --due-date --tariffs --csv --decimal-comma --json --ledger --socket --help" ;;
-  *:-*:ledger:*) choices="$of_ledger --count --decimal-comma --yes --ledger --socket --help" ;;
+  *:-*:ledger:*) choices="$of_ledger --meter --count --decimal-comma --yes --ledger --socket --help" ;;
   *:-*:decode:*) choices="$with_value --readout --json --help" ;;
   *:-*:scan:*) choices="$with_value --primary --config --thorough --wake-up --trace --json --help" ;;
   *:-*:read:*) choices="$with_value --cutoff --wake-up --trace --json --help" ;;
