@@ -23,16 +23,21 @@ static row previous_of(const mbus_reading_list *readings, row reading) {
       .earlier;
 }
 
+static bool was_judged_by(row noted, row earlier) {
+  return earlier->source == MBUS_SOURCE_READ ||
+         earlier->source == noted->source || earlier->step != MBUS_STEP_NONE;
+}
+
 /* Entered and stored readings may stand between the two sides of a jump. As in
  * a figure, the step then lies where the values lie furthest apart. */
-static mbus_amount step_noted_at(const mbus_reading_list *readings, row later) {
+static mbus_amount step_noted_at(const mbus_reading_list *readings, row noted) {
   mbus_amount step = 0;
-  for (row earlier; (earlier = previous_of(readings, later)) &&
-                    mbus_ids_agree(earlier->id, later->id);
+  for (row later = noted, earlier; (earlier = previous_of(readings, later)) &&
+                                   mbus_ids_agree(earlier->id, later->id);
        later = earlier) {
     if (llabs(later->value - earlier->value) > llabs(step))
       step = later->value - earlier->value;
-    if (earlier->source == MBUS_SOURCE_READ || earlier->step != MBUS_STEP_NONE)
+    if (was_judged_by(noted, earlier))
       break;
   }
   return step;

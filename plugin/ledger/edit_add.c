@@ -50,7 +50,7 @@ static mbus_neighbours find_exchange(const mbus_reading_list *readings,
     if (mbus_reading_is_ignored(&readings->items[i]))
       continue;
     gap = (mbus_neighbours){gap.later, &readings->items[i]};
-    if (is_exchange(gap) &&
+    if (gap.earlier && !mbus_ids_agree(gap.earlier->id, gap.later->id) &&
         is_near(entry, gap.earlier->time, gap.later->time) &&
         (mbus_ids_agree(entry->id, gap.earlier->id) ||
          entry->id == gap.later->id) &&

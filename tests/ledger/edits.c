@@ -103,6 +103,19 @@ TEST_RUNS(a_confirmed_jump_is_left_out_or_counted, 2) {
   mbus_readings_free(&list);
 }
 
+TEST(a_small_jump_among_imported_readings_is_told_with_its_own_size) {
+  mbus_reading_list list = {0};
+  mbus_amount step = 0;
+  put_read(&list, 0, 500, OLD);
+  put_read(&list, 1, 600, OLD);
+  put_read(&list, 2, 590, OLD)->step = MBUS_STEP_JUMP;
+  for (size_t i = 0; i < list.count; i++)
+    list.items[i].source = MBUS_SOURCE_MANUAL;
+  mbus_edit_confirm(&list, false, note_step, &step);
+  ck_assert_int_eq(step, -10000000);
+  mbus_readings_free(&list);
+}
+
 TEST(a_ratio_is_dated_back_without_a_loss) {
   mbus_reading_list list = {0};
   for (int day = 0; day <= 6; day++)

@@ -5,8 +5,8 @@
 enum { DAYS = 8 };
 
 static mbus_import_row row_of(double day, double value, uint32_t id) {
-  return (mbus_import_row){.reading = {DAY(day), M3(value), .id = id,
-                                       .source = MBUS_SOURCE_MANUAL}};
+  return (mbus_import_row){
+      .reading = {DAY(day), M3(value), .id = id, .source = MBUS_SOURCE_MANUAL}};
 }
 
 static mbus_instant import(mbus_reading_list *list, mbus_import_row *rows,
@@ -24,7 +24,6 @@ static const struct {
 } histories[] = {
     {{500, 501, 502, 0, 504, 505, 506, 507}, 7, false},
     {{500, 501, 502, 90000, 504, 505, 506, 507}, 7, false},
-    {{500, 501, 0, 0, 0, 505, 506, 507}, 7, false},
     {{99996.5, 99997.5, 99998.5, 99999.5, 0.5, 1.5, 2.5, 3.5}, 7, false},
     {{500, 501, 502, 9000, 9001, 9002, 9003, 9004}, 6, true},
     {{500, 600, 700, 690, 691, 692, 693, 694}, 204, true},
@@ -38,15 +37,27 @@ TEST_RUNS(a_history_is_judged_as_readouts_are, 2 * MBUS_COUNT(histories)) {
   for (int turn = 0; turn < 2; turn++) {
     for (int day = 0; day < DAYS; day++)
       rows[day] = row_of(day, histories[row / 2].values[day], OLD);
-    size_t size = row % 2 && row / 2 != 2 ? 1 : DAYS;
+    size_t size = row % 2 ? 1 : DAYS;
     for (size_t day = 0; day < DAYS; day += size)
       import(&list, &rows[day], size);
     mbus_figure figure = figure_between(&list, 0, DAYS - 1);
     ck_assert_int_eq(figure.consumption, M3(histories[row / 2].consumption));
     ck_assert_uint_eq(figure.notes, histories[row / 2].has_jump
-                                        ? mbus_note_bit(MBUS_NOTE_JUMP) : 0);
+                                        ? mbus_note_bit(MBUS_NOTE_JUMP)
+                                        : 0);
     ck_assert_int_eq(rows[3].outcome, turn ? MBUS_ROW_KNOWN : MBUS_ROW_NEW);
   }
+  mbus_readings_free(&list);
+}
+
+TEST(a_register_that_shows_0_for_days_makes_no_jump) {
+  mbus_reading_list list = {0};
+  mbus_import_row rows[DAYS];
+  for (int day = 0; day < DAYS; day++)
+    rows[day] = row_of(day, day >= 2 && day < 5 ? 0 : 500 + day, OLD);
+  import(&list, rows, DAYS);
+  mbus_figure figure = figure_between(&list, 0, DAYS - 1);
+  ck_assert(figure.consumption == 7000000 && !figure.notes);
   mbus_readings_free(&list);
 }
 
@@ -57,7 +68,8 @@ TEST_RUNS(the_link_to_the_accounts_first_reading_is_judged, 2) {
   mbus_import_row rows[] = {row_of(0, row ? 700 : 50, MBUS_NO_ID),
                             row_of(1, row ? 701 : 51, MBUS_NO_ID)};
   ck_assert_int_eq(import(&list, rows, 2), row ? DAY(2) : 0);
-  ck_assert_int_eq(figure_between(&list, 0, 3).consumption, row ? 2000000 : 3000000);
+  ck_assert_int_eq(figure_between(&list, 0, 3).consumption,
+                   row ? 2000000 : 3000000);
   mbus_readings_free(&list);
 }
 

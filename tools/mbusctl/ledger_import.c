@@ -99,8 +99,7 @@ static bool find_utility(importing *work, mbus_import_batch *batch) {
 static void tell_steps(FILE *out, const mbus_import_batch *batch) {
   static const char *const meanings[MBUS_STEP_COUNT] = {
       [MBUS_STEP_ROLLOVER] = "follows a rollover",
-      [MBUS_STEP_JUMP] = "follows a jump, which is left out; see \"mbusctl "
-                         "ledger confirm\"",
+      [MBUS_STEP_JUMP] = "follows a jump, which is left out",
       [MBUS_STEP_OFF_TRACK] = "does not fit its neighbours, and is ignored"};
   for (size_t i = 0; i < batch->count; i++) {
     const mbus_import_row *row = &batch->rows[i];
@@ -206,6 +205,10 @@ static mbus_store_mode mode_for(const mbus_import_file *file,
   return MBUS_STORE_CREATE;
 }
 
+static bool has_nameless_rows(const mbus_import_file *file) {
+  return file->batch_count && !*file->batches[0].name;
+}
+
 static bool is_too_large(const char *path) {
   struct stat status;
   return stat(path, &status) == 0 &&
@@ -226,6 +229,9 @@ int ctl_ledger_import(const ctl_call *call) {
   if (mbus_import_file_read(&work.file, path))
     status = ctl_change_ledger(
         call, mode_for(&work.file, ctl_wanted_utility(call)), import, &work);
+  if (status != EXIT_DONE && !work.ledger && !work.file.refusals &&
+      has_nameless_rows(&work.file))
+    ctl_fail("rows without a name need a ledger that knows their ids");
   if (status != EXIT_DONE)
     ctl_fail("nothing was imported");
   mbus_import_file_free(&work.file);
