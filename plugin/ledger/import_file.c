@@ -1,7 +1,5 @@
 #include "mbus/ledger/import_file.h"
 
-#include "mbus/ledger/import_cells.h"
-
 #include <stdlib.h>
 #include <string.h>
 

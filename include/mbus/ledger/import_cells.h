@@ -3,7 +3,34 @@
 #define MBUS_LEDGER_IMPORT_CELLS_H
 
 #include "mbus/files/csv_values.h"
-#include "mbus/ledger/import_file.h"
+#include "mbus/ledger/import.h"
+#include "mbus/ledger/store.h"
+
+enum { MBUS_IMPORT_LIMIT_MIB = 256 };
+
+/* The words of an export, beside those of sources and steps. */
+#define MBUS_SOURCE_OF_TERMS "terms"
+#define MBUS_GUESSED_MARK "utility_guessed"
+enum { MBUS_MARK_BITS = 4 };
+const char *mbus_mark_name(unsigned bit);
+
+/* The rows that name an account in one way. */
+typedef struct {
+  char name[MBUS_ACCOUNT_NAME_MAX]; /* empty if they have only an id */
+  uint32_t id;                      /* then that id; otherwise 0 */
+  mbus_utility utility;             /* or NO_UTILITY */
+  bool is_utility_guessed;
+  bool has_unit, is_volume;
+  bool is_daily; /* as mbus_import_arrange says */
+  mbus_import_row *rows;
+  size_t count;
+} mbus_import_batch;
+
+typedef struct {
+  char name[MBUS_ACCOUNT_NAME_MAX];
+  mbus_day since;
+  char *group, *parent, *columns;
+} mbus_import_terms;
 
 enum { MBUS_IMPORT_FIELDS = 16 };
 
