@@ -344,6 +344,24 @@ static bool keep_shared(const block *in, const char *key, const char *given,
   return !given || *kept || refuse(in, "out of memory");
 }
 
+static bool keep_months(const block *in, const mbus_plugin_options *options) {
+  mbus_config *config = in->config;
+  if (!options->has_months)
+    return true;
+  if (config->has_months && config->months != options->months)
+    return refuse(
+        in,
+        "Months differs from that of another <Plugin mbus> block; keep one");
+  config->has_months = true;
+  config->months = options->months;
+  return true;
+}
+
+bool mbus_config_has_ledger(const mbus_config *config) {
+  return config->ledger ? *config->ledger
+                        : !config->state_dir || *config->state_dir;
+}
+
 bool mbus_config_read(mbus_config *config, const oconfig_item_t *item,
                       char *error, size_t size) {
   mbus_meter_options defaults = mbus_meter_defaults(&config->catalog);
@@ -363,6 +381,8 @@ bool mbus_config_read(mbus_config *config, const oconfig_item_t *item,
          keep_shared(&plugin, "ControlGroup", options.group, &config->group) &&
          keep_shared(&plugin, "StateDir", options.state_dir,
                      &config->state_dir) &&
+         keep_shared(&plugin, "Ledger", options.ledger, &config->ledger) &&
+         keep_months(&plugin, &options) &&
          read_blocks(&plugin, "Bus", "bus", read_bus);
 }
 
@@ -377,6 +397,7 @@ void mbus_config_free(mbus_config *config) {
   free(config->socket);
   free(config->group);
   free(config->state_dir);
+  free(config->ledger);
   mbus_catalog_free(&config->catalog);
   mbus_name_set_free(&config->names);
   *config = (mbus_config){0};

@@ -57,9 +57,9 @@ static void release(mbus_sink *sink, const char *instance) {
 }
 
 void mbus_dispatcher_init(mbus_dispatcher *dispatcher, mbus_name_set *names) {
-  *dispatcher =
-      (mbus_dispatcher){{publish, log_line, notify, NULL, claim, release, NULL},
-                        names,
-                        .names_lock = PTHREAD_MUTEX_INITIALIZER};
+  *dispatcher = (mbus_dispatcher){
+      {publish, log_line, notify, NULL, claim, release, NULL, NULL},
+      names,
+      .names_lock = PTHREAD_MUTEX_INITIALIZER};
   mbus_value_queue_init(&dispatcher->queue);
 }

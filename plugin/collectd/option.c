@@ -1,5 +1,7 @@
 #include "mbus/collectd/option.h"
 
+#include "mbus/ledger/series.h"
+
 static const char *text_of(const oconfig_value_t *value) {
   return value->type == OCONFIG_TYPE_STRING ? value->value.string : NULL;
 }
@@ -196,6 +198,17 @@ static bool read_state_dir(const oconfig_value_t *value,
   return path_or_false(value, &subject->plugin->state_dir);
 }
 
+static bool read_ledger(const oconfig_value_t *value,
+                        const mbus_subject *subject) {
+  return path_or_false(value, &subject->plugin->ledger);
+}
+
+static bool read_months(const oconfig_value_t *value,
+                        const mbus_subject *subject) {
+  subject->plugin->has_months = true;
+  return whole_of(value, 0, MBUS_MONTHS_MAX, &subject->plugin->months);
+}
+
 static bool read_group(const oconfig_value_t *value,
                        const mbus_subject *subject) {
   return filled_text_of(value, &subject->plugin->group);
@@ -371,6 +384,10 @@ const mbus_option mbus_options[] = {
      "the quoted name of a group"},
     {"StateDir", MBUS_IN_PLUGIN, MBUS_ONCE, read_state_dir,
      "the quoted path of a folder, or false"},
+    {"Ledger", MBUS_IN_PLUGIN, MBUS_ONCE, read_ledger,
+     "the quoted path of a file, or false"},
+    {"Months", MBUS_IN_PLUGIN, MBUS_ONCE, read_months,
+     "a number from 0 to 240"},
     {"Key", MBUS_IN_METER, MBUS_SECRET, read_key,
      "in quotes, " MBUS_KEY_CHOICES},
     {"KeyFile", MBUS_IN_PLUGIN, MBUS_ONCE, read_key_file,

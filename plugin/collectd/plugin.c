@@ -46,6 +46,8 @@ static int init(void) {
   if (workers.items)
     return 0;
 
+  for (size_t i = 0; i < config.count; i++)
+    config.buses[i].reads_at_midnight = mbus_config_has_ledger(&config);
   mbus_dispatcher_init(&dispatcher, &config.names);
   mbus_time interval = (mbus_time)CDTIME_T_TO_US(plugin_get_interval());
   if (!mbus_workers_prepare(&workers, &config, interval, &dispatcher.sink) ||

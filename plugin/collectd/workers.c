@@ -3,12 +3,18 @@
 #include "mbus/collectd/log.h"
 
 #include "mbus/control/client.h"
+#include "mbus/ledger/series.h"
 
 #include <sys/socket.h>
+
+/* The first reads need what the ledger knows of the meters' registers, which
+ * takes milliseconds to load. */
+#define LONGEST_WAIT_FOR_LEDGER (500 * MBUS_MS)
 
 bool mbus_workers_prepare(mbus_workers *workers, const mbus_config *config,
                           mbus_time interval, mbus_sink *sink) {
   workers->config = config;
+  workers->sink = sink;
   workers->items = calloc(config->count, sizeof *workers->items);
   workers->threads = calloc(config->count, sizeof *workers->threads);
   if (!workers->items || !workers->threads) {
@@ -46,19 +52,70 @@ static void use_state(mbus_workers *workers) {
   free(base);
 }
 
+static void *keep_ledger(void *worker) {
+  mbus_ledger_worker_run(worker);
+  return NULL;
+}
+
+/* An absolute path, for mbusctl; the caller frees it. NULL without memory. */
+static char *ledger_path(const mbus_config *config) {
+  const char *folder =
+      config->ledger || !config->state_dir ? "" : config->state_dir;
+  const char *file = config->ledger ? config->ledger : MBUS_LEDGER_FILE;
+  char *base = *(*folder ? folder : file) == '/' ? NULL : realpath(".", NULL),
+       *path;
+  if (asprintf(&path, "%s%s%s%s%s", base ? base : "", base ? "/" : "", folder,
+               *folder ? "/" : "", file) < 0)
+    path = NULL;
+  free(base);
+  return path;
+}
+
+static bool start_ledger(mbus_workers *workers) {
+  const mbus_config *config = workers->config;
+  char *path = ledger_path(config), problem[MBUS_MESSAGE_MAX];
+  mbus_ledger_worker *ledger =
+      path
+          ? mbus_ledger_worker_new(
+                path, config->has_months ? config->months : MBUS_MONTHS_DEFAULT,
+                config->buses, config->count, workers->sink)
+          : NULL;
+  free(path);
+  if (!ledger || plugin_thread_create(&workers->ledger_thread, keep_ledger,
+                                      ledger, "mbus ledger") != 0) {
+    mbus_ledger_worker_free(ledger);
+    mbus_log(LOG_ERR, "cannot start the ledger's thread");
+    return false;
+  }
+  workers->ledger = ledger;
+  for (size_t i = 0; i < workers->count; i++)
+    workers->items[i].ledger = ledger;
+  mbus_ledger_worker_sync(ledger, LONGEST_WAIT_FOR_LEDGER, problem,
+                          sizeof problem);
+  return true;
+}
+
+static void stop_ledger(mbus_workers *workers) {
+  mbus_ledger_worker_stop(workers->ledger);
+  pthread_join(workers->ledger_thread, NULL);
+  mbus_ledger_worker_free(workers->ledger);
+}
+
 static void start_server(mbus_workers *workers) {
   const mbus_config *config = workers->config;
   char warning[MBUS_MESSAGE_MAX] = "";
   if (*socket_path(config))
     workers->server = mbus_server_start(
         (mbus_control_subject){workers->items, workers->count,
-                               config->profile_dirs},
+                               config->profile_dirs, workers->ledger},
         socket_path(config), config->group, warning, sizeof warning);
   if (warning[0])
     mbus_log(LOG_WARNING, "%s", warning);
 }
 
 bool mbus_workers_start(mbus_workers *workers) {
+  if (mbus_config_has_ledger(workers->config) && !start_ledger(workers))
+    return false;
   use_state(workers);
   for (; workers->running < workers->count; workers->running++) {
     mbus_worker *worker = &workers->items[workers->running];
@@ -112,6 +169,8 @@ void mbus_workers_free(mbus_workers *workers) {
   mbus_server_stop(workers->server);
   for (size_t i = 0; i < workers->running; i++)
     pthread_join(workers->threads[i], NULL);
+  if (workers->ledger)
+    stop_ledger(workers);
   for (size_t i = 0; i < workers->count; i++)
     mbus_worker_free(&workers->items[i]);
   free(workers->items);

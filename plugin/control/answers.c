@@ -10,6 +10,7 @@
 
 /* A person may take this long over a question. */
 #define LONGEST_IDLE (900 * MBUS_SECOND)
+#define LONGEST_SYNC (3 * MBUS_SECOND)
 #define FIRST_REQUEST_WITHIN (5 * MBUS_SECOND)
 
 static json_t *refusal(const char *text) {
@@ -144,6 +145,17 @@ static json_t *forget(const mbus_control_subject *subject, const char *name) {
                    meter.name.text, "not_saved", *text ? text : NULL);
 }
 
+/* A path need not be UTF-8, so one that is not is left to --ledger. */
+static json_t *sync_ledger(mbus_ledger_worker *ledger) {
+  char problem[2 * MBUS_MESSAGE_MAX];
+  if (!ledger)
+    return json_object();
+  mbus_ledger_worker_sync(ledger, LONGEST_SYNC, problem, sizeof problem);
+  return json_pack("{so* so*}", "path",
+                   json_string(mbus_ledger_worker_path(ledger)), "problem",
+                   problem[0] ? json_string(problem) : NULL);
+}
+
 /* NULL if it has been answered. */
 static json_t *answer(const mbus_control_subject *subject,
                       const mbus_control_request *request,
@@ -151,6 +163,8 @@ static json_t *answer(const mbus_control_subject *subject,
   mbus_worker *worker = worker_named(subject, request->bus);
   if (request->action == MBUS_DO_BUSES)
     return list_buses(subject);
+  if (request->action == MBUS_DO_SYNC_LEDGER)
+    return sync_ledger(subject->ledger);
   if (request->action == MBUS_DO_FORGET)
     return forget(subject, request->meter);
   if (request->action == MBUS_DO_STATUS && (worker || !request->bus[0]))

@@ -136,9 +136,9 @@ static mbus_main first_main_series(const mbus_main_readings *main) {
 }
 
 static void keep_readings(mbus_status_row *row, const mbus_readings *readings) {
-  if (!mbus_identity_equal(&row->identity, &readings->identity))
+  if (!mbus_identity_equal(&row->identity, &readings->origin.identity))
     row->reading = NULL;
-  row->identity = readings->identity;
+  row->identity = readings->origin.identity;
   if (!readings->main)
     return;
   const mbus_main_reading *series = readings->main->series;

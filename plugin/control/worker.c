@@ -43,32 +43,47 @@ static bool claim(mbus_sink *sink, const char *instance,
   if (!worker->outer->claim(worker->outer, instance, target))
     return false;
   worker->save_at = 0;
+  if (worker->ledger)
+    mbus_ledger_worker_expect(worker->ledger, instance,
+                              &worker->options->defaults.selection);
   return mbus_bus_status_add_discovered(&worker->status, instance, target);
 }
 
 static void release(mbus_sink *sink, const char *instance) {
   mbus_worker *worker = (mbus_worker *)sink;
   mbus_bus_status_remove(&worker->status, instance);
+  if (worker->ledger)
+    mbus_ledger_worker_expect(worker->ledger, instance, NULL);
   worker->outer->release(worker->outer, instance);
   worker->save_at = 0;
 }
 
 static void take_readings(mbus_sink *sink, const char *instance,
                           const mbus_readings *readings) {
-  mbus_bus_status_take_readings(&((mbus_worker *)sink)->status, instance,
-                                readings);
+  mbus_worker *worker = (mbus_worker *)sink;
+  mbus_bus_status_take_readings(&worker->status, instance, readings);
+  if (worker->ledger)
+    mbus_ledger_worker_take(worker->ledger, instance, readings);
+}
+
+static bool recall_registers(mbus_sink *sink, const char *instance,
+                             const mbus_meter_origin *origin,
+                             mbus_recalled_registers *recalled) {
+  mbus_ledger_worker *ledger = ((mbus_worker *)sink)->ledger;
+  return ledger &&
+         mbus_ledger_worker_recall(ledger, instance, origin, recalled);
 }
 
 const char *mbus_worker_init(mbus_worker *worker,
                              const mbus_bus_options *options,
                              mbus_time interval, mbus_sink *sink) {
-  *worker = (mbus_worker){
-      {publish, log_line, notify, describe, claim, release, take_readings},
-      sink,
-      options,
-      interval,
-      .lock = PTHREAD_MUTEX_INITIALIZER,
-      .changed = PTHREAD_COND_INITIALIZER};
+  *worker = (mbus_worker){{publish, log_line, notify, describe, claim, release,
+                           take_readings, recall_registers},
+                          sink,
+                          options,
+                          interval,
+                          .lock = PTHREAD_MUTEX_INITIALIZER,
+                          .changed = PTHREAD_COND_INITIALIZER};
   if (!mbus_endpoint_port(&options->endpoint, options->defaults.link.baud,
                           &worker->port))
     return worker->port.line.error;

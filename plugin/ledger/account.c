@@ -64,6 +64,11 @@ void mbus_account_keep(mbus_account *account,
     add_change(account, kept, 0);
 }
 
+void mbus_account_keep_all(mbus_account *account) {
+  for (size_t i = 0; i < account->readings.count; i++)
+    add_change(account, &account->readings.items[i], 0);
+}
+
 /* The last that was read before that place, or NULL. */
 static row read_before(const mbus_account *account, size_t index,
                        bool may_be_ignored) {

@@ -59,7 +59,7 @@ static mbus_time time_allowed(const mbus_transaction *transaction) {
                        mbus_wire_time(MBUS_FRAME_MAX, options->baud) +
                        mbus_wake_up_time(&options->wake_up, options->baud,
                                          MBUS_BITS_WITH_PARITY);
-  mbus_time opening = FRAMES_TO_OPEN * (options->retries + 1) * exchange +
+  mbus_time opening = exchange * FRAMES_TO_OPEN * (options->retries + 1) +
                       LATE_WAITS * MBUS_LATE_LIMIT;
   return opening + (mbus_time)transaction->telegrams *
                        (exchange + exchange / 2 + MBUS_PAUSE_IN_FRAME);

@@ -33,6 +33,8 @@ const mbus_profile *mbus_catalog_add(mbus_catalog *catalog, const char *origin,
     mbus_format(error, size, "out of memory");
     return NULL;
   }
+  catalog->digest =
+      mbus_hash(catalog->digest, (const uint8_t *)text, text_size);
   drop_named(catalog, profile->name);
   for (size_t i = catalog->profiles.count++; i > 0; i--)
     items[i] = items[i - 1];

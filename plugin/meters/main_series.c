@@ -90,7 +90,7 @@ static uint32_t hash_of(const mbus_sources *sources) {
   uint32_t hash = 0;
   for (size_t i = 0; i < sources->count; i++)
     hash = hash * 31 + mbus_text_hash(sources->terms[i].name);
-  return hash;
+  return hash ? hash : sources->count > 0;
 }
 
 /* Whether this readout may say which registers the series comes from. */
@@ -166,8 +166,8 @@ static mbus_main_state check_value(making *work) {
   if (work->sources->check && !mbus_check_passes(readout, work->sources->check))
     return MBUS_MAIN_CHECK_FAILED;
   memcpy(registers, history->registers, sizeof registers);
-  work->sum = mbus_main_sum_of(work->which, work->sources, readout, work->list,
-                               registers);
+  work->sum = mbus_main_sum_of(work->which, work->sources, readout,
+                               work->input->selection, work->list, registers);
   if (work->sum.state != MBUS_SUM_COUNTS)
     return states[work->sum.state];
   if (work->input->memory && work->which != MBUS_POWER &&
@@ -263,7 +263,9 @@ static void append_detail(const making *work, mbus_main_state state, char *out,
   if (work->sum.culprit)
     mbus_append(out, size, " (\"%s\")", work->sum.culprit);
   if (state == MBUS_MAIN_OTHER_REGISTERS)
-    mbus_append(out, size, "; if it was set up anew, restart collectd");
+    mbus_append(out, size,
+                "; if it was set up anew, run \"mbusctl ledger confirm "
+                "METER\", or without a ledger restart collectd");
   if (state == MBUS_MAIN_NEGATIVE)
     mbus_append(out, size,
                 "; it is a net value, has passed its sign bit, or the meter is "
@@ -310,6 +312,37 @@ static void explain(const making *work, mbus_main_state state) {
   warn_once(work->input, work->history, state, text);
 }
 
+void mbus_main_history_restore(mbus_main_history *history,
+                               const mbus_register_memory *memory) {
+  *history =
+      (mbus_main_history){memory->sources, .settled_by = memory->quality};
+  for (unsigned i = 0; i < MBUS_TERMS_MAX; i++)
+    history->registers[i] = mbus_register_history_of(
+        (unsigned)(memory->signs >> MBUS_HISTORY_BITS * i));
+}
+
+static void describe_registers(const making *work, mbus_main_reading *reading) {
+  const mbus_main_history *history = work->history;
+  double scale = work->sources->chosen == MBUS_BY_ITS_NAME
+                     ? 1
+                     : fabs(mbus_selection_scale_of(
+                           work->input->selection,
+                           mbus_main_series_of(work->which)->name));
+  reading->step = work->sum.step * scale;
+  reading->range = work->sum.range * scale;
+  reading->basis = work->sum.basis;
+  reading->tariff_count = (uint8_t)mbus_tariffs_of(
+      &work->sum, work->sources, work->list, reading->tariffs);
+  for (size_t i = 0; i < reading->tariff_count; i++)
+    reading->tariffs[i] *= scale;
+  reading->registers =
+      (mbus_register_memory){history->sources, history->settled_by, 0};
+  for (unsigned i = 0; i < MBUS_TERMS_MAX; i++)
+    reading->registers.signs |=
+        (uint64_t)mbus_register_history_bits(history->registers[i])
+        << MBUS_HISTORY_BITS * i;
+}
+
 static mbus_main_reading make_series(making *work) {
   mbus_main_state state = check_sources(work);
   if (state == MBUS_MAIN_GIVEN)
@@ -317,9 +350,12 @@ static mbus_main_reading make_series(making *work) {
   if (needs_explaining(work, state))
     explain(work, state);
   correct_registers(work, state);
-  return (mbus_main_reading){
-      state,
-      put_series(work, state == MBUS_MAIN_GIVEN ? work->sum.value : NAN)};
+  mbus_main_reading reading = {
+      state, .value = put_series(
+                 work, state == MBUS_MAIN_GIVEN ? work->sum.value : NAN)};
+  if (state == MBUS_MAIN_GIVEN && work->which != MBUS_POWER)
+    describe_registers(work, &reading);
+  return reading;
 }
 
 static bool has_only_history(const mbus_readout *readout) {
@@ -387,6 +423,10 @@ void mbus_add_main_series(const mbus_main_input *input, mbus_series_list *list,
     readings->series[i] =
         make_series(&(making){input, quality, list, (mbus_main)i, &sources[i],
                               .history = &memory->series[i]});
+  const mbus_series *flow = mbus_series_find(list, "flow_m3h");
+  readings->flow = flow ? flow->value : NAN;
+  readings->medium =
+      mbus_medium_of(input->readout->first->header.identity.medium);
   if (!has_known_register(readings))
     note_no_main_series(input, sources, memory, readings);
 }

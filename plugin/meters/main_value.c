@@ -1,11 +1,14 @@
 #include "mbus/meters/main_value.h"
 
+#include "mbus/protocol/text.h"
+
 #include <math.h>
 #include <string.h>
 
 typedef struct {
   mbus_main which;
   const mbus_readout *readout;
+  const mbus_selection *selection;
   mbus_main_sum sum;
 } addition;
 
@@ -36,18 +39,40 @@ static void note_register(mbus_main_sum *sum, const mbus_entry *entry,
   sum->is_at_limit |= mbus_register_is_at_limit(entry);
 }
 
+/* The user's Scale and the profile's, either of which may be negative. */
+static double factor_of(const addition *work, const mbus_entry *entry,
+                        const char *name) {
+  double factor = mbus_selection_scale_of(work->selection, name);
+  if (entry && strcmp(entry->name, name) != 0)
+    factor *= entry->alias->scale *
+              mbus_selection_scale_of(work->selection, entry->name);
+  return factor;
+}
+
+static void note_basis(addition *work, const char *name, double factor) {
+  char text[2 * MBUS_NAME_MAX];
+  const char *main = mbus_main_series_of(work->which)->name;
+  double own = strcmp(name, main) == 0
+                   ? 1
+                   : mbus_selection_scale_of(work->selection, main);
+  mbus_format(text, sizeof text, "%s %.9g", name, fabs(factor * own));
+  work->sum.basis =
+      mbus_hash(work->sum.basis, (const uint8_t *)text, strlen(text));
+  work->sum.factor = fabs(factor);
+}
+
 /* Returns the term's value, or sets the sum's state. */
 static double read_term(addition *work, const mbus_source *term, double value,
                         mbus_register_history *history) {
   const mbus_entry *entry = register_of(work->readout, term->name);
   bool either_way = may_count_either_way(work->which, term);
+  double factor = factor_of(work, entry, term->name);
+  note_basis(work, term->name, factor);
   if (!entry) {
     if (value < 0 && !either_way)
       work->sum.state = MBUS_SUM_NEGATIVE;
     return value;
   }
-  /* The user's Scale and the profile's, either of which may be negative. */
-  double factor = value != 0 ? value / entry->value.number : 1;
   mbus_register_value count =
       mbus_register_read(entry,
                          either_way   ? MBUS_UPWARD | MBUS_DOWNWARD
@@ -63,9 +88,10 @@ static double read_term(addition *work, const mbus_source *term, double value,
 
 mbus_main_sum mbus_main_sum_of(mbus_main which, const mbus_sources *sources,
                                const mbus_readout *readout,
+                               const mbus_selection *selection,
                                const mbus_series_list *list,
                                mbus_register_history *histories) {
-  addition work = {which, readout, {.state = MBUS_SUM_COUNTS}};
+  addition work = {which, readout, selection, {.state = MBUS_SUM_COUNTS}};
   mbus_main_sum *sum = &work.sum;
   for (size_t i = 0; i < sources->count; i++) {
     const mbus_source *term = &sources->terms[i];
@@ -85,4 +111,45 @@ mbus_main_sum mbus_main_sum_of(mbus_main which, const mbus_sources *sources,
   if (sum->state == MBUS_SUM_COUNTS && sum->value < 0 && which != MBUS_POWER)
     sum->state = MBUS_SUM_NEGATIVE;
   return *sum;
+}
+
+static size_t find_tariffs(const char *stem, const mbus_series_list *list,
+                           double *tariffs) {
+  for (size_t count = 0;; count++) {
+    char name[2 * MBUS_NAME_MAX];
+    mbus_format(name, sizeof name, "%s_tariff%zu", stem, count + 1);
+    const mbus_series *series = mbus_series_find(list, name);
+    if (!series || count == MBUS_TARIFFS_MAX)
+      return count;
+    tariffs[count] = fabs(series->value);
+  }
+}
+
+/* Each register may have been cut off at its last digit. */
+static bool adds_up(const mbus_main_sum *sum, double *tariffs, size_t count,
+                    double factor) {
+  double total = 0;
+  for (size_t i = 0; i < count; i++)
+    total += tariffs[i] * factor;
+  if (!count || !(fabs(total - sum->value) <= (double)count * sum->step))
+    return false;
+  for (size_t i = 0; i < count; i++)
+    tariffs[i] *= factor;
+  return true;
+}
+
+size_t mbus_tariffs_of(const mbus_main_sum *sum, const mbus_sources *sources,
+                       const mbus_series_list *list, double *tariffs) {
+  char stem[MBUS_NAME_MAX];
+  const char *name = sources->terms->name, *suffix = strstr(name, "_tariff");
+  mbus_format(stem, sizeof stem, "%.*s",
+              (int)(suffix ? (size_t)(suffix - name) : strlen(name)), name);
+  size_t count = find_tariffs(stem, list, tariffs);
+  if (!count && strcmp(stem, "energy_forward") == 0)
+    count = find_tariffs("energy", list, tariffs);
+  /* A user may have scaled the total alone. */
+  return adds_up(sum, tariffs, count, 1) ||
+                 adds_up(sum, tariffs, count, sum->factor)
+             ? count
+             : 0;
 }

@@ -2,6 +2,19 @@
 
 #include <math.h>
 
+enum { UP = 1, DOWN = 2, NEAR = 4, PASSED = 8 };
+
+unsigned mbus_register_history_bits(mbus_register_history history) {
+  return (history.counts_up ? UP : 0U) | (history.counts_down ? DOWN : 0U) |
+         (history.is_near_sign_bit ? NEAR : 0U) |
+         (history.has_passed_sign_bit ? PASSED : 0U);
+}
+
+mbus_register_history mbus_register_history_of(unsigned bits) {
+  return (mbus_register_history){(bits & UP) != 0, (bits & DOWN) != 0,
+                                 (bits & NEAR) != 0, (bits & PASSED) != 0};
+}
+
 static bool is_binary(const mbus_entry *entry) {
   return entry->record.coding == MBUS_CODING_INTEGER;
 }

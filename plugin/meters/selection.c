@@ -74,13 +74,28 @@ static bool is_wanted(const mbus_selection *selection, const char *name) {
   return selected || !has_select;
 }
 
-bool mbus_selection_ignores_fault(const mbus_selection *selection,
-                                  const char *name) {
+static bool has_pattern(const mbus_selection *selection, unsigned kind,
+                        const char *name) {
   for (size_t i = 0; i < selection->count; i++)
-    if (selection->rules[i].kind == MBUS_RULE_IGNORE_FAULT &&
+    if (selection->rules[i].kind == kind &&
         fnmatch(selection->rules[i].subject, name, 0) == 0)
       return true;
   return false;
+}
+
+bool mbus_selection_ignores(const mbus_selection *selection, const char *name) {
+  return has_pattern(selection, MBUS_RULE_IGNORE, name);
+}
+
+bool mbus_selection_ignores_fault(const mbus_selection *selection,
+                                  const char *name) {
+  return has_pattern(selection, MBUS_RULE_IGNORE_FAULT, name);
+}
+
+double mbus_selection_scale_of(const mbus_selection *selection,
+                               const char *name) {
+  const mbus_rule *change = mbus_selection_change(selection, name);
+  return change ? change->scale : 1;
 }
 
 /* A record owns its name even without a value or a series. */

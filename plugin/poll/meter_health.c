@@ -6,6 +6,7 @@
 mbus_polled_meter mbus_polled_meter_new(const mbus_meter_options *options) {
   mbus_polled_meter polled = {
       .selection = &options->selection,
+      .options_digest = mbus_meter_options_digest(options),
       .has_interval = options->interval != 0,
       .meter = {.options = options->read, .slave.options = options->link},
       .health.power_ups = -1};
@@ -75,6 +76,7 @@ static bool tell_identity(mbus_polled_meter *polled, mbus_publisher *publisher,
     announce(polled, publisher, MBUS_WARNING, "gauge", "meter_id", text);
     polled->health.power_ups = -1;
     polled->health.series = (mbus_series_memory){0};
+    polled->health.has_recalled = false;
   }
   polled->has_identity = true;
   polled->identity = *identity;
@@ -219,6 +221,44 @@ static void publish(const mbus_polled_meter *polled, mbus_publisher *publisher,
   publisher->sink->publish(publisher->sink, polled->name, list, interval);
 }
 
+/* A meter that tells no id has the one that it is selected by. */
+static mbus_meter_origin origin_of(const mbus_polled_meter *polled) {
+  const mbus_target *target = &polled->meter.slave.options.target;
+  bool is_selected_by_id = mbus_target_is_secondary(target) &&
+                           !mbus_digits_have_wildcard(target->pattern.id);
+  return (mbus_meter_origin){polled->has_identity ? polled->identity
+                             : is_selected_by_id
+                                 ? MBUS_WITH_ID(target->pattern.id)
+                                 : MBUS_ANYONE,
+                             polled->is_discovered, polled->options_digest};
+}
+
+/* At first, and then for as long as a person's confirmation is awaited. */
+static void recall_registers(mbus_polled_meter *polled, mbus_sink *sink) {
+  mbus_meter_health *health = &polled->health;
+  mbus_main_history *histories = health->series.main.series;
+  mbus_meter_origin origin = origin_of(polled);
+  mbus_recalled_registers recalled;
+  if ((health->has_recalled && !health->has_other_registers) ||
+      !sink->recall(sink, polled->name, &origin, &recalled))
+    return;
+  for (unsigned i = 0; i < MBUS_REGISTER_SERIES; i++) {
+    if (!health->has_recalled && recalled.series[i].sources)
+      mbus_main_history_restore(&histories[i], &recalled.series[i]);
+    if (recalled.is_released[i]) {
+      histories[i].settled_by = histories[MBUS_POWER].settled_by =
+          MBUS_NO_READOUT;
+      histories[i].told = 0;
+    }
+  }
+  health->has_recalled = true;
+}
+
+static bool has_lasting_fault(const mbus_faults *faults) {
+  return strstr(faults->causes, "permanent_error") ||
+         strstr(faults->causes, "tamper") || strstr(faults->causes, "magnet");
+}
+
 mbus_composed mbus_compose_readout(mbus_polled_meter *polled,
                                    mbus_publisher *publisher,
                                    const mbus_result *result) {
@@ -227,12 +267,15 @@ mbus_composed mbus_compose_readout(mbus_polled_meter *polled,
       .is_new_meter = tell_identity(polled, publisher, result->readout.first)};
   if (result->has_met_cap)
     tell_cap(polled, publisher);
+  recall_registers(polled, publisher->sink);
   composed.faults = mbus_compose(
       &(mbus_composition){
           &result->readout, result->moment, mbus_result_is_whole(result),
           polled->selection, &polled->health.series, warn,
           &(log_context){polled, publisher}, result->may_go_on, &composed.main},
       &publisher->list);
+  polled->health.has_other_registers =
+      mbus_main_readings_have(&composed.main, MBUS_MAIN_OTHER_REGISTERS);
   return composed;
 }
 
@@ -248,11 +291,12 @@ void mbus_publish_readout(mbus_polled_meter *polled, mbus_publisher *publisher,
     polled->health.reads++;
     polled->health.last_read = result->moment.now;
   }
-  sink->take_readings(sink, polled->name,
-                      &(mbus_readings){polled->identity, result->moment.now,
-                                       mbus_result_has_readings(result)
-                                           ? &composed->main
-                                           : NULL});
+  sink->take_readings(
+      sink, polled->name,
+      &(mbus_readings){
+          origin_of(polled), result->moment.now, result->telegrams->received_at,
+          interval, has_lasting_fault(&composed->faults),
+          mbus_result_has_readings(result) ? &composed->main : NULL});
   tell_flaw(polled, publisher, result);
   sink->describe(sink, polled->name, MBUS_PROBLEM,
                  result->flaw ? result->flaw_text : "");

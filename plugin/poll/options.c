@@ -51,6 +51,34 @@ mbus_label mbus_wake_up_show(const mbus_wake_up *wake_up) {
   return label;
 }
 
+static uint32_t with_text(uint32_t digest, const char *text) {
+  return text ? mbus_hash(digest, (const uint8_t *)text, strlen(text) + 1)
+              : digest;
+}
+
+static uint32_t with_command(uint32_t digest, const mbus_command *command) {
+  return with_text(mbus_hash(digest, command->bytes, command->size), "");
+}
+
+uint32_t mbus_meter_options_digest(const mbus_meter_options *options) {
+  const mbus_read_options *read = &options->read;
+  const mbus_command *request;
+  uint32_t digest = with_text(
+      read->profiles.catalog->digest + read->max_telegrams, MBUS_VERSION);
+  digest = with_text(digest, read->profiles.forced ? read->profiles.forced->name
+                                                   : NULL);
+  digest = with_command(digest, &options->link.application_reset);
+  digest = with_command(digest, &options->link.request);
+  MBUS_EACH (request, read->extra_requests)
+    digest = with_command(digest, request);
+  for (size_t i = 0; i < options->selection.count; i++) {
+    const mbus_rule *rule = &options->selection.rules[i];
+    if (rule->new_name)
+      digest = with_text(with_text(digest, rule->subject), rule->new_name);
+  }
+  return digest;
+}
+
 void mbus_meter_options_free(mbus_meter_options *options) {
   mbus_selection_free(&options->selection);
   free(options->read.extra_requests.items);

@@ -265,6 +265,7 @@ static mbus_polled_meter *add_discovered(mbus_poller *poller,
   mbus_polled_meter *polled = mbus_meter_table_add(
       table, options, poller->interval, mbus_link_now(&poller->link));
   if (polled) {
+    polled->is_discovered = true;
     polled->selection = &poller->options->defaults.selection;
     table->schedule.entries[table->schedule.count - 1].discovered = true;
   }

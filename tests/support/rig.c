@@ -149,6 +149,16 @@ static void take_readings(mbus_sink *sink, const char *instance,
     rig.on_readings(instance, readings);
 }
 
+static bool recall(mbus_sink *sink, const char *instance,
+                   const mbus_meter_origin *origin,
+                   mbus_recalled_registers *recalled) {
+  (void)sink;
+  (void)instance;
+  (void)origin;
+  (void)recalled;
+  return false;
+}
+
 static void on_request(void *context, const mbus_frame *request,
                        mbus_time now) {
   (void)context;
@@ -206,8 +216,8 @@ void rig_replay(size_t meter, const char *hex) {
 }
 
 void rig_run(double seconds) {
-  static mbus_sink sink = {publish, log_line, notify,       describe,
-                           claim,   release,  take_readings};
+  static mbus_sink sink = {publish, log_line, notify,        describe,
+                           claim,   release,  take_readings, recall};
   if (!rig.poller)
     rig.poller =
         mbus_poller_new(&rig.bus, 10 * MBUS_SECOND, &rig.line.line, &sink);

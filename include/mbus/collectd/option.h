@@ -17,7 +17,9 @@ typedef enum {
 /* Texts of the configuration. NULL if the option is not given, and empty if it
  * is false. */
 typedef struct {
-  const char *profile_dir, *key_file, *socket, *group, *state_dir;
+  const char *profile_dir, *key_file, *socket, *group, *state_dir, *ledger;
+  bool has_months;
+  unsigned months;
 } mbus_plugin_options;
 
 /* What the options of the current block write to. */

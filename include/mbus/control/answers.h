@@ -9,7 +9,8 @@
 typedef struct {
   mbus_worker *workers;
   size_t count;
-  mbus_texts profile_dirs; /* absolute paths */
+  mbus_texts profile_dirs;    /* absolute paths */
+  mbus_ledger_worker *ledger; /* or NULL */
 } mbus_control_subject;
 
 /* Until the client leaves, breaks a rule or stays silent for long. */

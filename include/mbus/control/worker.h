@@ -4,6 +4,7 @@
 #define MBUS_CONTROL_WORKER_H
 
 #include "mbus/control/bus_status.h"
+#include "mbus/control/ledger_worker.h"
 #include "mbus/line/port.h"
 #include "mbus/poll/poller.h"
 
@@ -28,6 +29,7 @@ typedef struct {
   mbus_port port;
   mbus_poller *poller;
   mbus_bus_status status;
+  mbus_ledger_worker *ledger; /* or NULL; set before the state is used */
   mbus_state_file state;
   mbus_time save_at; /* MBUS_NEVER while the state file is up to date */
 

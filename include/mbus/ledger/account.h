@@ -53,6 +53,9 @@ bool mbus_account_take(mbus_account *account, mbus_ledger_reading reading,
 void mbus_account_keep(mbus_account *account,
                        const mbus_ledger_reading *reading);
 
+/* For a file that has lost them: keeps all the readings in memory once more. */
+void mbus_account_keep_all(mbus_account *account);
+
 /* The last that was read and is not ignored, or NULL. */
 const mbus_ledger_reading *mbus_account_latest(const mbus_account *account);
 

@@ -34,7 +34,6 @@ typedef enum {
   MBUS_MARK_MISDATED = 8, /* by a clock that was ahead; it is ignored */
 } mbus_mark;
 
-enum { MBUS_TARIFFS_MAX = 4 };
 #define MBUS_NO_ID UINT32_MAX
 
 typedef struct {

@@ -9,6 +9,7 @@
 typedef struct {
   mbus_arena arena;
   mbus_profiles profiles; /* the latest to be added first */
+  uint32_t digest;        /* of their texts */
 } mbus_catalog;
 
 /* The files of conf/profiles/, which the build turns into C. Ends with NULL. */

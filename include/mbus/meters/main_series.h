@@ -63,13 +63,32 @@ typedef struct {
   void *context;
 } mbus_main_input;
 
+/* The part of a series' history that the ledger keeps over a restart. */
+typedef struct {
+  uint32_t sources;
+  mbus_readout_quality quality;
+  uint64_t signs; /* the bits of each register's history, the first lowest */
+} mbus_register_memory;
+
+void mbus_main_history_restore(mbus_main_history *history,
+                               const mbus_register_memory *memory);
+
 typedef struct {
   mbus_main_state state;
   double value; /* NaN unless it is given */
+
+  /* Of an energy or a volume that is given; see mbus_main_sum. */
+  double step, range;
+  uint32_t basis;
+  uint8_t tariff_count;
+  double tariffs[MBUS_TARIFFS_MAX];
+  mbus_register_memory registers;
 } mbus_main_reading;
 
 typedef struct {
   mbus_main_reading series[MBUS_MAIN_COUNT];
+  double flow; /* in m3/h, or NaN */
+  mbus_medium medium;
 } mbus_main_readings;
 
 /* `list` has the readout's series and their aliases, scaled and under their own

@@ -17,13 +17,21 @@ typedef struct {
   double terms[MBUS_TERMS_MAX]; /* the series' values, corrected */
   double step;                  /* of the last digit of the coarsest register */
   double range;     /* at which the narrowest register rolls over, or 0 */
+  double factor;    /* the Scale of the last register */
   bool is_at_limit; /* a register is */
+  uint32_t basis;   /* a hash of the registers' names and of their Scale */
 } mbus_main_sum;
 
 /* `histories` has one for each term, and is brought up to date. */
 mbus_main_sum mbus_main_sum_of(mbus_main which, const mbus_sources *sources,
                                const mbus_readout *readout,
+                               const mbus_selection *selection,
                                const mbus_series_list *list,
                                mbus_register_history *histories);
+
+/* The tariff registers that add up to a sum, if there are up to
+ * MBUS_TARIFFS_MAX. Returns their count. */
+size_t mbus_tariffs_of(const mbus_main_sum *sum, const mbus_sources *sources,
+                       const mbus_series_list *list, double *tariffs);
 
 #endif

@@ -107,6 +107,9 @@ typedef enum {
   MBUS_MAIN_COUNT
 } mbus_main;
 
+/* Of the tariff registers that are kept with a reading. */
+enum { MBUS_TARIFFS_MAX = 4 };
+
 typedef struct {
   const char *name, *type, *unit;
 } mbus_main_series;

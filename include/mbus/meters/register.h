@@ -12,6 +12,11 @@ typedef struct {
   bool is_near_sign_bit : 1, has_passed_sign_bit : 1;
 } mbus_register_history;
 
+/* As four bits, for the ledger's file, and back. */
+unsigned mbus_register_history_bits(mbus_register_history history);
+mbus_register_history mbus_register_history_of(unsigned bits);
+enum { MBUS_HISTORY_BITS = 4 };
+
 /* In which directions a register may count. */
 typedef enum { MBUS_UPWARD = 1, MBUS_DOWNWARD = 2 } mbus_directions;
 

@@ -32,6 +32,13 @@ void mbus_selection_free(mbus_selection *selection);
 const mbus_rule *mbus_selection_change(const mbus_selection *selection,
                                        const char *name);
 
+/* Whether an Ignore matches, for a series that no Select concerns. */
+bool mbus_selection_ignores(const mbus_selection *selection, const char *name);
+
+/* The Scale of that series, or 1. */
+double mbus_selection_scale_of(const mbus_selection *selection,
+                               const char *name);
+
 bool mbus_selection_ignores_fault(const mbus_selection *selection,
                                   const char *name);
 

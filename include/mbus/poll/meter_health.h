@@ -15,7 +15,9 @@ typedef struct {
   int64_t told_old_message_at;
   mbus_faults faults;
   mbus_series_memory series;
-  double power_ups; /* negative if not known */
+  bool has_recalled;        /* its registers from the ledger */
+  bool has_other_registers; /* in its last readout */
+  double power_ups;         /* negative if not known */
   int64_t last_read;
   mbus_time read_time;
   unsigned long reads;
@@ -24,6 +26,8 @@ typedef struct {
 typedef struct {
   char name[MBUS_INSTANCE_MAX];
   const mbus_selection *selection; /* owned by the options */
+  bool is_discovered;
+  uint32_t options_digest;
   bool has_interval;
   mbus_time interval; /* that it is asked to have */
   mbus_meter meter;

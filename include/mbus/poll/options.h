@@ -26,7 +26,7 @@ typedef struct {
   mbus_endpoint endpoint;
   bool discover;
   bool trace;
-  bool reads_at_midnight; /* once more, where no regular read is near it */
+  bool reads_at_midnight;      /* once more, where no regular read is near it */
   mbus_meter_options defaults; /* for its meters */
   mbus_meter_options *meters;
   size_t count;
@@ -42,6 +42,10 @@ bool mbus_add_extra_request(mbus_read_options *options, const char *hex);
   "true, false, or a byte and a count of up to 2000, such as 0x00 210"
 bool mbus_wake_up_parse(const char *text, mbus_wake_up *wake_up);
 mbus_label mbus_wake_up_show(const mbus_wake_up *wake_up);
+
+/* Differs for options, profiles or a release that may choose other registers.
+ */
+uint32_t mbus_meter_options_digest(const mbus_meter_options *options);
 
 void mbus_meter_options_free(mbus_meter_options *options);
 void mbus_bus_options_free(mbus_bus_options *options);

@@ -14,12 +14,28 @@ typedef enum {
   MBUS_FAULTS,  /* as in mbus_faults */
 } mbus_condition;
 
+/* Who has given a readout, and how it was read. */
+typedef struct {
+  mbus_identity identity; /* all ones where it is not known */
+  bool is_discovered;
+  uint32_t
+      options; /* a hash of all that has a say in the choice of registers */
+} mbus_meter_origin;
+
 /* What one readout says of a meter's consumption. */
 typedef struct {
-  mbus_identity identity;         /* all zero if the meter does not tell it */
-  int64_t time;                   /* Unix seconds */
+  mbus_meter_origin origin;
+  int64_t time; /* Unix seconds */
+  mbus_time received_at, interval;
+  bool has_lasting_fault;         /* a permanent error or tampering */
   const mbus_main_readings *main; /* NULL if the answer holds no readings */
 } mbus_readings;
+
+/* What an earlier run has learnt of a meter's registers; zero for nothing. */
+typedef struct {
+  mbus_register_memory series[MBUS_REGISTER_SERIES];
+  bool is_released[MBUS_REGISTER_SERIES]; /* a person has allowed other ones */
+} mbus_recalled_registers;
 
 typedef struct mbus_sink mbus_sink;
 struct mbus_sink {
@@ -43,6 +59,10 @@ struct mbus_sink {
   /* Comes before the readout is published, whatever Select and Ignore say. */
   void (*take_readings)(mbus_sink *sink, const char *instance,
                         const mbus_readings *readings);
+  /* False if there is no ledger to ask, or not yet. */
+  bool (*recall)(mbus_sink *sink, const char *instance,
+                 const mbus_meter_origin *origin,
+                 mbus_recalled_registers *recalled);
 };
 
 #endif

@@ -1,0 +1,50 @@
+/* The running ledger: it takes the meters' readouts, keeps its file, and gives
+ * the series of totals, days and months. It reads no clock and waits for
+ * nothing but the file. One thread uses it. */
+#ifndef MBUS_LEDGER_LEDGER_H
+#define MBUS_LEDGER_LEDGER_H
+
+#include "mbus/ledger/clock.h"
+#include "mbus/ledger/series.h"
+
+typedef struct {
+  const char *path; /* must outlive the ledger */
+  unsigned months;
+  void (*publish)(void *context, const char *name, const mbus_series_list *list,
+                  mbus_instant interval);
+  mbus_ledger_log log;
+  void *context;
+} mbus_ledger_options;
+
+typedef struct {
+  mbus_ledger_options options;
+  mbus_ledger_memory memory;
+  mbus_ledger_clock clock;
+  mbus_instant refresh_at, save_latest_at;
+  mbus_day day; /* at the last step */
+  mbus_series_list list;
+} mbus_ledger;
+
+/* Its steps should follow each other by about this much. */
+#define MBUS_LEDGER_STEP (MBUS_INSTANT_SECOND / 5)
+
+void mbus_ledger_init(mbus_ledger *ledger, const mbus_ledger_options *options);
+void mbus_ledger_free(mbus_ledger *ledger);
+
+/* A bus reads a meter of that name. `selection` must outlive the ledger, and is
+ * NULL once the meter is no longer read. */
+void mbus_ledger_expect(mbus_ledger *ledger, const char *name,
+                        const mbus_selection *selection, bool is_configured);
+
+/* The next step works on it. */
+void mbus_ledger_take(mbus_ledger *ledger, const char *name,
+                      const mbus_ledger_readout *readout);
+
+/* Does a bounded share of what is due. With `saves_all` it also looks for other
+ * programs' changes, and saves the latest readings, as before a report or a
+ * stop.
+ */
+void mbus_ledger_step(mbus_ledger *ledger, mbus_ledger_time now,
+                      bool saves_all);
+
+#endif

@@ -1,0 +1,58 @@
+/* The meter names that the running ledger knows, each with its accounts. */
+#ifndef MBUS_LEDGER_NAMES_H
+#define MBUS_LEDGER_NAMES_H
+
+#include "mbus/ledger/account.h"
+#include "mbus/ledger/readout.h"
+
+typedef struct {
+  mbus_month month;
+  mbus_instant gone_at; /* the uptime at which its note went, or 0 */
+} mbus_noted_month;
+
+typedef struct {
+  mbus_account account;
+
+  /* Its state against the file: */
+  int64_t key; /* 0 while it is not there */
+  int64_t saving_key, revision;
+  bool is_loaded, is_utility_guessed;
+  bool is_listed; /* while the file's accounts are gone through */
+
+  /* What has been published: */
+  int64_t total_slot; /* the five minutes in which its total last was */
+  bool is_total_due;
+  MBUS_LIST(mbus_noted_month) noted;
+} mbus_named_account;
+
+typedef struct {
+  char name[MBUS_ACCOUNT_NAME_MAX];
+  bool is_configured;
+  const mbus_selection *selection; /* NULL unless a bus reads the meter */
+  mbus_instant interval;
+  MBUS_LIST(mbus_named_account) accounts;
+  mbus_held_readouts held;
+  mbus_instant months_due;   /* as uptime */
+  mbus_instant behind_since; /* the uptime since which its readings lie ahead of
+                                the clock, or 0 */
+} mbus_ledger_name;
+
+/* Sorted by name. Starts as zero. */
+typedef MBUS_LIST(mbus_ledger_name *) mbus_ledger_names;
+
+/* NULL if there is none, or for `add` without memory. */
+mbus_ledger_name *mbus_names_find(const mbus_ledger_names *names,
+                                  const char *name);
+mbus_ledger_name *mbus_names_add(mbus_ledger_names *names, const char *name);
+void mbus_names_free(mbus_ledger_names *names);
+
+/* The same for a name's accounts. Adding or dropping one moves the others. */
+mbus_named_account *mbus_name_account(const mbus_ledger_name *name,
+                                      mbus_utility utility);
+mbus_named_account *mbus_name_add_account(mbus_ledger_name *name,
+                                          mbus_utility utility);
+void mbus_name_drop_account(mbus_ledger_name *name, size_t index);
+
+bool mbus_name_is_loaded(const mbus_ledger_name *name);
+
+#endif

@@ -1,0 +1,30 @@
+/* The series of a name's accounts. These functions append to `list`, and note
+ * in the accounts what they have given. */
+#ifndef MBUS_LEDGER_SERIES_H
+#define MBUS_LEDGER_SERIES_H
+
+#include "mbus/ledger/names.h"
+
+#define MBUS_LEDGER_INTERVAL (5 * MBUS_INSTANT_MINUTE)
+
+enum { MBUS_MONTHS_DEFAULT = 25, MBUS_MONTHS_MAX = 240 };
+
+/* The last months, and when each begins; `starts` has one more. */
+typedef struct {
+  mbus_month first;
+  unsigned count;
+  mbus_instant starts[MBUS_MONTHS_MAX + 1];
+} mbus_month_range;
+
+mbus_month_range mbus_last_months(mbus_instant now, unsigned count);
+
+/* <stem>_total and <stem>_today of the accounts for which they are due. */
+void mbus_add_total_series(mbus_ledger_name *name, mbus_instant now,
+                           mbus_series_list *list);
+
+/* <stem>_YYYY_MM and their notes. */
+void mbus_add_month_series(mbus_ledger_name *name,
+                           const mbus_month_range *months, mbus_instant now,
+                           mbus_instant uptime, mbus_series_list *list);
+
+#endif

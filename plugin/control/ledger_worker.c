@@ -1,0 +1,271 @@
+#include "mbus/control/ledger_worker.h"
+
+#include "mbus/ledger/ledger.h"
+
+#include <pthread.h>
+#include <stdlib.h>
+#include <string.h>
+#include <time.h>
+
+enum { NS_IN_MS = 1000000, NS_IN_US = 1000 };
+
+typedef struct {
+  char name[MBUS_INSTANCE_MAX];
+  bool has_readout;
+  const mbus_selection *selection; /* without a readout */
+  mbus_ledger_readout readout;
+} letter;
+
+typedef struct {
+  letter *items;
+  size_t count, capacity;
+} inbox;
+
+struct mbus_ledger_worker {
+  char *path;
+  mbus_sink *sink;
+  mbus_ledger ledger; /* the thread's alone */
+  unsigned long listings;
+
+  pthread_mutex_t lock; /* for the rest */
+  pthread_cond_t changed;
+  inbox waiting;
+  mbus_register_table
+      registers; /* the ledger's, and what has been read since */
+  bool has_registers;
+  unsigned long syncs_asked, syncs_done;
+  bool is_stopping;
+  char problem[2 * MBUS_MESSAGE_MAX];
+};
+
+static mbus_instant milliseconds_of(clockid_t clock) {
+  struct timespec now;
+  clock_gettime(clock, &now);
+  return (mbus_instant)now.tv_sec * MBUS_INSTANT_SECOND +
+         now.tv_nsec / NS_IN_MS;
+}
+
+/* This clock also counts while the machine sleeps, as the wall clock does. */
+static mbus_instant uptime(void) { return milliseconds_of(CLOCK_BOOTTIME); }
+
+static void publish(void *context, const char *name,
+                    const mbus_series_list *list, mbus_instant interval) {
+  mbus_sink *sink = ((mbus_ledger_worker *)context)->sink;
+  sink->publish(sink, name, list, interval * MBUS_MS);
+}
+
+static void log_line(void *context, bool is_warning, const char *text) {
+  mbus_sink *sink = ((mbus_ledger_worker *)context)->sink;
+  sink->log(sink, is_warning ? MBUS_WARNING : MBUS_OKAY, text);
+}
+
+mbus_ledger_worker *mbus_ledger_worker_new(const char *path, unsigned months,
+                                           const mbus_bus_options *buses,
+                                           size_t bus_count, mbus_sink *sink) {
+  mbus_ledger_worker *worker = calloc(1, sizeof *worker);
+  pthread_condattr_t monotonic;
+  if (!worker || !(worker->path = strdup(path))) {
+    free(worker);
+    return NULL;
+  }
+  worker->sink = sink;
+  pthread_mutex_init(&worker->lock, NULL);
+  pthread_condattr_init(&monotonic);
+  pthread_condattr_setclock(&monotonic, CLOCK_MONOTONIC);
+  pthread_cond_init(&worker->changed, &monotonic);
+  pthread_condattr_destroy(&monotonic);
+  mbus_ledger_init(
+      &worker->ledger,
+      &(mbus_ledger_options){worker->path, months, publish, log_line, worker});
+  for (const mbus_bus_options *bus = buses; bus < buses + bus_count; bus++)
+    for (size_t i = 0; i < bus->count; i++)
+      mbus_ledger_expect(&worker->ledger, bus->meters[i].name,
+                         &bus->meters[i].selection, true);
+  return worker;
+}
+
+void mbus_ledger_worker_free(mbus_ledger_worker *worker) {
+  if (!worker)
+    return;
+  mbus_ledger_free(&worker->ledger);
+  mbus_registers_free(&worker->registers);
+  pthread_cond_destroy(&worker->changed);
+  free(worker->waiting.items);
+  free(worker->path);
+  free(worker);
+}
+
+const char *mbus_ledger_worker_path(const mbus_ledger_worker *worker) {
+  return worker->path;
+}
+
+/* False at the deadline, which is on the monotonic clock. */
+static bool wait_until(mbus_ledger_worker *worker, mbus_time deadline) {
+  struct timespec until = {(time_t)(deadline / MBUS_SECOND),
+                           (long)(deadline % MBUS_SECOND * NS_IN_US)};
+  return pthread_cond_timedwait(&worker->changed, &worker->lock, &until) == 0;
+}
+
+static void deliver(mbus_ledger *ledger, inbox *letters) {
+  for (const letter *item = letters->items;
+       item < letters->items + letters->count; item++) {
+    if (item->has_readout)
+      mbus_ledger_take(ledger, item->name, &item->readout);
+    else
+      mbus_ledger_expect(ledger, item->name, item->selection, false);
+  }
+  free(letters->items);
+}
+
+/* With the lock held. */
+static void share_state(mbus_ledger_worker *worker) {
+  const mbus_ledger_memory *memory = &worker->ledger.memory;
+  if (worker->listings != memory->listings &&
+      mbus_registers_copy(&worker->registers, &memory->registers)) {
+    worker->listings = memory->listings;
+    worker->has_registers = true;
+  }
+  mbus_format(worker->problem, sizeof worker->problem, "%s",
+              memory->file.problem);
+}
+
+static void tell_unsaved(mbus_ledger_worker *worker) {
+  const mbus_ledger_file *file = &worker->ledger.memory.file;
+  char text[MBUS_MESSAGE_MAX];
+  mbus_format(text, sizeof text,
+              "ledger %s: the readings that could not be written are lost, "
+              "since collectd stops",
+              mbus_show(file->path).text);
+  if (file->failures)
+    log_line(worker, true, text);
+}
+
+void mbus_ledger_worker_run(mbus_ledger_worker *worker) {
+  pthread_mutex_lock(&worker->lock);
+  for (bool is_last = false; !is_last;) {
+    inbox letters = worker->waiting;
+    unsigned long syncs = worker->syncs_asked;
+    bool saves_all =
+        (is_last = worker->is_stopping) || syncs != worker->syncs_done;
+    worker->waiting = (inbox){0};
+    pthread_mutex_unlock(&worker->lock);
+
+    deliver(&worker->ledger, &letters);
+    mbus_ledger_step(
+        &worker->ledger,
+        (mbus_ledger_time){milliseconds_of(CLOCK_REALTIME), uptime()},
+        saves_all);
+
+    pthread_mutex_lock(&worker->lock);
+    share_state(worker);
+    worker->syncs_done = syncs;
+    pthread_cond_broadcast(&worker->changed);
+    mbus_time next = mbus_monotonic_now() + MBUS_LEDGER_STEP * MBUS_MS;
+    while (!worker->is_stopping && worker->syncs_asked == syncs &&
+           wait_until(worker, next))
+      continue;
+  }
+  pthread_mutex_unlock(&worker->lock);
+  tell_unsaved(worker);
+}
+
+void mbus_ledger_worker_stop(mbus_ledger_worker *worker) {
+  pthread_mutex_lock(&worker->lock);
+  worker->is_stopping = true;
+  pthread_cond_broadcast(&worker->changed);
+  pthread_mutex_unlock(&worker->lock);
+}
+
+void mbus_ledger_worker_sync(mbus_ledger_worker *worker, mbus_time patience,
+                             char *problem, size_t size) {
+  mbus_time deadline = mbus_monotonic_now() + patience;
+  pthread_mutex_lock(&worker->lock);
+  unsigned long ticket = ++worker->syncs_asked;
+  pthread_cond_broadcast(&worker->changed);
+  while (worker->syncs_done < ticket && !worker->is_stopping &&
+         wait_until(worker, deadline))
+    continue;
+  mbus_format(problem, size, "%s", worker->problem);
+  pthread_mutex_unlock(&worker->lock);
+}
+
+/* With the lock held. Without memory, the letter is lost. */
+static void post(mbus_ledger_worker *worker, const char *name, letter *item) {
+  inbox *waiting = &worker->waiting;
+  if (waiting->count == waiting->capacity) {
+    size_t capacity = 2 * waiting->capacity + 1;
+    letter *items = reallocarray(waiting->items, capacity, sizeof *items);
+    if (!items)
+      return;
+    waiting->items = items;
+    waiting->capacity = capacity;
+  }
+  mbus_format(item->name, sizeof item->name, "%s", name);
+  waiting->items[waiting->count++] = *item;
+}
+
+void mbus_ledger_worker_expect(mbus_ledger_worker *worker, const char *name,
+                               const mbus_selection *selection) {
+  pthread_mutex_lock(&worker->lock);
+  post(worker, name, &(letter){.selection = selection});
+  pthread_mutex_unlock(&worker->lock);
+}
+
+void mbus_ledger_worker_take(mbus_ledger_worker *worker, const char *name,
+                             const mbus_readings *readings) {
+  if (!readings->main)
+    return;
+  letter item = {
+      .has_readout = true,
+      .readout = {uptime() -
+                      (mbus_monotonic_now() - readings->received_at) / MBUS_MS,
+                  readings->interval / MBUS_MS, readings->origin.identity,
+                  readings->origin.is_discovered, readings->has_lasting_fault,
+                  readings->origin.options, 1, *readings->main}};
+  pthread_mutex_lock(&worker->lock);
+  post(worker, name, &item);
+  for (unsigned which = 0; which < MBUS_REGISTER_SERIES; which++) {
+    if (readings->main->series[which].state != MBUS_MAIN_GIVEN)
+      continue;
+    mbus_meter_row row =
+        mbus_meter_row_of(name, &item.readout, (mbus_main)which);
+    mbus_registers_put(&worker->registers, &row);
+  }
+  pthread_mutex_unlock(&worker->lock);
+}
+
+static bool recall_under(const mbus_register_table *table, const char *name,
+                         const mbus_meter_origin *origin,
+                         mbus_recalled_registers *recalled) {
+  bool is_found = false;
+  for (unsigned which = 0; which < MBUS_REGISTER_SERIES; which++) {
+    const mbus_meter_row *row =
+        mbus_registers_find(table, name, (mbus_main)which);
+    if (!row || !mbus_is_one_meter(&row->identity, &origin->identity))
+      continue;
+    is_found = true;
+    bool binds =
+        row->options == origin->options && row->quality <= MBUS_SOUND_READOUT;
+    recalled->series[which] = (mbus_register_memory){
+        row->sources, binds ? row->quality : MBUS_NO_READOUT, row->signs};
+    recalled->is_released[which] = row->sources == 0;
+  }
+  return is_found;
+}
+
+bool mbus_ledger_worker_recall(mbus_ledger_worker *worker, const char *name,
+                               const mbus_meter_origin *origin,
+                               mbus_recalled_registers *recalled) {
+  const mbus_register_table *table = &worker->registers;
+  *recalled = (mbus_recalled_registers){0};
+  pthread_mutex_lock(&worker->lock);
+  bool has_registers = worker->has_registers;
+  const char *old_name =
+      has_registers && !recall_under(table, name, origin, recalled)
+          ? mbus_registers_other_name(table, name, &origin->identity)
+          : NULL;
+  if (old_name)
+    recall_under(table, old_name, origin, recalled);
+  pthread_mutex_unlock(&worker->lock);
+  return has_registers;
+}

@@ -1,0 +1,117 @@
+#include "mbus/ledger/ledger.h"
+
+#include "mbus/ledger/intake.h"
+
+#define REFRESH_PAUSE MBUS_INSTANT_SECOND
+
+/* What a power cut may cost. A reading that is kept is saved at once. */
+#define SAVE_LATEST_PAUSE (5 * MBUS_INSTANT_MINUTE)
+
+/* In one step, so that a stop need not wait, and no write queue overflows. */
+enum { LOADS_A_STEP = 100, MONTH_VALUES_A_STEP = 500 };
+
+void mbus_ledger_init(mbus_ledger *ledger, const mbus_ledger_options *options) {
+  *ledger = (mbus_ledger){*options, .memory = {{options->path, options->log,
+                                                options->context, .fd = -1},
+                                               .months = options->months}};
+}
+
+void mbus_ledger_free(mbus_ledger *ledger) {
+  mbus_memory_free(&ledger->memory);
+  mbus_series_free(&ledger->list);
+}
+
+void mbus_ledger_expect(mbus_ledger *ledger, const char *name,
+                        const mbus_selection *selection, bool is_configured) {
+  mbus_ledger_name *known = mbus_names_add(&ledger->memory.names, name);
+  if (!known)
+    return;
+  known->selection = selection;
+  known->is_configured = is_configured;
+}
+
+void mbus_ledger_take(mbus_ledger *ledger, const char *name,
+                      const mbus_ledger_readout *readout) {
+  mbus_ledger_name *known = mbus_names_add(&ledger->memory.names, name);
+  if (known)
+    mbus_hold_readout(&known->held, readout, ledger->clock.offset);
+}
+
+static void take_readouts(mbus_ledger *ledger) {
+  mbus_ledger_memory *memory = &ledger->memory;
+  unsigned loads = 0;
+  /* A rename may add names, which moves the others; those wait for a step. */
+  for (size_t i = 0; i < memory->names.count; i++) {
+    mbus_ledger_name *name = memory->names.items[i];
+    bool may_go_on = mbus_name_is_loaded(name) || loads++ < LOADS_A_STEP;
+    if (may_go_on && name->held.count)
+      mbus_take_held_readouts(memory, &ledger->clock, name);
+    else if (may_go_on)
+      mbus_memory_load(memory, name);
+  }
+}
+
+/* Until the next reading comes, the latest may be the nearest to midnight. */
+static void save(mbus_ledger *ledger, bool saves_all) {
+  mbus_ledger_memory *memory = &ledger->memory;
+  mbus_day day = mbus_day_at(memory->now.wall);
+  if (day != ledger->day)
+    ledger->save_latest_at = 0;
+  ledger->day = day;
+  bool with_latest = saves_all || memory->now.uptime >= ledger->save_latest_at;
+  bool is_needed = with_latest || memory->has_changes;
+  if (is_needed && mbus_memory_save(memory, with_latest) && with_latest)
+    ledger->save_latest_at = memory->now.uptime + SAVE_LATEST_PAUSE;
+}
+
+static size_t publish(mbus_ledger *ledger, const mbus_ledger_name *name,
+                      mbus_instant interval) {
+  size_t count = ledger->list.count;
+  if (count)
+    ledger->options.publish(ledger->options.context, name->name, &ledger->list,
+                            interval);
+  ledger->list.count = 0;
+  return count;
+}
+
+static void publish_series(mbus_ledger *ledger) {
+  const mbus_ledger_memory *memory = &ledger->memory;
+  mbus_ledger_time now = memory->now;
+  mbus_month_range months;
+  size_t values = 0;
+  months.count = 0;
+  for (size_t i = 0; i < memory->names.count; i++) {
+    mbus_ledger_name *name = memory->names.items[i];
+    if (!mbus_name_is_loaded(name) || name->behind_since)
+      continue;
+    mbus_add_total_series(name, now.wall, &ledger->list);
+    publish(ledger, name,
+            name->interval > MBUS_LEDGER_INTERVAL ? name->interval
+                                                  : MBUS_LEDGER_INTERVAL);
+    if (now.uptime < name->months_due || values >= MONTH_VALUES_A_STEP ||
+        !memory->months)
+      continue;
+    if (!months.count)
+      months = mbus_last_months(now.wall, memory->months);
+    mbus_add_month_series(name, &months, now.wall, now.uptime, &ledger->list);
+    values += publish(ledger, name, MBUS_LEDGER_INTERVAL);
+    name->months_due = now.uptime + MBUS_LEDGER_INTERVAL;
+  }
+}
+
+void mbus_ledger_step(mbus_ledger *ledger, mbus_ledger_time now,
+                      bool saves_all) {
+  mbus_ledger_memory *memory = &ledger->memory;
+  memory->now = now;
+  if (saves_all)
+    memory->file.retry_at = 0;
+  if (saves_all || !memory->listings || now.uptime >= ledger->refresh_at) {
+    mbus_memory_refresh(memory);
+    ledger->refresh_at = now.uptime + REFRESH_PAUSE;
+  }
+  if (!mbus_clock_follow(&ledger->clock, memory) || !memory->listings)
+    return;
+  take_readouts(ledger);
+  save(ledger, saves_all);
+  publish_series(ledger);
+}

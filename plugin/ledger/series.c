@@ -1,0 +1,129 @@
+#include "mbus/ledger/series.h"
+
+#include "mbus/ledger/figure.h"
+#include "mbus/protocol/text.h"
+
+#include <stdlib.h>
+
+/* A query that looks at the last few minutes must see that a note has gone. */
+#define ZERO_NOTE_FOR (30 * MBUS_INSTANT_MINUTE)
+
+mbus_month_range mbus_last_months(mbus_instant now, unsigned count) {
+  mbus_month_range months = {mbus_month_of_day(mbus_day_at(now)) + 1 -
+                                 (mbus_month)count,
+                             .count = count};
+  for (unsigned i = 0; i <= count; i++)
+    months.starts[i] =
+        mbus_day_start(mbus_first_day_of(months.first + (mbus_month)i));
+  return months;
+}
+
+static void add(const mbus_ledger_name *name, const char *type,
+                const char *series, double value, mbus_series_list *list) {
+  if (!name->selection || !mbus_selection_ignores(name->selection, series))
+    mbus_series_add(list, type, series, value);
+}
+
+static void add_amount(const mbus_ledger_name *name, mbus_utility utility,
+                       const char *suffix, mbus_amount amount,
+                       mbus_series_list *list) {
+  const mbus_utility_names *names = mbus_utility_names_of(utility);
+  char series[MBUS_NAME_MAX];
+  mbus_format(series, sizeof series, "%s_%s", names->stem, suffix);
+  add(name, names->type, series, mbus_amount_as_series(utility, amount), list);
+}
+
+/* It has no note, so it is left out unless it does begin at midnight. */
+static void add_today(const mbus_ledger_name *name, const mbus_account *account,
+                      mbus_instant now, mbus_series_list *list) {
+  mbus_day today = mbus_day_at(now);
+  mbus_figure figure =
+      mbus_figure_of(&account->readings,
+                     &(mbus_period){mbus_day_start(today),
+                                    mbus_day_start(today + 1), .now = now},
+                     NULL, NULL);
+  if (mbus_figure_exists(&figure) &&
+      !(figure.notes & mbus_note_bit(MBUS_NOTE_FAR)))
+    add_amount(name, account->utility, "today", figure.consumption, list);
+}
+
+void mbus_add_total_series(mbus_ledger_name *name, mbus_instant now,
+                           mbus_series_list *list) {
+  mbus_named_account *named;
+  MBUS_EACH (named, name->accounts) {
+    if (!named->is_total_due)
+      continue;
+    named->is_total_due = false;
+    add_amount(name, named->account.utility, "total",
+               mbus_account_total(&named->account), list);
+    add_today(name, &named->account, now, list);
+  }
+}
+
+/* Whether to publish the month's note, which may be 0. */
+static bool follow_note(mbus_named_account *named, mbus_month month,
+                        unsigned code, mbus_instant uptime) {
+  size_t at = 0;
+  while (at < named->noted.count && named->noted.items[at].month != month)
+    at++;
+  if (at == named->noted.count) {
+    mbus_noted_month *items =
+        code ? reallocarray(named->noted.items, at + 1, sizeof *items) : NULL;
+    if (items) {
+      named->noted.items = items;
+      items[named->noted.count++] = (mbus_noted_month){month, 0};
+    }
+    return code;
+  }
+  mbus_noted_month *noted = &named->noted.items[at];
+  noted->gone_at = code ? 0 : noted->gone_at ? noted->gone_at : uptime;
+  if (code || uptime - noted->gone_at < ZERO_NOTE_FOR)
+    return true;
+  *noted = named->noted.items[--named->noted.count];
+  return false;
+}
+
+/* A month before the account began, or after its meter was removed, is not
+ * missed. */
+static bool is_in_lifetime(const mbus_ledger_name *name,
+                           const mbus_reading_list *readings,
+                           const mbus_period *month) {
+  return readings->count && readings->items[0].time < month->to &&
+         (name->selection || readings->items[readings->count - 1].time >
+                                 month->from + MBUS_NEAR_READING);
+}
+
+static void add_month(const mbus_ledger_name *name, mbus_named_account *named,
+                      mbus_month month, const mbus_period *period,
+                      mbus_instant uptime, mbus_series_list *list) {
+  const mbus_account *account = &named->account;
+  mbus_figure figure = mbus_figure_of(&account->readings, period, NULL, NULL);
+  bool exists = mbus_figure_exists(&figure);
+  unsigned code = exists || is_in_lifetime(name, &account->readings, period)
+                      ? mbus_highest_note(figure.notes)
+                      : 0;
+  bool has_note = follow_note(named, month, code, uptime);
+  if (!exists && !has_note)
+    return;
+  mbus_date date = mbus_date_of_day(mbus_first_day_of(month));
+  char suffix[sizeof "-2147483648_12"], note[MBUS_NAME_MAX];
+  mbus_format(suffix, sizeof suffix, "%04d_%02d", date.year, date.month);
+  mbus_format(note, sizeof note, "note_%s_%s",
+              mbus_utility_names_of(account->utility)->stem, suffix);
+  if (exists)
+    add_amount(name, account->utility, suffix, figure.consumption, list);
+  if (has_note)
+    add(name, "gauge", note, code, list);
+}
+
+void mbus_add_month_series(mbus_ledger_name *name,
+                           const mbus_month_range *months, mbus_instant now,
+                           mbus_instant uptime, mbus_series_list *list) {
+  mbus_named_account *named;
+  MBUS_EACH (named, name->accounts)
+    for (unsigned i = 0; i < months->count; i++)
+      add_month(
+          name, named, months->first + (mbus_month)i,
+          &(mbus_period){months->starts[i], months->starts[i + 1], .now = now},
+          uptime, list);
+}
