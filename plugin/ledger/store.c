@@ -25,7 +25,8 @@
   "tariff2 INTEGER, tariff3 INTEGER, tariff4 INTEGER"
 #define IS_USED "step != 6 AND marks & 8 = 0"
 _Static_assert(MBUS_STEP_OFF_TRACK == 6 && MBUS_MARK_MISDATED == 8 &&
-                   MBUS_SOURCE_READ == 0 && MBUS_LEDGER_FORMAT == 1,
+                   MBUS_SOURCE_READ == 0 && MBUS_STEP_ROLLOVER == 2 &&
+                   MBUS_LEDGER_FORMAT == 1,
                "these numbers stand in the SQL");
 
 /* The latest readings have a table of their own, so that saving all of them
@@ -379,8 +380,31 @@ static bool has_reading(const mbus_reading_list *readings,
          readings->items[at].source == reading->source;
 }
 
+#define JUDGED                                                                 \
+  " FROM readings WHERE account = ? AND (source = 0 OR step != 0) "            \
+  "AND " IS_USED
+
+/* The time of the first judged reading from `time` on, if a break in the values
+ * is noted there; else 0. */
+static mbus_instant break_noted_from(mbus_store *store, int64_t key,
+                                     mbus_instant time) {
+  return run(store,
+             "SELECT time * (step >= 2)" JUDGED
+             " AND time >= ? ORDER BY time LIMIT 1",
+             "ii", key, time);
+}
+
 void mbus_store_load(mbus_store *store, int64_t key, mbus_instant from,
                      mbus_instant to, mbus_reading_list *readings) {
+  /* A break lies anywhere among the stored and entered readings before the
+   * reading that notes it, so all of those are needed to find it. */
+  mbus_instant later_break = break_noted_from(store, key, to);
+  if (later_break)
+    to = later_break;
+  if (break_noted_from(store, key, from))
+    from = run(store,
+               "SELECT time" JUDGED " AND time < ? ORDER BY time DESC LIMIT 1",
+               "ii", key, from);
 #define SELECT_KEPT                                                            \
   "SELECT " READING_COLUMNS " FROM readings WHERE account = ? AND "
   load_rows(store,

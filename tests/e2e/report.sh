@@ -119,3 +119,17 @@ test_a_report_holds_no_lock_while_its_output_waits() {
   }
   expect_json 'length == 5 * 365 - 1'
 }
+
+# The meter was set back in February, and the plugin first read it again in May.
+test_a_jump_among_stored_readings_is_found_from_any_period() {
+  export TZ=UTC
+  LEDGER=$STAGE/ledger.db
+  printf '%s\n' name,utility,time,reading,source,step m,water,2026-01-01,100,read, m,water,2026-02-01,110,stored, \
+    m,water,2026-03-01,5,stored, m,water,2026-04-01,15,stored, m,water,2026-05-01,25,stored, \
+    m,water,2026-05-20,30,read,jump m,water,2026-06-01,35,read, >"$STAGE/readings.csv"
+  ctl 0 ledger import "$STAGE/readings.csv" --ledger "$LEDGER"
+  report 0 2026-02 --json
+  expect_json '.[0] | [.consumption, .notes] == [0, ["jump"]]'
+  report 0 2026-05 --json
+  expect_json '.[0] | [.consumption, .notes] == [10, []]'
+}

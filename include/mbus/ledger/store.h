@@ -75,7 +75,8 @@ void mbus_store_rename(mbus_store *store, const char *name,
 void mbus_store_drop(mbus_store *store, const char *name);
 
 /* Adds to the list the readings from `from` to `to`, both included, and the
- * next one on either side that is not ignored. */
+ * next one on either side that is not ignored. Adds more where they are needed
+ * to tell whether a jump or a rollover lies in that time. */
 void mbus_store_load(mbus_store *store, int64_t key, mbus_instant from,
                      mbus_instant to, mbus_reading_list *readings);
 
