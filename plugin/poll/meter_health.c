@@ -269,10 +269,11 @@ mbus_composed mbus_compose_readout(mbus_polled_meter *polled,
     tell_cap(polled, publisher);
   recall_registers(polled, publisher->sink);
   composed.faults = mbus_compose(
-      &(mbus_composition){
-          &result->readout, result->moment, mbus_result_is_whole(result),
-          polled->selection, &polled->health.series, warn,
-          &(log_context){polled, publisher}, result->may_go_on, &composed.main},
+      &(mbus_composition){&result->readout, result->moment,
+                          mbus_result_is_whole(result), polled->selection,
+                          &polled->health.series, warn,
+                          &(log_context){polled, publisher}, result->may_go_on,
+                          &composed.main, NULL},
       &publisher->list);
   polled->health.has_other_registers =
       mbus_main_readings_have(&composed.main, MBUS_MAIN_OTHER_REGISTERS);

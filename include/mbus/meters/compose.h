@@ -5,6 +5,7 @@
 
 #include "mbus/meters/main_series.h"
 #include "mbus/meters/status.h"
+#include "mbus/meters/stored.h"
 #include "mbus/meters/values.h"
 
 /* What is kept from one readout of a meter to the next. Starts as zero. */
@@ -25,6 +26,7 @@ typedef struct {
   void *context;
   bool may_go_on;               /* see mbus_main_input */
   mbus_main_readings *readings; /* optional; gets the main series */
+  mbus_stored_readings *stored; /* optional; gets the stored readings */
 } mbus_composition;
 
 /* Replaces what `list` holds. */
