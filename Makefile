@@ -29,7 +29,7 @@ CORE_LIBS ?= -lcsv -ljansson -lnettle -lsqlite3 -lm
 CORE := $(B)/obj/core.a
 SIM_MODEL := $(filter-out %/main.o %/serve.o %/port.o,$(call objects,tools/mbus-sim/*.c))
 
-.PHONY: all bench clean demo
+.PHONY: all clean demo
 all: $(B)/mbus.so $(B)/mbusctl $(B)/mbus-sim
 
 $(B)/obj/plugin/collectd/%.o: LANGUAGE += $(COLLECTD_FLAGS)
@@ -69,14 +69,9 @@ demo:
 	@$(SUBMAKE) -s all $(B)/pty_as_serial.so
 	@scripts/demo
 
-bench:
-	@scripts/packages install build run test node bench
-	@$(SUBMAKE) -s all servers dashboard-programs $(B)/pty_as_serial.so
-	@bench/run $(BENCH)
-
 clean:
 	rm -rf $(B)
 
 include mk/dashboards.mk mk/install.mk mk/test.mk mk/lint.mk mk/fuzz.mk \
-	mk/portability.mk mk/package.mk
+	mk/portability.mk mk/package.mk mk/bench.mk
 -include $(shell find $(B)/obj -name '*.d' 2>/dev/null)

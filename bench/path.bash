@@ -6,15 +6,18 @@
 # A full bus at 2400 baud takes 99 s for a round.
 ROUND=100
 BUS_SIZE=250
-ALWAYS_SENT='up|bus_.*|last_read|interval_s|read_time|reads|retries|timeouts|bad_frames'
+ALWAYS_SENT='up|bus_.*|last_read|interval_s|read_time|reads|retries|timeouts|bad_frames|(note_)?electricity_.*'
 SERIES_OF_BUS=5
+SERIES_OF_HEALTH=9
+# The total, the day, the first month and its note.
+SERIES_OF_LEDGER=4
 COLLECTDS=()
 
 # buses [NAME]: the simulator's, or one of them, as a block.
 buses() {
   local meters
   meters=$(for ((i = 1; i <= METERS / BUSES; i++)); do meter_block "BUS_m$i" "Address $i"; done)
-  printf '%s\n' '<Plugin mbus>' "Interval $ROUND"
+  printf '%s\n' '<Plugin mbus>' "Interval $ROUND" "Ledger \"${1-all}.db\""
   each_bus sim "$meters" | sed -n "\|^<Bus \"${1-.*}\">|,\|^</Bus>|p"
   echo '</Plugin>'
 }
@@ -107,13 +110,12 @@ sleep_until() { sleep $(($1 > SECONDS ? $1 - SECONDS : 0)); }
 # empty), SHARE (of the series), FIRST_CPU, CPU, EARLY_MEMORY, MEMORY, SENT and LOST.
 # shellcheck disable=SC2034 # for the caller
 measure() {
-  local path=$1 simulator start series of_answer expected cpu
+  local path=$1 simulator start of_answer expected cpu
   METERS=$2 BUSES=$((($2 + BUS_SIZE - 1) / BUS_SIZE)) COMPLETE=
   start_sim probe gmc,address=1
-  read -r series of_answer < <("$TOOLS/mbusctl" --socket "$STAGE/none" read "$BUS" 1 --json |
-    jq -r '.series | length | "\(. + 9) \(.)"')
+  of_answer=$("$TOOLS/mbusctl" --socket "$STAGE/none" read "$BUS" 1 --json | jq '.series | length')
   stop "$PID" || true
-  expected=$((METERS * series + BUSES * SERIES_OF_BUS))
+  expected=$((METERS * (of_answer + SERIES_OF_HEALTH + SERIES_OF_LEDGER) + BUSES * SERIES_OF_BUS))
 
   start_sim sim --buses "$BUSES" "gmc,address=1,count=$((METERS / BUSES))"
   simulator=$PID

@@ -15,6 +15,7 @@ $more
 LoadPlugin mbus
 <Plugin mbus>
 Interval 1
+Ledger "$1.db"
 $(each_bus "$1-sim" "$METERS")
 </Plugin>
 END
@@ -67,7 +68,8 @@ start_collectd empty
 collectds[empty]=$PID
 start_buses memory4 4 <<<"$DROP"
 start_buses memory40 40 <<<"$DROP"
-wait_for has_lines $((40 * 20)) ' 10 [57]B ' "$STAGE/memory40-sim.out"
+# A meter has its account in the ledger once it has been read.
+WAIT_SECONDS=150 wait_for has_lines $((40 * 255)) ' 10 [57]B ' "$STAGE/memory40-sim.out"
 memory4=$(($(resident_kib memory4) - $(resident_kib empty)))
 memory40=$(($(resident_kib memory40) - $(resident_kib empty)))
 figure "Memory a meter, 1,000 meters" "$(calc "$memory4 / 1000")" KiB 4
