@@ -14,6 +14,7 @@ typedef struct {
   bool has_readout;
   const mbus_selection *selection; /* without a readout */
   mbus_ledger_readout readout;
+  mbus_stored_list stored;
 } letter;
 
 typedef struct {
@@ -90,6 +91,8 @@ void mbus_ledger_worker_free(mbus_ledger_worker *worker) {
   mbus_ledger_free(&worker->ledger);
   mbus_registers_free(&worker->registers);
   pthread_cond_destroy(&worker->changed);
+  for (size_t i = 0; i < worker->waiting.count; i++)
+    free(worker->waiting.items[i].stored.items);
   free(worker->waiting.items);
   free(worker->path);
   free(worker);
@@ -110,7 +113,7 @@ static void deliver(mbus_ledger *ledger, inbox *letters) {
   for (const letter *item = letters->items;
        item < letters->items + letters->count; item++) {
     if (item->has_readout)
-      mbus_ledger_take(ledger, item->name, &item->readout);
+      mbus_ledger_take(ledger, item->name, &item->readout, item->stored);
     else
       mbus_ledger_expect(ledger, item->name, item->selection, false);
   }
@@ -195,8 +198,10 @@ static void post(mbus_ledger_worker *worker, const char *name, letter *item) {
   if (waiting->count == waiting->capacity) {
     size_t capacity = 2 * waiting->capacity + 1;
     letter *items = reallocarray(waiting->items, capacity, sizeof *items);
-    if (!items)
+    if (!items) {
+      free(item->stored.items);
       return;
+    }
     waiting->items = items;
     waiting->capacity = capacity;
   }
@@ -221,7 +226,9 @@ void mbus_ledger_worker_take(mbus_ledger_worker *worker, const char *name,
                       (mbus_monotonic_now() - readings->received_at) / MBUS_MS,
                   readings->interval / MBUS_MS, readings->origin.identity,
                   readings->origin.is_discovered, readings->has_lasting_fault,
-                  readings->origin.options, 1, *readings->main}};
+                  readings->origin.options, 1, *readings->main},
+      .stored =
+          mbus_stored_copy(readings->stored->items, readings->stored->count)};
   pthread_mutex_lock(&worker->lock);
   post(worker, name, &item);
   for (unsigned which = 0; which < MBUS_REGISTER_SERIES; which++) {

@@ -82,6 +82,7 @@ static void move_run(mbus_ledger_memory *memory, mbus_instant step) {
         continue;
       account->run_began = step ? account->run_began + step : 0;
       account->moved_at = 0;
+      named->was_redated = true;
       named->is_loaded = false;
       memory->names.items[i]->months_due = 0;
     }

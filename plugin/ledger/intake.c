@@ -12,6 +12,7 @@ typedef struct {
   mbus_ledger_name *name;
   const mbus_ledger_readout *readout;
   mbus_instant time;
+  bool is_last; /* so the name's stored readings are this readout's */
 } intake;
 
 static bool is_given(const intake *work, unsigned which) {
@@ -81,6 +82,23 @@ static void note_total_due(const intake *work, mbus_named_account *named) {
   named->is_total_due = true;
 }
 
+static void take_stored(const intake *work, mbus_main which,
+                        mbus_named_account *named) {
+  const mbus_stored_list *list = &work->name->stored;
+  uint32_t digest = mbus_stored_digest(list, which);
+  if (!work->is_last || !list->count || digest == named->stored_digest)
+    return;
+  mbus_account_take_stored(
+      &named->account,
+      &(mbus_stored_offer){list, which,
+                           mbus_registers_other_name(&work->memory->registers,
+                                                     work->name->name,
+                                                     &work->readout->identity),
+                           named->was_redated});
+  named->stored_digest = digest;
+  named->was_redated = false;
+}
+
 static void take_series(const intake *work, mbus_main which, bool has_moved) {
   mbus_ledger_memory *memory = work->memory;
   const mbus_main_reading *main = &work->readout->main.series[which];
@@ -100,6 +118,7 @@ static void take_series(const intake *work, mbus_main which, bool has_moved) {
         mbus_meter_row_of(work->name->name, work->readout, which);
     memory->has_changes |= mbus_registers_put(&memory->registers, &row);
     note_total_due(work, named);
+    take_stored(work, which, named);
   }
   if (account->changes.count == changes)
     return;
@@ -134,7 +153,8 @@ void mbus_take_held_readouts(mbus_ledger_memory *memory,
     const mbus_ledger_readout *readout = &held->items[taken];
     mbus_instant time = readout->uptime + clock->offset;
     if (!take_readout(&(intake){memory, name, readout,
-                                time - time % MBUS_INSTANT_SECOND}))
+                                time - time % MBUS_INSTANT_SECOND,
+                                taken + 1 == held->count}))
       break;
   }
   held->count -= taken;
@@ -142,5 +162,7 @@ void mbus_take_held_readouts(mbus_ledger_memory *memory,
   if (held->count == 0) {
     free(held->items);
     held->items = NULL;
+    free(name->stored.items);
+    name->stored = (mbus_stored_list){0};
   }
 }

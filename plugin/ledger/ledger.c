@@ -2,6 +2,8 @@
 
 #include "mbus/ledger/intake.h"
 
+#include <stdlib.h>
+
 #define REFRESH_PAUSE MBUS_INSTANT_SECOND
 
 /* What a power cut may cost. A reading that is kept is saved at once. */
@@ -31,10 +33,14 @@ void mbus_ledger_expect(mbus_ledger *ledger, const char *name,
 }
 
 void mbus_ledger_take(mbus_ledger *ledger, const char *name,
-                      const mbus_ledger_readout *readout) {
+                      const mbus_ledger_readout *readout,
+                      mbus_stored_list stored) {
   mbus_ledger_name *known = mbus_names_add(&ledger->memory.names, name);
-  if (known)
-    mbus_hold_readout(&known->held, readout, ledger->clock.offset);
+  free(known ? known->stored.items : stored.items);
+  if (!known)
+    return;
+  known->stored = stored;
+  mbus_hold_readout(&known->held, readout, ledger->clock.offset);
 }
 
 static void take_readouts(mbus_ledger *ledger) {

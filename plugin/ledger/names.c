@@ -48,6 +48,7 @@ void mbus_names_free(mbus_ledger_names *names) {
       mbus_name_drop_account(name, 0);
     free(name->accounts.items);
     free(name->held.items);
+    free(name->stored.items);
     free(name);
   }
   free(names->items);

@@ -273,7 +273,7 @@ mbus_composed mbus_compose_readout(mbus_polled_meter *polled,
                           mbus_result_is_whole(result), polled->selection,
                           &polled->health.series, warn,
                           &(log_context){polled, publisher}, result->may_go_on,
-                          &composed.main, NULL},
+                          &composed.main, &publisher->stored},
       &publisher->list);
   polled->health.has_other_registers =
       mbus_main_readings_have(&composed.main, MBUS_MAIN_OTHER_REGISTERS);
@@ -297,7 +297,8 @@ void mbus_publish_readout(mbus_polled_meter *polled, mbus_publisher *publisher,
       &(mbus_readings){
           origin_of(polled), result->moment.now, result->telegrams->received_at,
           interval, has_lasting_fault(&composed->faults),
-          mbus_result_has_readings(result) ? &composed->main : NULL});
+          mbus_result_has_readings(result) ? &composed->main : NULL,
+          &publisher->stored});
   tell_flaw(polled, publisher, result);
   sink->describe(sink, polled->name, MBUS_PROBLEM,
                  result->flaw ? result->flaw_text : "");

@@ -113,7 +113,7 @@ mbus_ledger_readout site_readout(uint32_t id, double m3) {
 }
 
 void site_take(const char *name, const mbus_ledger_readout *readout) {
-  mbus_ledger_take(&site.ledger, name, readout);
+  mbus_ledger_take(&site.ledger, name, readout, (mbus_stored_list){0});
   site_wait(0);
 }
 

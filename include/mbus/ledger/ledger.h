@@ -36,9 +36,10 @@ void mbus_ledger_free(mbus_ledger *ledger);
 void mbus_ledger_expect(mbus_ledger *ledger, const char *name,
                         const mbus_selection *selection, bool is_configured);
 
-/* The next step works on it. */
+/* The next step works on the readout. The ledger frees `stored`. */
 void mbus_ledger_take(mbus_ledger *ledger, const char *name,
-                      const mbus_ledger_readout *readout);
+                      const mbus_ledger_readout *readout,
+                      mbus_stored_list stored);
 
 /* Does a bounded share of what is due. With `saves_all` it also looks for other
  * programs' changes, and saves the latest readings, as before a report or a

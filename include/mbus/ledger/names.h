@@ -2,8 +2,8 @@
 #ifndef MBUS_LEDGER_NAMES_H
 #define MBUS_LEDGER_NAMES_H
 
-#include "mbus/ledger/account.h"
 #include "mbus/ledger/readout.h"
+#include "mbus/ledger/stored.h"
 
 typedef struct {
   mbus_month month;
@@ -19,6 +19,9 @@ typedef struct {
   bool is_loaded, is_utility_guessed;
   bool is_listed; /* while the file's accounts are gone through */
 
+  uint32_t stored_digest; /* of the stored readings that it has considered */
+  bool was_redated;       /* since then */
+
   /* What has been published: */
   int64_t total_slot; /* the five minutes in which its total last was */
   bool is_total_due;
@@ -32,6 +35,7 @@ typedef struct {
   mbus_instant interval;
   MBUS_LIST(mbus_named_account) accounts;
   mbus_held_readouts held;
+  mbus_stored_list stored;   /* of the last readout that is held */
   mbus_instant months_due;   /* as uptime */
   mbus_instant behind_since; /* the uptime since which its readings lie ahead of
                                 the clock, or 0 */

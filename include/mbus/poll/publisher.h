@@ -7,7 +7,8 @@
 typedef struct {
   const char *bus_name;
   mbus_sink *sink;
-  mbus_series_list list; /* of the publication being put together */
+  mbus_series_list list;       /* of the publication being put together */
+  mbus_stored_readings stored; /* of the readout in `list` */
   bool bus_down;
 } mbus_publisher;
 

@@ -4,7 +4,7 @@
 #define MBUS_POLL_SINK_H
 
 #include "mbus/line/line.h"
-#include "mbus/meters/main_series.h"
+#include "mbus/meters/stored.h"
 #include "mbus/protocol/address.h"
 
 typedef enum { MBUS_INFO, MBUS_OKAY, MBUS_WARNING, MBUS_FAILURE } mbus_severity;
@@ -29,6 +29,7 @@ typedef struct {
   mbus_time received_at, interval;
   bool has_lasting_fault;         /* a permanent error or tampering */
   const mbus_main_readings *main; /* NULL if the answer holds no readings */
+  const mbus_stored_readings *stored;
 } mbus_readings;
 
 /* What an earlier run has learnt of a meter's registers; zero for nothing. */
