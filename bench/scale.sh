@@ -72,6 +72,6 @@ start_buses memory40 40 <<<"$DROP"
 WAIT_SECONDS=150 wait_for has_lines $((40 * 255)) ' 10 [57]B ' "$STAGE/memory40-sim.out"
 memory4=$(($(resident_kib memory4) - $(resident_kib empty)))
 memory40=$(($(resident_kib memory40) - $(resident_kib empty)))
-figure "Memory a meter, 1,000 meters" "$(calc "$memory4 / 1000")" KiB 4
-figure "Memory a meter, 10,000 meters" "$(calc "$memory40 / 10000")" KiB 4
+figure "Memory a meter, 1,000 meters" "$(calc "$memory4 / 1000")" KiB 8
+figure "Memory a meter, 10,000 meters" "$(calc "$memory40 / 10000")" KiB 8
 figure "  growth for ten times the meters" "$(calc "$memory40 / $memory4")" x 10

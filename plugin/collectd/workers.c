@@ -73,7 +73,7 @@ static char *ledger_path(const mbus_config *config) {
 
 static bool start_ledger(mbus_workers *workers) {
   const mbus_config *config = workers->config;
-  char *path = ledger_path(config), problem[MBUS_MESSAGE_MAX];
+  char *path = ledger_path(config);
   mbus_ledger_worker *ledger =
       path
           ? mbus_ledger_worker_new(
@@ -90,8 +90,7 @@ static bool start_ledger(mbus_workers *workers) {
   workers->ledger = ledger;
   for (size_t i = 0; i < workers->count; i++)
     workers->items[i].ledger = ledger;
-  mbus_ledger_worker_sync(ledger, LONGEST_WAIT_FOR_LEDGER, problem,
-                          sizeof problem);
+  mbus_ledger_worker_await_open(ledger, LONGEST_WAIT_FOR_LEDGER);
   return true;
 }
 

@@ -33,7 +33,7 @@ struct mbus_ledger_worker {
   inbox waiting;
   mbus_register_table
       registers; /* the ledger's, and what has been read since */
-  bool has_registers;
+  bool is_opened, has_registers;
   unsigned long syncs_asked, syncs_done;
   bool is_stopping;
   char problem[2 * MBUS_MESSAGE_MAX];
@@ -48,6 +48,10 @@ static mbus_instant milliseconds_of(clockid_t clock) {
 
 /* This clock also counts while the machine sleeps, as the wall clock does. */
 static mbus_instant uptime(void) { return milliseconds_of(CLOCK_BOOTTIME); }
+
+static mbus_ledger_time present_time(void) {
+  return (mbus_ledger_time){milliseconds_of(CLOCK_REALTIME), uptime()};
+}
 
 static void publish(void *context, const char *name,
                     const mbus_series_list *list, mbus_instant interval) {
@@ -81,7 +85,7 @@ mbus_ledger_worker *mbus_ledger_worker_new(const char *path, unsigned months,
   for (const mbus_bus_options *bus = buses; bus < buses + bus_count; bus++)
     for (size_t i = 0; i < bus->count; i++)
       mbus_ledger_expect(&worker->ledger, bus->meters[i].name,
-                         &bus->meters[i].selection, true);
+                         &bus->meters[i].selection, &bus->meters[i].terms);
   return worker;
 }
 
@@ -115,7 +119,7 @@ static void deliver(mbus_ledger *ledger, inbox *letters) {
     if (item->has_readout)
       mbus_ledger_take(ledger, item->name, &item->readout, item->stored);
     else
-      mbus_ledger_expect(ledger, item->name, item->selection, false);
+      mbus_ledger_expect(ledger, item->name, item->selection, NULL);
   }
   free(letters->items);
 }
@@ -144,7 +148,11 @@ static void tell_unsaved(mbus_ledger_worker *worker) {
 }
 
 void mbus_ledger_worker_run(mbus_ledger_worker *worker) {
+  mbus_ledger_open(&worker->ledger, present_time());
   pthread_mutex_lock(&worker->lock);
+  share_state(worker);
+  worker->is_opened = true;
+  pthread_cond_broadcast(&worker->changed);
   for (bool is_last = false; !is_last;) {
     inbox letters = worker->waiting;
     unsigned long syncs = worker->syncs_asked;
@@ -154,10 +162,7 @@ void mbus_ledger_worker_run(mbus_ledger_worker *worker) {
     pthread_mutex_unlock(&worker->lock);
 
     deliver(&worker->ledger, &letters);
-    mbus_ledger_step(
-        &worker->ledger,
-        (mbus_ledger_time){milliseconds_of(CLOCK_REALTIME), uptime()},
-        saves_all);
+    mbus_ledger_step(&worker->ledger, present_time(), saves_all);
 
     pthread_mutex_lock(&worker->lock);
     share_state(worker);
@@ -176,6 +181,15 @@ void mbus_ledger_worker_stop(mbus_ledger_worker *worker) {
   pthread_mutex_lock(&worker->lock);
   worker->is_stopping = true;
   pthread_cond_broadcast(&worker->changed);
+  pthread_mutex_unlock(&worker->lock);
+}
+
+void mbus_ledger_worker_await_open(mbus_ledger_worker *worker,
+                                   mbus_time patience) {
+  mbus_time deadline = mbus_monotonic_now() + patience;
+  pthread_mutex_lock(&worker->lock);
+  while (!worker->is_opened && wait_until(worker, deadline))
+    continue;
   pthread_mutex_unlock(&worker->lock);
 }
 

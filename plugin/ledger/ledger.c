@@ -1,6 +1,7 @@
 #include "mbus/ledger/ledger.h"
 
 #include "mbus/ledger/intake.h"
+#include "mbus/ledger/terms.h"
 
 #include <stdlib.h>
 
@@ -23,13 +24,19 @@ void mbus_ledger_free(mbus_ledger *ledger) {
   mbus_series_free(&ledger->list);
 }
 
+void mbus_ledger_open(mbus_ledger *ledger, mbus_ledger_time now) {
+  ledger->memory.now = now;
+  mbus_memory_refresh(&ledger->memory);
+}
+
 void mbus_ledger_expect(mbus_ledger *ledger, const char *name,
-                        const mbus_selection *selection, bool is_configured) {
+                        const mbus_selection *selection,
+                        const mbus_meter_terms *terms) {
   mbus_ledger_name *known = mbus_names_add(&ledger->memory.names, name);
   if (!known)
     return;
   known->selection = selection;
-  known->is_configured = is_configured;
+  known->terms = terms;
 }
 
 void mbus_ledger_take(mbus_ledger *ledger, const char *name,
@@ -117,6 +124,7 @@ void mbus_ledger_step(mbus_ledger *ledger, mbus_ledger_time now,
   }
   if (!mbus_clock_follow(&ledger->clock, memory) || !memory->listings)
     return;
+  mbus_save_terms(memory);
   take_readouts(ledger);
   save(ledger, saves_all);
   publish_series(ledger);

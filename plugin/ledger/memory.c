@@ -72,6 +72,7 @@ static void list_file(mbus_ledger_memory *memory, mbus_store *store) {
     for (size_t i = 0; i < memory->names.count; i++)
       settle_unlisted(memory, memory->names.items[i], is_other_file);
     memory->listings++;
+    memory->has_saved_terms &= !is_other_file;
     memory->files = memory->file.files;
     memory->opens = memory->file.opens;
     memory->generation = generation;

@@ -68,7 +68,7 @@ bool mbus_follow_rename(mbus_ledger_memory *memory, mbus_ledger_name *name,
       mbus_registers_other_name(registers, name->name, &readout->identity);
   const mbus_ledger_name *old =
       old_name ? mbus_names_find(&memory->names, old_name) : NULL;
-  if (!old || old->is_configured || !old->accounts.count)
+  if (!old || old->terms || !old->accounts.count)
     return true;
   bool was_discovered =
       any_row_of(registers, old->name, &readout->identity)->is_discovered;
@@ -80,6 +80,7 @@ bool mbus_follow_rename(mbus_ledger_memory *memory, mbus_ledger_name *name,
           memory, name->accounts.count ? append_accounts : rename_accounts,
           &(move){old, name}))
     return false;
+  memory->has_saved_terms = false;
   mbus_format(
       text, sizeof text,
       "ledger: meter %s was \"%s\", and its readings go on under \"%s\"",

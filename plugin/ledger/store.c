@@ -307,6 +307,13 @@ void mbus_store_drop_account(mbus_store *store, int64_t key) {
   run(store, "DELETE FROM accounts WHERE key = ?", "i", key);
 }
 
+void mbus_store_drop_empty_terms(mbus_store *store, const char *name) {
+  run(store,
+      "DELETE FROM terms WHERE name = ?1 AND group_name = '' AND parent = '' "
+      "AND columns = '{}' AND (SELECT count(*) FROM terms WHERE name = ?1) = 1",
+      "t", name);
+}
+
 void mbus_store_rename(mbus_store *store, const char *name,
                        const char *new_name) {
   static const char *const changes[] = {
@@ -315,8 +322,10 @@ void mbus_store_rename(mbus_store *store, const char *name,
       "UPDATE terms SET parent = ?2 WHERE parent = ?1",
       "UPDATE OR REPLACE meters SET name = ?2 WHERE name = ?1",
       "UPDATE OR IGNORE problems SET name = ?2 WHERE name = ?1"};
+  mbus_store_drop_empty_terms(store, name);
   for (size_t i = 0; i < MBUS_COUNT(changes); i++)
     run(store, changes[i], "tt", name, new_name);
+  run(store, "DELETE FROM terms WHERE name = ?", "t", name);
 }
 
 void mbus_store_drop(mbus_store *store, const char *name) {

@@ -66,7 +66,8 @@ static const mbus_doubt_texts texts[MBUS_DOUBT_COUNT] = {
                                 "lost",
                                 "if that lasts, check the line"},
     [MBUS_OUT_OF_ORDER] = {"out of order",
-                           "late answers may have overtaken its answer",
+                           "late answers may have overtaken its answer, or a "
+                           "collision with a slower meter of the same address",
                            SET_TIMEOUT},
     [MBUS_COUNTER_STANDS] = {"counter stands",
                              "its message counter stands, so the answer is the "

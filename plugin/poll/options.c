@@ -81,6 +81,10 @@ uint32_t mbus_meter_options_digest(const mbus_meter_options *options) {
 
 void mbus_meter_options_free(mbus_meter_options *options) {
   mbus_selection_free(&options->selection);
+  free(options->terms.group);
+  free(options->terms.parent);
+  free(options->terms.columns);
+  options->terms = (mbus_meter_terms){0};
   free(options->read.extra_requests.items);
   options->read.extra_requests = (mbus_commands){0};
 }

@@ -66,6 +66,7 @@ static mbus_ledger_readout readout_of(unsigned meter, mbus_instant uptime) {
 int main(int argc, char **argv) {
   static char names[METERS][MBUS_NAME_MAX];
   static mbus_selection everything;
+  static mbus_meter_terms no_terms;
   static mbus_ledger ledger;
   long totals = 0;
   long long before = 0;
@@ -76,14 +77,14 @@ int main(int argc, char **argv) {
                                                    fail_on_warning, &totals});
   for (unsigned meter = 0; meter < METERS; meter++) {
     mbus_format(names[meter], sizeof *names, "meter%04u", meter + 1);
-    mbus_ledger_expect(&ledger, names[meter], &everything, true);
+    mbus_ledger_expect(&ledger, names[meter], &everything, &no_terms);
   }
   mbus_instant boot = (mbus_instant)time(NULL) * MBUS_INSTANT_SECOND;
   for (mbus_instant uptime = METERS_APART; uptime <= WARM_UP + MBUS_INSTANT_DAY;
        uptime += METERS_APART) {
     unsigned meter = (unsigned)(uptime / METERS_APART % METERS);
     mbus_ledger_readout readout = readout_of(meter, uptime);
-    mbus_ledger_take(&ledger, names[meter], &readout);
+    mbus_ledger_take(&ledger, names[meter], &readout, (mbus_stored_list){0});
     if (uptime % MBUS_LEDGER_STEP == 0)
       mbus_ledger_step(&ledger, (mbus_ledger_time){boot + uptime, uptime},
                        false);

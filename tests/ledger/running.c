@@ -81,7 +81,7 @@ void site_start(const char *time, const char *names) {
     char name[MBUS_ACCOUNT_NAME_MAX];
     int length = (int)strcspn(at, " ");
     mbus_format(name, sizeof name, "%.*s", length, at);
-    mbus_ledger_expect(&site.ledger, name, &site.selection, true);
+    mbus_ledger_expect(&site.ledger, name, &site.selection, &site.terms);
     at += length;
   }
   site_wait(0);

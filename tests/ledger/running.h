@@ -15,6 +15,7 @@ typedef struct {
   bool is_running;
   mbus_ledger_time now;
   mbus_selection selection;
+  mbus_meter_terms terms;     /* of every configured name */
   mbus_series_list published; /* the last value of each "name/series" */
   char log[8192];
 } running_site;

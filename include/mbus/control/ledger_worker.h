@@ -1,5 +1,6 @@
 /* The thread that keeps the ledger, so that no bus waits for the disk. Any
- * thread may call these functions, and only `sync` waits for the file. */
+ * thread may call these functions, and only `await_open` and `sync` wait for
+ * the file. */
 #ifndef MBUS_CONTROL_LEDGER_WORKER_H
 #define MBUS_CONTROL_LEDGER_WORKER_H
 
@@ -19,6 +20,10 @@ void mbus_ledger_worker_run(mbus_ledger_worker *worker);
 void mbus_ledger_worker_stop(mbus_ledger_worker *worker);
 
 const char *mbus_ledger_worker_path(const mbus_ledger_worker *worker);
+
+/* Waits, for `patience` at most, until `recall` knows what the file does. */
+void mbus_ledger_worker_await_open(mbus_ledger_worker *worker,
+                                   mbus_time patience);
 
 /* Waits, for `patience` at most, until the file and the memory agree. `problem`
  * gets why the file cannot be written, or an empty text. */

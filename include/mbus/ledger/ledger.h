@@ -31,10 +31,16 @@ typedef struct {
 void mbus_ledger_init(mbus_ledger *ledger, const mbus_ledger_options *options);
 void mbus_ledger_free(mbus_ledger *ledger);
 
+/* Optional, before the first step: loads no more than the list of accounts and
+ * the meters' registers, which is quick. */
+void mbus_ledger_open(mbus_ledger *ledger, mbus_ledger_time now);
+
 /* A bus reads a meter of that name. `selection` must outlive the ledger, and is
- * NULL once the meter is no longer read. */
+ * NULL once the meter is no longer read. So must `terms`, which a discovered
+ * meter lacks. */
 void mbus_ledger_expect(mbus_ledger *ledger, const char *name,
-                        const mbus_selection *selection, bool is_configured);
+                        const mbus_selection *selection,
+                        const mbus_meter_terms *terms);
 
 /* The next step works on the readout. The ledger frees `stored`. */
 void mbus_ledger_take(mbus_ledger *ledger, const char *name,

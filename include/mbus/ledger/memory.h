@@ -23,6 +23,7 @@ typedef struct {
    * first time, when nothing can be judged. */
   unsigned long listings;
   bool has_changes; /* that must be saved at once */
+  bool has_saved_terms;
 
   /* As of the last listing: */
   unsigned long files, opens;

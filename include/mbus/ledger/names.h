@@ -4,6 +4,7 @@
 
 #include "mbus/ledger/readout.h"
 #include "mbus/ledger/stored.h"
+#include "mbus/meters/meter_terms.h"
 
 typedef struct {
   mbus_month month;
@@ -30,7 +31,7 @@ typedef struct {
 
 typedef struct {
   char name[MBUS_ACCOUNT_NAME_MAX];
-  bool is_configured;
+  const mbus_meter_terms *terms;   /* NULL unless the name is configured */
   const mbus_selection *selection; /* NULL unless a bus reads the meter */
   mbus_instant interval;
   MBUS_LIST(mbus_named_account) accounts;

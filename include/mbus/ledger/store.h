@@ -116,6 +116,8 @@ void mbus_store_each_terms(mbus_store *store,
                            void (*take)(void *context,
                                         const mbus_terms_row *row),
                            void *context);
+/* If the name has a single row of terms, and that says nothing. */
+void mbus_store_drop_empty_terms(mbus_store *store, const char *name);
 /* Replaces the name's terms of that day and of all later days. */
 void mbus_store_put_terms(mbus_store *store, const mbus_terms_row *row);
 

@@ -3,6 +3,7 @@
 #define MBUS_POLL_OPTIONS_H
 
 #include "mbus/line/port.h"
+#include "mbus/meters/meter_terms.h"
 #include "mbus/meters/selection.h"
 #include "mbus/read/meter.h"
 
@@ -19,6 +20,7 @@ typedef struct {
   mbus_link_options link;
   mbus_read_options read;
   mbus_selection selection;
+  mbus_meter_terms terms;
 } mbus_meter_options;
 
 typedef struct {
