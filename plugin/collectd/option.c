@@ -396,7 +396,7 @@ const mbus_option mbus_options[] = {
     {"Protocol", MBUS_IN_BUS, MBUS_ONCE, read_protocol,
      "\"raw\" or \"rfc2217\""},
     {"Align", INHERITED, MBUS_ONCE, read_align, FLAG},
-    {"Cutoff", MBUS_IN_METER, MBUS_ONCE, read_cutoff, FLAG},
+    {"Cutoff", INHERITED, MBUS_ONCE, read_cutoff, FLAG},
     {"MaxTelegrams", MBUS_IN_METER, MBUS_ONCE, read_max_telegrams,
      "a number from 1 to 64"},
     {"ApplicationReset", MBUS_IN_METER, MBUS_ONCE, read_application_reset,
@@ -408,8 +408,8 @@ const mbus_option mbus_options[] = {
     {"IgnoreFault", INHERITED, MBUS_REPEATED, read_ignore_fault,
      "quoted patterns on the names of faults, as the log gives them, such as "
      "\"error_flag_3\""},
-    {"Select", MBUS_IN_METER, MBUS_REPEATED, read_select, PATTERNS},
-    {"Ignore", MBUS_IN_METER, MBUS_REPEATED, read_ignore, PATTERNS},
+    {"Select", INHERITED, MBUS_REPEATED, read_select, PATTERNS},
+    {"Ignore", INHERITED, MBUS_REPEATED, read_ignore, PATTERNS},
     {"Rename", MBUS_IN_SERIES, MBUS_ONCE, read_rename,
      "a quoted name of up to 127 characters from a-z, 0-9 and _ that is not a "
      "health series'"},

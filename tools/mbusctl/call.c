@@ -298,6 +298,10 @@ int ctl_load_files(ctl_call *call) {
     return ctl_fail("%s", error);
   if (call->key_file && error[0])
     ctl_warn(error);
+  return ctl_find_profile(call);
+}
+
+int ctl_find_profile(ctl_call *call) {
   if (call->profile && !mbus_catalog_find(&call->catalog, call->profile,
                                           &call->read.profiles.forced))
     return ctl_wrong_call(
@@ -306,10 +310,14 @@ int ctl_load_files(ctl_call *call) {
   return EXIT_DONE;
 }
 
-void ctl_call_free(ctl_call *call) {
+void ctl_free_options(ctl_call *call) {
   free_options(call);
+  json_decref(call->configured);
+}
+
+void ctl_call_free(ctl_call *call) {
+  ctl_free_options(call);
   free(call->keys.items);
   mbus_catalog_free(&call->catalog);
   mbus_client_close(call->plugin);
-  json_decref(call->configured);
 }

@@ -83,6 +83,12 @@ void ctl_use_configured_options(ctl_call *call,
 /* Reads the files that the call names, or their defaults. Returns the exit
  * status. */
 int ctl_load_files(ctl_call *call);
+
+/* Looks up the call's profile in its catalog. Returns the exit status. */
+int ctl_find_profile(ctl_call *call);
+
+/* Frees only what belongs to the call's meter. */
+void ctl_free_options(ctl_call *call);
 void ctl_call_free(ctl_call *call);
 
 /* Prints "mbusctl: warning: <text>" to stderr. */

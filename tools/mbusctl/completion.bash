@@ -46,7 +46,8 @@ _mbusctl() {
     mapfile -t COMPREPLY < <(compgen -f -- "$current")
     return
     ;;
-  *:freeze:2) choices=all ;;
+  *:freeze:2 | *:set:2) choices=all ;;
+  all:*:set:3) choices=time ;;
   *:set:3) choices="address id baud time frame next-cutoff medium volume cutoff-volume cutoff-date pulse write-protect" ;;
   baud:*:set:4) choices="300 600 1200 2400 4800 9600 19200 38400" ;;
   time:*:set:4) choices=now ;;

@@ -9,13 +9,10 @@
 
 #define ROW_WITHIN (10 * MBUS_SECOND)
 
-static int take_options(ctl_call *call, bool has_meter) {
+static int take_options(ctl_call *call, const char *meter) {
   mbus_control_request request = {.action = MBUS_DO_OPTIONS};
-  const char *meter = has_meter ? call->arguments[1] : "";
   mbus_format(request.bus, sizeof request.bus, "%s", call->plugins_bus);
-  /* An address stays an address, whatever a meter is called. */
-  if (mbus_target_parse(meter, &(mbus_target){0}) ||
-      !mbus_text_is_clean(meter) ||
+  if (!mbus_text_is_clean(meter) ||
       !mbus_format(request.meter, sizeof request.meter, "%s", meter))
     request.meter[0] = '\0';
   call->configured = mbus_client_ask(call->plugin, &request);
@@ -33,6 +30,21 @@ static int take_options(ctl_call *call, bool has_meter) {
              ? EXIT_DONE
              : ctl_fail("the running plugin is not of version " MBUS_VERSION
                         "; restart collectd");
+}
+
+int ctl_call_for_meter(const ctl_call *bus, const char *meter, ctl_call *call) {
+  *call = *bus;
+  call->read = (mbus_read_options){0};
+  call->selection = (mbus_selection){0};
+  int status = take_options(call, meter);
+  return status == EXIT_DONE ? ctl_find_profile(call) : status;
+}
+
+/* An address stays an address, whatever a meter is called. */
+static const char *meter_name(const ctl_call *call, bool has_meter) {
+  return has_meter && !mbus_target_parse(call->arguments[1], &(mbus_target){0})
+             ? call->arguments[1]
+             : "";
 }
 
 static int refuse_bus(const ctl_call *call) {
@@ -75,7 +87,7 @@ int ctl_locate_bus(ctl_call *call, bool has_meter) {
   call->plugins_bus = mbus_client_find_bus(
       call->plugin, is_endpoint ? NULL : given, &call->endpoint);
   if (call->plugins_bus)
-    return take_options(call, has_meter);
+    return take_options(call, meter_name(call, has_meter));
   int status = is_endpoint      ? EXIT_DONE
                : may_be_running ? ctl_fail("%s", call->plugin->error)
                                 : refuse_bus(call);

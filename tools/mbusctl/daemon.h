@@ -10,6 +10,11 @@
  * status. */
 int ctl_locate_bus(ctl_call *call, bool has_meter);
 
+/* Makes the call for one meter of a bus that the plugin holds. The new call
+ * borrows from `bus`, and always needs ctl_free_options. Returns the exit
+ * status. */
+int ctl_call_for_meter(const ctl_call *bus, const char *meter, ctl_call *call);
+
 /* Calls `take` for each row of a bus's status, or with "" of all. False with
  * client->error. */
 bool ctl_each_status_row(mbus_client *client, const char *bus,

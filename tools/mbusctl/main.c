@@ -117,6 +117,10 @@ static const command commands[] = {
      "Reads the value back, prints old and new, and exits with 1 if it did not "
      "take.\n"
      "The settings marked ! need a confirmation, or --yes.\n\n"
+     "\"set BUS all time now\" sets each wrong clock among the meters that "
+     "collectd\n"
+     "reads, or else that a scan finds. It asks before it moves one across a "
+     "due date.\n\n"
      "Example:\n"
      "  mbusctl set /dev/ttyUSB0 20417731 address 5\n"},
     {"reset", "BUS METER [SUBCODE]", 2, 3, 0, ctl_reset,

@@ -51,18 +51,23 @@ static int open_and_work(ctl_session *session, int (*work)(ctl_session *)) {
   return work(session);
 }
 
+void ctl_set_up_meter(ctl_session *session) {
+  ctl_call *call = session->call;
+  if (call->plugins_bus) {
+    call->link.keys.decrypt_remotely = ctl_remote_decrypt;
+    call->link.keys.remote = &session->remote;
+  }
+  session->meter =
+      (mbus_meter){.options = call->read, .slave.options = call->link};
+}
+
 int ctl_with_bus(const ctl_call *call, const char *meter,
                  int (*work)(ctl_session *session)) {
   ctl_session *session = &the_session;
   static ctl_call own_call;
   own_call = *call;
-  if (call->plugins_bus) {
-    own_call.link.keys.decrypt_remotely = ctl_remote_decrypt;
-    own_call.link.keys.remote = &session->remote;
-  }
-  session->call = call = &own_call;
-  session->meter =
-      (mbus_meter){.options = call->read, .slave.options = call->link};
+  call = session->call = &own_call;
+  ctl_set_up_meter(session);
   if (meter && set_address(session, meter) != EXIT_DONE)
     return EXIT_WRONG_CALL;
   if (!mbus_endpoint_port(&call->endpoint, call->link.baud,

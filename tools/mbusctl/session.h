@@ -6,7 +6,7 @@
 #include "remote.h"
 
 typedef struct {
-  const ctl_call *call;
+  ctl_call *call;    /* a copy, which borrows its lists */
   ctl_remote remote; /* its port is our own unless the plugin holds the bus */
   mbus_link link;
   mbus_meter meter;
@@ -18,6 +18,9 @@ typedef struct {
  * session's meter is set up for that address. Returns the exit status. */
 int ctl_with_bus(const ctl_call *call, const char *meter,
                  int (*work)(ctl_session *session));
+
+/* Starts the session's meter afresh, with the options of the session's call. */
+void ctl_set_up_meter(ctl_session *session);
 
 /* If the plugin holds the bus, lets it read its meters. Afterwards any meter
  * may be selected, with any FCB. */

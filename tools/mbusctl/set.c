@@ -1,3 +1,4 @@
+#include "clocks.h"
 #include "commands.h"
 #include "daemon.h"
 #include "write.h"
@@ -6,6 +7,7 @@
 
 #include <stdio.h>
 #include <string.h>
+#include <strings.h>
 #include <time.h>
 
 typedef struct {
@@ -285,7 +287,18 @@ static int set(ctl_session *session) {
   return status;
 }
 
+static int set_all(const ctl_call *call) {
+  if (strcasecmp(key_of(call), mbus_setting_time.key) != 0 ||
+      strcasecmp(value_of(call), "now") != 0)
+    return ctl_wrong_call(call, "\"all\" takes only \"time now\"");
+  if (call->link.target.enhanced)
+    return ctl_wrong_call(call, "--fabrication needs a secondary address");
+  return ctl_set_clocks(call);
+}
+
 int ctl_set(const ctl_call *call) {
+  if (strcmp(call->arguments[1], "all") == 0 && !call->has_named_meter)
+    return set_all(call);
   int status = check_call(call);
   return status == EXIT_DONE ? ctl_with_bus(call, call->arguments[1], set)
                              : status;
