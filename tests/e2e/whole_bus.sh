@@ -19,7 +19,7 @@ use_noon() {
 
 test_all_clocks_that_a_scan_finds_are_set() {
   use_noon
-  start_sim sim --log --baud 38400 gmc,id=20410001 gmc,id=20410002,clock=-600,stubborn=1 gmc,id=20410003,clock=600 \
+  start_sim sim --log --baud 38400 gmc,id=20410001 modularis,id=20410002,clock=-600,stubborn=1 gmc,id=20410003,clock=600 \
     lbus,id=20410004 modularis,id=20410005,clock=-3456000
   local flags=(--baud 38400 --timeout 0.1)
   ctl 1 set "$BUS" all time now --json "${flags[@]}" </dev/null
@@ -45,7 +45,7 @@ test_all_clocks_of_collectd_are_set_in_their_own_zones() {
   wait_for knows_meters 3
   ctl 0 set cellar all time now --json </dev/null
   expect_json 'map([.meter, .result]) == [["right", "right"], ["east", "set"], ["GMC_20410003", "set"]]'
-  expect_json '.[1] | [.old, .new] | map(. + ":00Z" | fromdate) | (.[0] - .[1] | fabs) as $step | $step >= 1680 and $step <= 1920'
+  expect_json '.[1] | [.old, .new] | map(. + ":00Z" | fromdate) | .[0] - .[1] | fabs | . >= 1680 and . <= 1920'
   ctl 0 set cellar all time now
   expect_count 3 stdout "already right"
 }
@@ -56,7 +56,7 @@ test_a_clock_stays_before_its_cutoff_date_and_all_may_be_a_name() {
   local flags=(--baud 38400 --timeout 0.1)
   ctl 0 set "$BUS" 1 next-cutoff "$(date -d '30 minutes ago' +%FT%R)" "${flags[@]}"
   ctl 1 set "$BUS" all time now "${flags[@]}" </dev/null
-  expect_count 1 stdout "skipped: it would move across its cutoff date"
+  expect_count 1 stdout "skipped: it may move across its cutoff date"
   expect_requests 1 ".. 51 04 6D"
 
   bus_block cellar "$BUS" "Baudrate 38400" "Timeout 0.1" "$(meter_block all 'Address 2')" "$(meter_block other 'Address 1')" | with_buses

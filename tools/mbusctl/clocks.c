@@ -99,7 +99,7 @@ static mbus_label crossed_due_date(const ctl_session *session) {
   mbus_date old,
       new = mbus_zone_from_unix(session->call->read.zone, time(NULL));
   if (!mbus_readout_clock(readout, session->result.moment, &old))
-    return (mbus_label){"an unknown due date"};
+    return (mbus_label){"any due date"};
   if (old.year != new.year || old.month != new.month)
     return (mbus_label){"a month's end"};
   int64_t before = mbus_date_seconds(&old), after = mbus_date_seconds(&new);
@@ -123,7 +123,7 @@ static bool find_due_date(job *work, mbus_label *due) {
   if (!read_meter(work, true))
     return false;
   *due = session->result.flaw == MBUS_FLAW_NO_ARCHIVE
-             ? (mbus_label){"an unknown due date"}
+             ? (mbus_label){"a cutoff date that it does not tell"}
              : crossed_due_date(session);
   return true;
 }
@@ -132,7 +132,7 @@ static bool is_confirmed(job *work, const char *due) {
   char question[MBUS_MESSAGE_MAX];
   bool can_ask = isatty(STDIN_FILENO);
   mbus_format(
-      work->reason, sizeof work->reason, "it would move across %s; %s", due,
+      work->reason, sizeof work->reason, "it may move across %s; %s", due,
       can_ask ? "not confirmed" : "confirm it on a terminal, or with --yes");
   mbus_format(question, sizeof question,
               "Move the clock of %s from %s across %s?", work->name,

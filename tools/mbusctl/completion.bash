@@ -47,7 +47,7 @@ _mbusctl() {
     return
     ;;
   *:freeze:2 | *:set:2) choices=all ;;
-  all:*:set:3) choices=time ;;
+  all:*:set:3) choices="time" ;;
   *:set:3) choices="address id baud time frame next-cutoff medium volume cutoff-volume cutoff-date pulse write-protect" ;;
   baud:*:set:4) choices="300 600 1200 2400 4800 9600 19200 38400" ;;
   time:*:set:4) choices=now ;;
