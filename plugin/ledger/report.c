@@ -1,6 +1,7 @@
 #include "mbus/ledger/report.h"
 
 #include "mbus/ledger/report_cost.h"
+#include "mbus/ledger/report_difference.h"
 #include "mbus/protocol/text.h"
 
 #include <fnmatch.h>
@@ -155,6 +156,15 @@ static void add_cost(const making *job, const mbus_period *period,
     row->consumption.notes |= mbus_note_bit(MBUS_NOTE_FAR);
 }
 
+static mbus_report_difference
+difference_at(const making *job, mbus_utility utility, mbus_instant boundary) {
+  mbus_difference found = mbus_difference_at(&job->readings, utility, boundary);
+  if (!found.stored)
+    return (mbus_report_difference){.exists = false};
+  return (mbus_report_difference){true, reading_of(found.stored),
+                                  reading_of(found.observed)};
+}
+
 static void convert(mbus_amount *amount, const mbus_heat_unit *unit) {
   if (*amount != MBUS_NO_AMOUNT)
     *amount = mbus_amount_rounded((double)*amount / unit->kwh);
@@ -170,6 +180,10 @@ static void convert_row(mbus_report_row *row, const mbus_heat_unit *unit) {
   for (size_t i = 0; i < row->part_count; i++) {
     convert(&row->parts[i].start.value, unit);
     convert(&row->parts[i].end.value, unit);
+  }
+  for (size_t i = 0; i < MBUS_REPORT_BOUNDARIES; i++) {
+    convert(&row->differences[i].stored.value, unit);
+    convert(&row->differences[i].observed.value, unit);
   }
 }
 
@@ -192,6 +206,10 @@ static void add_row(making *job, const mbus_account_row *account,
   row->consumption = summary_of(&figure);
   row->tariff_count = figure.tariff_count;
   memcpy(row->tariffs, figure.tariffs, sizeof row->tariffs);
+  row->differences[MBUS_REPORT_START] =
+      difference_at(job, row->utility, period->from);
+  row->differences[MBUS_REPORT_END] =
+      difference_at(job, row->utility, period->to);
   if (job->query->prices)
     add_cost(job, period, &figure, row);
   bool is_thermal = row->utility == MBUS_HEAT || row->utility == MBUS_COOLING;

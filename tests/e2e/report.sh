@@ -133,3 +133,21 @@ test_a_jump_among_stored_readings_is_found_from_any_period() {
   report 0 2026-05 --json
   expect_json '.[0] | [.consumption, .notes] == [10, []]'
 }
+
+test_a_billing_year_shows_where_the_due_dates_reading_differs() {
+  export TZ=Europe/Berlin
+  LEDGER=$STAGE/ledger.db
+  printf '%s\n' name,utility,time,reading,source m,heat,2025-07-01T00:00,5001,stored m,heat,2025-07-01T00:10,5002,read \
+    m,heat,2026-07-01T00:00,13901,stored m,heat,2026-07-01T00:10,14002,read >"$STAGE/readings.csv"
+  ctl 0 ledger import "$STAGE/readings.csv" --ledger "$LEDGER"
+  report 0 --from 2025-07-01 --to 2026-06-30 --json
+  expect_json '.[0] | [.consumption, .notes, .parts[0].start_source, .differences] == [9000, [], "read",
+    [{boundary: "end", stored: 13901, observed: 14002, observed_time: "2026-07-01T00:10:00+02:00", observed_source: "read"}]]'
+  report 0 --from 2025-07-01 --to 2026-06-30 --due-date --heat-unit MWh --json
+  expect_json '.[0] | [.consumption, .notes, .parts[0].start_source, .differences[0].stored] == [8.9, [], "stored", 13.901]'
+  report 0 --from 2025-07-01 --to 2026-06-30
+  expect_text stdout "Readings differ at the end: 13901 (2026-07-01 00:00, stored) and 14002 (2026-07-01 00:10, read)"
+  report 0 --from 2025-07-01 --to 2026-06-30 --csv
+  expect_text stdout ",end_source,start_stored,start_observed,end_stored,end_observed"
+  expect_text stdout ",read,,,13901,14002"
+}

@@ -13,10 +13,13 @@ static const char *const row_headers[] = {
 static const char *const part_headers[] = {
     "id",           "ratio", "start",    "start_time",
     "start_source", "end",   "end_time", "end_source"};
+static const char *const difference_headers[] = {
+    "start_stored", "start_observed", "end_stored", "end_observed"};
 
 /* The columns that the rows need beyond the fixed ones. */
 typedef struct {
   size_t tariff_count, part_count;
+  bool has_differences;
   json_t *free_columns; /* its keys are their headers */
 } layout;
 
@@ -28,6 +31,7 @@ static layout layout_of(const ctl_report_view *view) {
       found.tariff_count = row->tariff_count;
     if (row->part_count > found.part_count)
       found.part_count = row->part_count;
+    found.has_differences |= ctl_has_difference(row);
     json_object_update_missing(found.free_columns, row->terms.columns);
   }
   return found;
@@ -49,8 +53,10 @@ static bool is_among(const char *header, const char *const *headers,
 
 /* A meter list may have a column "Unit" or "Notes" of its own. */
 static void write_free_header(ctl_csv *csv, const char *header) {
-  bool is_taken = is_among(header, row_headers, MBUS_COUNT(row_headers)) ||
-                  is_among(header, part_headers, MBUS_COUNT(part_headers));
+  bool is_taken =
+      is_among(header, row_headers, MBUS_COUNT(row_headers)) ||
+      is_among(header, part_headers, MBUS_COUNT(part_headers)) ||
+      is_among(header, difference_headers, MBUS_COUNT(difference_headers));
   mbus_label label;
   mbus_format(label.text, sizeof label.text, "list_%s", header);
   ctl_csv_text(csv, is_taken ? label.text : header);
@@ -71,6 +77,9 @@ static void write_header(ctl_csv *csv, const layout *columns) {
   for (size_t part = 2; part <= columns->part_count; part++)
     for (size_t i = 0; i < MBUS_COUNT(part_headers); i++)
       write_numbered(csv, part_headers[i], part);
+  if (columns->has_differences)
+    for (size_t i = 0; i < MBUS_COUNT(difference_headers); i++)
+      ctl_csv_plain(csv, difference_headers[i]);
   ctl_csv_end_row(csv);
 }
 
@@ -100,6 +109,13 @@ static void write_part(ctl_csv *csv, const mbus_report_row *row, size_t index) {
   write_reading(csv, &part->end);
 }
 
+static void write_difference(ctl_csv *csv,
+                             const mbus_report_difference *difference) {
+  bool exists = difference->exists;
+  write_amount(csv, exists ? difference->stored.value : MBUS_NO_AMOUNT);
+  write_amount(csv, exists ? difference->observed.value : MBUS_NO_AMOUNT);
+}
+
 static void write_row(ctl_csv *csv, const layout *columns,
                       const mbus_report_row *row) {
   const char *header;
@@ -125,6 +141,9 @@ static void write_row(ctl_csv *csv, const layout *columns,
   }
   for (size_t i = 1; i < columns->part_count; i++)
     write_part(csv, row, i);
+  for (size_t i = 0; columns->has_differences && i < MBUS_REPORT_BOUNDARIES;
+       i++)
+    write_difference(csv, &row->differences[i]);
   ctl_csv_end_row(csv);
 }
 

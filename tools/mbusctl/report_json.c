@@ -39,6 +39,24 @@ static json_t *parts_of(const mbus_report_row *row) {
   return list;
 }
 
+static json_t *difference_of(const mbus_report_difference *difference,
+                             mbus_report_boundary boundary) {
+  const mbus_report_reading *observed = &difference->observed;
+  return json_pack("{ss so so ss ss}", "boundary", ctl_boundary_name(boundary),
+                   "stored", amount_of(difference->stored.value), "observed",
+                   amount_of(observed->value), "observed_time",
+                   mbus_instant_show(observed->time).text, "observed_source",
+                   mbus_source_name(observed->source));
+}
+
+static json_t *differences_of(const mbus_report_row *row) {
+  json_t *list = json_array();
+  for (mbus_report_boundary at = 0; at < MBUS_REPORT_BOUNDARIES; at++)
+    if (row->differences[at].exists)
+      json_array_append_new(list, difference_of(&row->differences[at], at));
+  return list;
+}
+
 static json_t *tariffs_of(const mbus_report_row *row) {
   json_t *object = json_object();
   for (size_t i = 0; i < row->tariff_count; i++)
@@ -49,17 +67,18 @@ static json_t *tariffs_of(const mbus_report_row *row) {
 
 static json_t *object_of(const mbus_report_row *row) {
   json_t *columns = row->terms.columns;
-  return json_pack(
-      "{ss so ss ss ss ss so so so so so so so}", "meter", row->name, "group",
-      text_or_null(row->terms.group), "utility",
-      mbus_utility_names_of(row->utility)->name, "unit", row->unit, "from",
-      mbus_day_show(row->days.first).text, "to",
-      mbus_day_show(row->days.last).text, "consumption",
-      amount_of(row->consumption.amount), "previous",
-      amount_of(row->previous.amount), "year_before",
-      amount_of(row->year_before.amount), "cost", amount_of(row->cost), "notes",
-      notes_of(row->consumption.notes), "columns",
-      columns ? json_incref(columns) : json_object(), "parts", parts_of(row));
+  return json_pack("{ss so ss ss ss ss so so so so so so so so}", "meter",
+                   row->name, "group", text_or_null(row->terms.group),
+                   "utility", mbus_utility_names_of(row->utility)->name, "unit",
+                   row->unit, "from", mbus_day_show(row->days.first).text, "to",
+                   mbus_day_show(row->days.last).text, "consumption",
+                   amount_of(row->consumption.amount), "previous",
+                   amount_of(row->previous.amount), "year_before",
+                   amount_of(row->year_before.amount), "cost",
+                   amount_of(row->cost), "notes",
+                   notes_of(row->consumption.notes), "columns",
+                   columns ? json_incref(columns) : json_object(), "parts",
+                   parts_of(row), "differences", differences_of(row));
 }
 
 void ctl_print_report_json(const ctl_report_view *view) {

@@ -13,6 +13,15 @@ mbus_label ctl_notes_label(mbus_notes notes) {
   return label;
 }
 
+const char *ctl_boundary_name(mbus_report_boundary boundary) {
+  return boundary == MBUS_REPORT_START ? "start" : "end";
+}
+
+bool ctl_has_difference(const mbus_report_row *row) {
+  return row->differences[MBUS_REPORT_START].exists ||
+         row->differences[MBUS_REPORT_END].exists;
+}
+
 mbus_label ctl_id_label(uint32_t id) {
   mbus_label label = {""};
   if (id != MBUS_NO_ID)

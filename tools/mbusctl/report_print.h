@@ -20,4 +20,8 @@ mbus_label ctl_notes_label(mbus_notes notes);
 /* "06000378", or empty for MBUS_NO_ID. */
 mbus_label ctl_id_label(uint32_t id);
 
+/* "start" or "end". */
+const char *ctl_boundary_name(mbus_report_boundary boundary);
+bool ctl_has_difference(const mbus_report_row *row);
+
 #endif

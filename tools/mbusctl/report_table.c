@@ -162,12 +162,24 @@ static void print_part(const mbus_report_part *part) {
   putchar('\n');
 }
 
+static void print_difference(const mbus_report_difference *difference,
+                             mbus_report_boundary boundary) {
+  printf(INDENT "Readings differ at the %s: ", ctl_boundary_name(boundary));
+  print_reading(&difference->stored);
+  fputs(" and ", stdout);
+  print_reading(&difference->observed);
+  putchar('\n');
+}
+
 static void print_details(const ctl_report_view *view,
                           const mbus_report_row *row) {
   const char *header;
   json_t *text;
   for (size_t i = 0; i < row->part_count; i++)
     print_part(&row->parts[i]);
+  for (mbus_report_boundary at = 0; at < MBUS_REPORT_BOUNDARIES; at++)
+    if (row->differences[at].exists)
+      print_difference(&row->differences[at], at);
   for (size_t i = 0; view->shows_tariffs && i < row->tariff_count; i++)
     printf(INDENT "Tariff %zu: %s %s\n", i + 1,
            mbus_amount_show(row->tariffs[i]).text, row->unit);
@@ -180,17 +192,21 @@ static void print_details(const ctl_report_view *view,
 
 static void print_legend(const mbus_report *report) {
   mbus_notes notes = 0;
-  bool has_mark = false;
+  bool has_mark = false, has_difference = false;
   for (size_t i = 0; i < report->row_count; i++) {
     const mbus_report_row *row = &report->rows[i];
     notes |= row->consumption.notes;
     has_mark |= is_marked(row->previous) || is_marked(row->year_before);
+    has_difference |= ctl_has_difference(row);
   }
-  if (notes || has_mark)
+  if (notes || has_mark || has_difference)
     putchar('\n');
   for (mbus_note note = MBUS_NOTE_OPEN; note < MBUS_NOTE_END; note++)
     if (notes & mbus_note_bit(note))
       printf("%s: %s\n", mbus_note_name(note), mbus_note_meaning(note));
+  if (has_difference)
+    puts("Readings differ: by more than the meter's clock explains; check its "
+         "clock and its display");
   if (has_mark)
     puts(HAS_NOTES ": that period has notes, which its own report shows");
 }

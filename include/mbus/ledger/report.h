@@ -43,6 +43,19 @@ typedef struct {
   mbus_report_reading start, end;
 } mbus_report_part;
 
+typedef enum {
+  MBUS_REPORT_START,
+  MBUS_REPORT_END,
+  MBUS_REPORT_BOUNDARIES
+} mbus_report_boundary;
+
+/* A stored reading, and one that was read or entered for the same boundary,
+ * which differ by more than the meter's clock explains. */
+typedef struct {
+  bool exists;
+  mbus_report_reading stored, observed;
+} mbus_report_difference;
+
 /* The consumption of one period, with its notes. */
 typedef struct {
   mbus_amount amount; /* or NO_AMOUNT */
@@ -60,6 +73,7 @@ typedef struct {
   mbus_amount tariffs[MBUS_TARIFFS_MAX];
   mbus_report_part *parts;
   size_t tariff_count, part_count;
+  mbus_report_difference differences[MBUS_REPORT_BOUNDARIES];
 } mbus_report_row;
 
 typedef struct {
