@@ -37,12 +37,20 @@ static void plan_cutoff(sim_meter *meter) {
                           : INT64_MAX;
 }
 
+static int64_t energy_at_months_start(sim_meter *meter) {
+  sim_register energy = {meter->energy, meter->power, .yearly = meter->yearly};
+  if (!meter->yearly)
+    return meter->energy / 10 * 9;
+  sim_months_advance(&meter->months, &energy, meter->wall);
+  return meter->months.readings[0];
+}
+
 static void tick(sim_meter *meter) {
   if (!meter->cutoff_date) {
     mbus_date today = mbus_date_from_seconds(meter->wall);
     meter->cutoff_date = mbus_date_encode(
         &(mbus_date){.year = today.year, .month = today.month, .day = 1});
-    meter->cutoff_value = meter->energy / 10 * 9;
+    meter->cutoff_value = energy_at_months_start(meter);
     meter->next_cutoff = 0x00010000; /* 01.00.00: monthly */
     plan_cutoff(meter);
   }

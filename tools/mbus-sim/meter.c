@@ -26,6 +26,11 @@ const sim_property sim_meter_properties[] = {
      "its mean power in W, up to 10 MW"},
     {"volume", AT(volume), 10, 0, 99999999, "its reading in litres"},
     {"flow", AT(flow), 10, 0, 999999, "its flow in l/h"},
+    {"yearly", AT(yearly), 10, 0, 1000000000000,
+     "gmc, heat, modularis: the Wh or litres of a past year, for its stored "
+     "readings"},
+    {"due-month", AT(due_month), 10, 1, 12,
+     "heat: the month, 1 to 12, whose last day is its due date"},
     {"status", AT(status), 16, 0, 255, "the status byte in hex"},
     {"flags", AT(flags), 16, 0, 255, "the error flags in hex"},
     {"power-ups", AT(power_ups), 10, 0, 65535, "a count"},
@@ -108,6 +113,14 @@ void sim_put(mbus_frame *frame, const char *header, uint64_t value,
     frame->data[frame->size++] = (uint8_t)value;
 }
 
+void sim_put_storage(mbus_frame *frame, unsigned data_field, unsigned storage) {
+  unsigned dif = data_field | (storage & 1) << 6, dife = storage >> 1;
+  if (dife)
+    sim_put(frame, "", 0x80 | dif | dife << 8, 2);
+  else
+    sim_put(frame, "", dif, 1);
+}
+
 bool sim_is_record(const mbus_frame *request, const char *header, size_t size,
                    uint64_t *value) {
   uint8_t bytes[MBUS_COMMAND_MAX];
@@ -124,6 +137,8 @@ uint32_t sim_type_f(int64_t wall) {
   mbus_date date = mbus_date_from_seconds(wall);
   return mbus_date_encode(&date);
 }
+
+uint32_t sim_type_g(int64_t wall) { return sim_type_f(wall) >> 16; }
 
 uint64_t sim_bcd(int64_t number) {
   uint64_t digits = 0;

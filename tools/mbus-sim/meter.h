@@ -3,6 +3,7 @@
 #ifndef MBUS_SIM_METER_H
 #define MBUS_SIM_METER_H
 
+#include "months.h"
 #include "property.h"
 
 #include "mbus/line/line.h"
@@ -39,7 +40,7 @@ struct sim_meter {
   int64_t max_baud, id_vif, subcode, vendor_ci, position, sticky, keeps_fcb;
   int64_t stopped_clock, counts_repeats, deaf, readout_gap, page_ci;
   int64_t subcode_pages, repeats_after_reset, short_header, ring;
-  int64_t sleeps, security, counter;
+  int64_t sleeps, security, counter, yearly, due_month;
 
   /* The link layer. */
   bool selected;
@@ -58,6 +59,7 @@ struct sim_meter {
 
   uint32_t cutoff_date, next_cutoff; /* type F */
   int64_t cutoff_value, cutoff_due;
+  sim_months months; /* with `yearly` */
   int64_t pulse;
   bool write_protected;
   unsigned long writes; /* to its EEPROM */
@@ -82,7 +84,11 @@ void sim_encrypt(sim_meter *meter, mbus_frame *answer);
 /* For models. */
 void sim_put(mbus_frame *frame, const char *header, uint64_t value,
              unsigned size);
+/* A DIF with that data field, and a DIFE if the storage number, up to 31, needs
+ * one. */
+void sim_put_storage(mbus_frame *frame, unsigned data_field, unsigned storage);
 uint32_t sim_type_f(int64_t wall);
+uint32_t sim_type_g(int64_t wall);
 uint64_t sim_bcd(int64_t number);
 
 /* Whether a request's data is `header` in hex and then `size` bytes. */

@@ -7,14 +7,27 @@ static uint32_t first_of_month(int year, int month) {
          16;
 }
 
+/* Without `yearly`, a month's number in m3. */
+static int64_t volume_at_start_of(const sim_meter *meter, int month) {
+  const sim_months *months = &meter->months;
+  if (!meter->yearly)
+    return 1000 * (int64_t)month;
+  int64_t volume = months->readings[sim_months_age(months, month)];
+  return volume < 0 ? 0 : volume;
+}
+
 static void tick(sim_meter *meter) {
+  sim_register volume = {meter->volume, meter->flow, .yearly = meter->yearly};
+  if (meter->yearly)
+    sim_months_advance(&meter->months, &volume, meter->wall);
   if (meter->pulse)
     return;
   int year = mbus_date_from_seconds(meter->wall).year;
   meter->pulse = 1;
   meter->cutoff_date = first_of_month(year, 1);
   meter->next_cutoff = first_of_month(year + 1, 1);
-  meter->cutoff_value = meter->volume / 2;
+  meter->cutoff_value =
+      meter->yearly ? volume_at_start_of(meter, 1) : meter->volume / 2;
 }
 
 /* A ring: January is always storage 2, whichever month it is now. */
@@ -22,12 +35,11 @@ static void put_months(const sim_meter *meter, mbus_frame *frame) {
   mbus_date today = mbus_date_from_seconds(meter->wall);
   for (int month = 1; month <= 12; month++) {
     unsigned storage = (unsigned)month + 1;
-    unsigned dif = 0x80 | (storage & 1) << 6 | (storage >> 1) << 8;
-    sim_put(frame, "", dif | 0x02, 2);
+    sim_put_storage(frame, 0x02, storage);
     sim_put(frame, "6C",
             first_of_month(today.year - (month > today.month), month), 2);
-    sim_put(frame, "", dif | 0x04, 2);
-    sim_put(frame, "13", 1000 * (uint64_t)month, 4);
+    sim_put_storage(frame, 0x04, storage);
+    sim_put(frame, "13", (uint64_t)volume_at_start_of(meter, month), 4);
   }
 }
 
