@@ -56,11 +56,16 @@ static void add_aliases(const mbus_composition *work, mbus_series_list *list) {
 static void add_main_series(const mbus_composition *work,
                             mbus_main_memory *memory, mbus_series_list *list) {
   mbus_main_readings unwanted;
-  mbus_add_main_series(&(mbus_main_input){work->readout, work->selection,
-                                          work->moment.now, work->is_whole,
-                                          work->may_go_on, memory, work->warn,
-                                          work->context},
-                       list, work->readings ? work->readings : &unwanted);
+  mbus_main_readings *readings = work->readings ? work->readings : &unwanted;
+  mbus_main_input input = {work->readout,  work->selection, work->moment.now,
+                           work->is_whole, work->may_go_on, memory,
+                           work->warn,     work->context};
+  mbus_sources sources[MBUS_MAIN_COUNT];
+  mbus_main_sources(work->readout, work->selection, list, sources);
+  mbus_add_main_series(&input, sources, list, readings);
+  if (work->stored)
+    mbus_stored_find(&input, work->moment.zone, sources, readings,
+                     work->stored);
 }
 
 static void apply_selection(const mbus_composition *work,

@@ -41,7 +41,7 @@ static bool may_have_lent_name(const mbus_readout *readout,
          (strstr(name, "energy") == name || strstr(name, "volume") == name);
 }
 
-static mbus_readout_quality quality_of(const mbus_main_input *input) {
+mbus_readout_quality mbus_readout_quality_of(const mbus_main_input *input) {
   const mbus_readout *readout = input->readout;
   mbus_readout_quality quality = MBUS_SOUND_READOUT;
   if (input->may_go_on || !(input->is_whole || readout->is_complete))
@@ -412,13 +412,13 @@ static void note_no_main_series(const mbus_main_input *input,
   warn_once(input, &memory->series[which], MBUS_MAIN_UNKNOWN_REGISTER, text);
 }
 
-void mbus_add_main_series(const mbus_main_input *input, mbus_series_list *list,
+void mbus_add_main_series(const mbus_main_input *input,
+                          const mbus_sources sources[MBUS_MAIN_COUNT],
+                          mbus_series_list *list,
                           mbus_main_readings *readings) {
   mbus_main_memory no_memory = {0};
   mbus_main_memory *memory = input->memory ? input->memory : &no_memory;
-  mbus_readout_quality quality = quality_of(input);
-  mbus_sources sources[MBUS_MAIN_COUNT];
-  mbus_main_sources(input->readout, input->selection, list, sources);
+  mbus_readout_quality quality = mbus_readout_quality_of(input);
   for (unsigned i = 0; i < MBUS_MAIN_COUNT; i++)
     readings->series[i] =
         make_series(&(making){input, quality, list, (mbus_main)i, &sources[i],

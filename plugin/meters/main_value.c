@@ -40,13 +40,33 @@ static void note_register(mbus_main_sum *sum, const mbus_entry *entry,
 }
 
 /* The user's Scale and the profile's, either of which may be negative. */
-static double factor_of(const addition *work, const mbus_entry *entry,
-                        const char *name) {
-  double factor = mbus_selection_scale_of(work->selection, name);
+static double factor_of(const mbus_selection *selection,
+                        const mbus_entry *entry, const char *name) {
+  double factor = mbus_selection_scale_of(selection, name);
   if (entry && strcmp(entry->name, name) != 0)
-    factor *= entry->alias->scale *
-              mbus_selection_scale_of(work->selection, entry->name);
+    factor *=
+        entry->alias->scale * mbus_selection_scale_of(selection, entry->name);
   return factor;
+}
+
+mbus_main_term mbus_main_term_of(mbus_main which, const mbus_source *source,
+                                 const mbus_readout *readout,
+                                 const mbus_selection *selection) {
+  const mbus_entry *entry = register_of(readout, source->name);
+  double factor = factor_of(selection, entry, source->name);
+  return (mbus_main_term){entry, factor,
+                          .directions = may_count_either_way(which, source)
+                                            ? MBUS_UPWARD | MBUS_DOWNWARD
+                                        : factor < 0 ? MBUS_DOWNWARD
+                                                     : MBUS_UPWARD};
+}
+
+double mbus_main_term_count(const mbus_main_term *term,
+                            const mbus_entry *entry) {
+  mbus_register_history history = term->history;
+  mbus_register_value count =
+      mbus_register_read(entry, term->directions, &history);
+  return count.state == MBUS_REGISTER_COUNTS ? count.value * term->factor : NAN;
 }
 
 static void note_basis(addition *work, const char *name, double factor) {
@@ -64,21 +84,18 @@ static void note_basis(addition *work, const char *name, double factor) {
 /* Returns the term's value, or sets the sum's state. */
 static double read_term(addition *work, const mbus_source *term, double value,
                         mbus_register_history *history) {
-  const mbus_entry *entry = register_of(work->readout, term->name);
-  bool either_way = may_count_either_way(work->which, term);
-  double factor = factor_of(work, entry, term->name);
+  mbus_main_term how =
+      mbus_main_term_of(work->which, term, work->readout, work->selection);
+  const mbus_entry *entry = how.entry;
+  double factor = how.factor;
   note_basis(work, term->name, factor);
   if (!entry) {
-    if (value < 0 && !either_way)
+    if (value < 0 && !may_count_either_way(work->which, term))
       work->sum.state = MBUS_SUM_NEGATIVE;
     return value;
   }
   mbus_register_value count =
-      mbus_register_read(entry,
-                         either_way   ? MBUS_UPWARD | MBUS_DOWNWARD
-                         : factor < 0 ? MBUS_DOWNWARD
-                                      : MBUS_UPWARD,
-                         history);
+      mbus_register_read(entry, how.directions, history);
   note_register(&work->sum, entry, factor);
   if (count.state != MBUS_REGISTER_COUNTS)
     work->sum.state = count.state == MBUS_REGISTER_ALL_ONES ? MBUS_SUM_ALL_ONES

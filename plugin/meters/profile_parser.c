@@ -412,6 +412,15 @@ static void read_series(const mbus_json *root, mbus_profile *profile) {
                  profile);
 }
 
+static void read_stored(const mbus_json *root, mbus_stored_rules *rules) {
+  mbus_json stored = mbus_json_member(root, "stored");
+  mbus_json lacks_year = mbus_json_member(&stored, "lacks_year");
+  mbus_json schedule = mbus_json_member(&stored, "schedule");
+  mbus_json_keys(&stored, "lacks_year schedule note");
+  rules->lacks_year = mbus_json_flag(&lacks_year);
+  rules->schedule = mbus_json_text(&schedule, NULL);
+}
+
 mbus_profile *mbus_profile_parse(mbus_arena *arena, const char *text,
                                  size_t size, char *error, size_t error_size) {
   mbus_json_reader reader = {.arena = arena};
@@ -420,11 +429,12 @@ mbus_profile *mbus_profile_parse(mbus_arena *arena, const char *text,
   mbus_json_keys(&root,
                  "$schema name! models basis sources note behaviour match! "
                  "renames vifes status_vife checks names withhold markers "
-                 "main status flags vendor_block harmful tests");
+                 "main stored status flags vendor_block harmful tests");
   if (profile) {
     read_identity(&root, profile);
     read_renames(&root, profile);
     read_series(&root, profile);
+    read_stored(&root, &profile->stored);
     MBUS_READ_LIST(profile->harmful, &root, "harmful", read_harmful, NULL);
     MBUS_READ_LIST(profile->tests, &root, "tests", read_test, NULL);
   }

@@ -56,6 +56,27 @@ mbus_date mbus_date_from_seconds(int64_t seconds) {
   return date;
 }
 
+bool mbus_date_is_month_end(const mbus_date *date) {
+  return date->day == month_length(date->year, date->month);
+}
+
+mbus_date mbus_date_moved(const mbus_date *date, mbus_spacing spacing,
+                          int count) {
+  mbus_date moved = mbus_date_from_seconds(mbus_date_seconds(date) +
+                                           (int64_t)count * spacing.seconds);
+  moved.summer = date->summer;
+  if (!spacing.months)
+    return moved;
+  int months = date->year * 12 + date->month - 1 + count * spacing.months;
+  int month = (months % 12 + 12) % 12;
+  moved.year = (months - month) / 12;
+  moved.month = month + 1;
+  int length = month_length(moved.year, moved.month);
+  if (mbus_date_is_month_end(date) || moved.day > length)
+    moved.day = length;
+  return moved;
+}
+
 static int field(uint64_t bits, unsigned shift, unsigned width) {
   return (int)(bits >> shift & ((1U << width) - 1));
 }

@@ -76,11 +76,15 @@ static const char *read_vif(mbus_cursor *cursor, bool label_last,
   return NULL;
 }
 
+size_t mbus_data_field(uint8_t dif, mbus_coding *coding) {
+  *coding = data_fields[dif & 0x0F].coding;
+  return data_fields[dif & 0x0F].size;
+}
+
 static const char *read_data(mbus_cursor *cursor, mbus_record *record) {
   uint8_t field = record->dif & 0x0F;
   if (field != VARIABLE_LENGTH) {
-    record->coding = data_fields[field].coding;
-    record->data = take_span(cursor, data_fields[field].size);
+    record->data = take_span(cursor, mbus_data_field(field, &record->coding));
     return NULL;
   }
   uint8_t lvar = mbus_cursor_byte(cursor);

@@ -87,6 +87,19 @@ static json_t *alias_of(const ctl_view *view, const mbus_entry *entry) {
                    mbus_json_of_number(value));
 }
 
+static json_t *stored_of(const mbus_stored_readings *stored) {
+  json_t *list = json_array();
+  for (size_t i = 0; i < stored->count; i++) {
+    const mbus_stored_reading *reading = &stored->items[i];
+    json_array_append_new(
+        list, json_pack("{ss so ss#}", "series",
+                        mbus_main_series_of(reading->which)->name, "value",
+                        mbus_json_of_number(reading->value), "date",
+                        mbus_date_show(&reading->date).text, CTL_DAY_LENGTH));
+  }
+  return list;
+}
+
 void ctl_print_json(const ctl_view *view) {
   const mbus_readout *readout = view->readout;
   json_t *object = ctl_json_header(readout);
@@ -121,5 +134,6 @@ void ctl_print_json(const ctl_view *view) {
     json_object_set_new(series, key, mbus_json_of_number(item->value));
   }
   json_object_set_new(object, "series", series);
+  json_object_set_new(object, "stored", stored_of(view->stored));
   ctl_json_emit(object);
 }

@@ -8,12 +8,15 @@ static void keep_warning(void *context, const char *text) {
 
 void ctl_show(const ctl_call *call, ctl_view view, bool is_whole) {
   char warning[MBUS_MESSAGE_MAX] = "";
+  mbus_stored_readings stored;
+  view.stored = &stored;
   view.faults = mbus_compose(&(mbus_composition){.readout = view.readout,
                                                  .moment = view.moment,
                                                  .is_whole = is_whole,
                                                  .selection = &call->selection,
                                                  .warn = keep_warning,
-                                                 .context = warning},
+                                                 .context = warning,
+                                                 .stored = &stored},
                              &view.series);
   if (call->json)
     ctl_print_json(&view);

@@ -8,17 +8,20 @@
 
 #include <jansson.h>
 
+enum { CTL_DAY_LENGTH = sizeof "2026-12-31" - 1 };
+
 typedef struct {
   const mbus_readout *readout;
   mbus_moment moment;
   mbus_series_list series;
   mbus_faults faults;
+  const mbus_stored_readings *stored;
   const char *device;  /* what the profile says of it; may be empty */
   const char *problem; /* may be empty */
 } ctl_view;
 
-/* Fills in the view's series and faults. A readout that is whole gets a warning
- * if it has no main series. */
+/* Fills in the view's series, faults and stored readings. A readout that is
+ * whole gets a warning if it has no main series. */
 void ctl_show(const ctl_call *call, ctl_view view, bool is_whole);
 
 /* A frame without records. */

@@ -73,6 +73,19 @@ static void print_main_series(const ctl_view *view) {
   }
 }
 
+static void print_stored(const ctl_view *view) {
+  for (size_t i = 0; i < view->stored->count; i++) {
+    const mbus_stored_reading *reading = &view->stored->items[i];
+    const mbus_main_series *main = mbus_main_series_of(reading->which);
+    const mbus_date *date = &reading->date;
+    printf("%-8s %.*s", i ? "" : "Stored", CTL_DAY_LENGTH,
+           mbus_date_show(date).text);
+    if (date->hour || date->minute)
+      printf(" %02d:%02d", date->hour, date->minute);
+    printf("  %s %.15g %s\n", main->name, reading->value, main->unit);
+  }
+}
+
 static void print_alias(const ctl_view *view, const mbus_entry *entry) {
   double value = mbus_alias_value(view->readout, entry, view->moment);
   const char *unit = mbus_alias_unit(entry);
@@ -138,6 +151,7 @@ static void print_extras(const ctl_view *view) {
 void ctl_print_table(const ctl_view *view) {
   print_heading(view);
   print_main_series(view);
+  print_stored(view);
   if (view->readout->count)
     print_records(view);
   print_extras(view);

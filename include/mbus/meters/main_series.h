@@ -63,6 +63,8 @@ typedef struct {
   void *context;
 } mbus_main_input;
 
+mbus_readout_quality mbus_readout_quality_of(const mbus_main_input *input);
+
 /* The part of a series' history that the ledger keeps over a restart. */
 typedef struct {
   uint32_t sources;
@@ -94,8 +96,9 @@ typedef struct {
 /* `list` has the readout's series and their aliases, scaled and under their own
  * names. This adds the main series, and corrects or withholds their registers.
  */
-void mbus_add_main_series(const mbus_main_input *input, mbus_series_list *list,
-                          mbus_main_readings *readings);
+void mbus_add_main_series(const mbus_main_input *input,
+                          const mbus_sources sources[MBUS_MAIN_COUNT],
+                          mbus_series_list *list, mbus_main_readings *readings);
 
 /* Whether any of them is in that state. */
 bool mbus_main_readings_have(const mbus_main_readings *readings,

@@ -22,6 +22,24 @@ typedef struct {
   uint32_t basis;   /* a hash of the registers' names and of their Scale */
 } mbus_main_sum;
 
+/* How one register counts towards a main energy or volume. */
+typedef struct {
+  const mbus_entry *entry; /* NULL if it is more than one scaled record */
+  double factor;           /* the user's Scale and the profile's */
+  unsigned directions;     /* a set of mbus_directions */
+  mbus_register_history history;
+} mbus_main_term;
+
+/* Its history is zero. */
+mbus_main_term mbus_main_term_of(mbus_main which, const mbus_source *source,
+                                 const mbus_readout *readout,
+                                 const mbus_selection *selection);
+
+/* The scaled count in the term's record, or in one of the same register that
+ * has a number. NaN if that is no count. */
+double mbus_main_term_count(const mbus_main_term *term,
+                            const mbus_entry *entry);
+
 /* `histories` has one for each term, and is brought up to date. */
 mbus_main_sum mbus_main_sum_of(mbus_main which, const mbus_sources *sources,
                                const mbus_readout *readout,

@@ -164,6 +164,12 @@ typedef struct {
   MBUS_LIST(mbus_expected_series) series;
 } mbus_profile_test;
 
+/* How a device's stored readings depart from the usual rule. */
+typedef struct {
+  bool lacks_year;      /* a date in the year 2000 is a day and a month */
+  const char *schedule; /* the record that says when it stores, or NULL */
+} mbus_stored_rules;
+
 /* What only C can do; see meters/behaviour.h. */
 typedef enum {
   MBUS_BEHAVES_STANDARD,
@@ -189,6 +195,7 @@ typedef struct {
   MBUS_LIST(mbus_slot) withheld;
   MBUS_LIST(mbus_marker) markers;
   MBUS_LIST(mbus_main_rule) main;
+  mbus_stored_rules stored;
   mbus_flags status;
   MBUS_LIST(mbus_flag_record) flags;
   uint32_t vendor_block_size;

@@ -43,6 +43,18 @@ bool mbus_date_parse(const char *text, mbus_date *date);
 int64_t mbus_date_seconds(const mbus_date *date);
 mbus_date mbus_date_from_seconds(int64_t seconds);
 
+/* The time between two stored values: one of these is 0. */
+typedef struct {
+  int seconds, months;
+} mbus_spacing;
+
+bool mbus_date_is_month_end(const mbus_date *date);
+
+/* So many spacings later, or earlier if negative. In steps of months, a month's
+ * end stays at the end. */
+mbus_date mbus_date_moved(const mbus_date *date, mbus_spacing spacing,
+                          int count);
+
 /* "2026-12-20T09:30:00" */
 mbus_date_label mbus_date_show(const mbus_date *date);
 

@@ -49,6 +49,10 @@ typedef struct {
 const char *mbus_record_read(mbus_cursor *cursor, bool label_last,
                              mbus_record *record);
 
+/* The size and the coding that the low four bits of a DIF give. The size is 0
+ * if they give no data of a fixed length. */
+size_t mbus_data_field(uint8_t dif, mbus_coding *coding);
+
 mbus_cursor mbus_record_data(const mbus_record *record);
 
 /* "instantaneous", "max", "min" or "onerror". */
