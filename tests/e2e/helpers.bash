@@ -20,6 +20,13 @@ use_sanitizer() {
     "ASAN_OPTIONS=detect_leaks=0" "TSAN_OPTIONS=ignore_noninstrumented_modules=1")
 }
 
+# at_time "2026-03-31 23:59:50": collectd starts with that time, and runs on.
+at_time() {
+  local library
+  library=$(first_existing /usr/lib/*/faketime/libfaketimeMT.so.1)
+  COLLECTD_ENV=("LD_PRELOAD=$library" DONT_FAKE_MONOTONIC=1 "FAKETIME=$(printf '%+d' $(($(date -d "$1" +%s) - EPOCHSECONDS)))")
+}
+
 # with_csv < CONFIGURATION: a collectd that prints each value to collectd.out.
 with_csv() {
   printf '%s\n' 'LoadPlugin csv' '<Plugin csv>' 'DataDir "stderr"' '</Plugin>' "$(cat)" | configure collectd

@@ -1,13 +1,6 @@
 # shellcheck shell=bash
 # The ledger in a real collectd, whose clock libfaketime sets.
 
-# at_time "2026-03-31 23:59:50": collectd starts with that time, and runs on.
-at_time() {
-  local library
-  library=$(first_existing /usr/lib/*/faketime/libfaketimeMT.so.1)
-  COLLECTD_ENV=("LD_PRELOAD=$library" DONT_FAKE_MONOTONIC=1 "FAKETIME=$(printf '%+d' $(($(date -d "$1" +%s) - EPOCHSECONDS)))")
-}
-
 # start_house LINE...: options for the plugin.
 start_house() {
   { printf '%s\n' "$@" && bus_block cellar "$BUS" 'Interval 0.5' 'Baudrate 9600' "$(meter_block main 'Address 5')"; } | with_buses
