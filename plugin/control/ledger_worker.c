@@ -240,7 +240,7 @@ void mbus_ledger_worker_take(mbus_ledger_worker *worker, const char *name,
                       (mbus_monotonic_now() - readings->received_at) / MBUS_MS,
                   readings->interval / MBUS_MS, readings->origin.identity,
                   readings->origin.is_discovered, readings->has_lasting_fault,
-                  readings->origin.options, 1, *readings->main},
+                  readings->origin.options, readings->ratio, *readings->main},
       .stored =
           mbus_stored_copy(readings->stored->items, readings->stored->count)};
   pthread_mutex_lock(&worker->lock);

@@ -298,7 +298,7 @@ void mbus_publish_readout(mbus_polled_meter *polled, mbus_publisher *publisher,
           origin_of(polled), result->moment.now, result->telegrams->received_at,
           interval, has_lasting_fault(&composed->faults),
           mbus_result_has_readings(result) ? &composed->main : NULL,
-          &publisher->stored});
+          &publisher->stored, mbus_ratio_of(&polled->selection->fitting)});
   tell_flaw(polled, publisher, result);
   sink->describe(sink, polled->name, MBUS_PROBLEM,
                  result->flaw ? result->flaw_text : "");

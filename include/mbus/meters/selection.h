@@ -1,8 +1,9 @@
-/* A user's Select, Ignore, IgnoreFault and <Series> options. Zero-initialise a
- * selection; it owns its rules and their texts. */
+/* A user's Select, Ignore, IgnoreFault and <Series> options, and the meter's
+ * fitting. Zero-initialise a selection; it owns its rules and their texts. */
 #ifndef MBUS_METERS_SELECTION_H
 #define MBUS_METERS_SELECTION_H
 
+#include "mbus/meters/fitting.h"
 #include "mbus/meters/readout.h"
 #include "mbus/meters/series.h"
 
@@ -22,6 +23,7 @@ typedef struct {
 typedef struct {
   mbus_rule *rules;
   size_t count;
+  mbus_fitting fitting;
 } mbus_selection;
 
 /* Copies the rule's texts. False without memory. */

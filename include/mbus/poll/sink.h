@@ -30,6 +30,7 @@ typedef struct {
   bool has_lasting_fault;         /* a permanent error or tampering */
   const mbus_main_readings *main; /* NULL if the answer holds no readings */
   const mbus_stored_readings *stored;
+  double ratio; /* which neither of these two has in it */
 } mbus_readings;
 
 /* What an earlier run has learnt of a meter's registers; zero for nothing. */
