@@ -65,7 +65,12 @@ typedef struct {
 /* Amounts are in millionths of `unit`. */
 typedef struct {
   const char *name, *unit;
+  /* NO_UTILITY, with an empty unit, for a configured meter that has no account.
+   * Its figures are missing. */
   mbus_utility utility;
+  /* What a parent has counted beyond its sub-meters. The row has no parts, and
+   * of the terms only the parent's group, and that meter as its parent. */
+  bool is_rest;
   mbus_days days;
   mbus_report_terms terms; /* those of the last day */
   mbus_report_figure consumption, previous, year_before;
