@@ -2,6 +2,8 @@
 
 #include "mbus/meters/behaviour.h"
 #include "mbus/meters/compose.h"
+#include "mbus/meters/stored_order.h"
+#include "mbus/protocol/compact_profile.h"
 #include "mbus/protocol/security.h"
 #include "mbus/protocol/text.h"
 
@@ -31,6 +33,29 @@ static void check_series(const mbus_series_list *list) {
     HOLDS(series->type[0] && isfinite(series->value));
     HOLDS(series->value >= 0 || (strcmp(series->type, "count") != 0 &&
                                  strcmp(series->type, "timestamp") != 0));
+  }
+}
+
+static void check_compact_profile(const mbus_record *record) {
+  mbus_compact_profile profile;
+  double values[MBUS_ELEMENTS_MAX];
+  if (!mbus_compact_profile_read(record, &profile))
+    return;
+  HOLDS(profile.count <= MBUS_ELEMENTS_MAX &&
+        !profile.spacing.seconds != !profile.spacing.months);
+  mbus_compact_profile_values(&profile, NAN, values);
+  for (size_t i = 0; i < profile.count; i++)
+    HOLDS(isnan(values[i]) || profile.mode == MBUS_ABSOLUTE_VALUES);
+}
+
+static void check_stored(const mbus_stored_readings *stored) {
+  for (size_t i = 0; i < stored->count; i++) {
+    const mbus_stored_reading *reading = &stored->items[i];
+    HOLDS(isfinite(reading->value) && reading->value >= 0 &&
+          reading->date.year >= 2000);
+    if (i && reading[-1].which == reading->which)
+      HOLDS(reading[-1].time < reading->time &&
+            !mbus_stored_exceeds(reading[-1].value, reading->value));
   }
 }
 
@@ -69,9 +94,11 @@ int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size) {
 
   mbus_readout readout = {0};
   mbus_series_list list = {0};
+  mbus_stored_readings stored;
   mbus_readout_build(&readout, &answers);
   mbus_compose(
-      &(mbus_composition){&readout, {.now = 1797759000}, .is_whole = true},
+      &(mbus_composition){
+          &readout, {.now = 1797759000}, .is_whole = true, .stored = &stored},
       &list);
   mbus_telegram_explain(readout.first, text, sizeof text);
   mbus_describe_device(&readout, text, sizeof text);
@@ -79,6 +106,9 @@ int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size) {
         mbus_telegram_shape(readout.first));
   check_entries(&readout);
   check_series(&list);
+  check_stored(&stored);
+  for (size_t i = 0; i < readout.count; i++)
+    check_compact_profile(&readout.entries[i].record);
   mbus_series_free(&list);
   mbus_readout_free(&readout);
   return 0;
