@@ -1,6 +1,10 @@
 #include "mbus/collectd/option.h"
 
+#include "mbus/files/csv_values.h"
 #include "mbus/ledger/series.h"
+
+#define RATIO_LEAST 1e-6
+#define RATIO_MOST 1e6
 
 static const char *text_of(const oconfig_value_t *value) {
   return value->type == OCONFIG_TYPE_STRING ? value->value.string : NULL;
@@ -209,7 +213,7 @@ static bool read_months(const oconfig_value_t *value,
   return whole_of(value, 0, MBUS_MONTHS_MAX, &subject->plugin->months);
 }
 
-static bool read_group(const oconfig_value_t *value,
+static bool read_control_group(const oconfig_value_t *value,
                        const mbus_subject *subject) {
   return filled_text_of(value, &subject->plugin->group);
 }
@@ -343,6 +347,51 @@ static bool read_scale(const oconfig_value_t *value,
          subject->change->scale != 0;
 }
 
+static bool copy_name(const oconfig_value_t *value, char **name) {
+  const char *text;
+  if (!filled_text_of(value, &text) || !mbus_text_is_clean(text) ||
+      strlen(text) >= MBUS_INSTANCE_MAX)
+    return false;
+  free(*name);
+  *name = strdup(text);
+  return *name;
+}
+
+static bool read_group(const oconfig_value_t *value,
+                       const mbus_subject *subject) {
+  return copy_name(value, &subject->meter->terms.group);
+}
+
+static bool read_parent(const oconfig_value_t *value,
+                        const mbus_subject *subject) {
+  return copy_name(value, &subject->meter->terms.parent);
+}
+
+static bool read_ratio(const oconfig_value_t *value,
+                       const mbus_subject *subject) {
+  double *ratio = &subject->meter->selection.fitting.ratio;
+  if (!text_of(value))
+    return number_of(value, RATIO_LEAST, RATIO_MOST, ratio);
+  return mbus_csv_parse_ratio(text_of(value), ratio) && *ratio >= RATIO_LEAST &&
+         *ratio <= RATIO_MOST;
+}
+
+static bool read_direction(const oconfig_value_t *value,
+                           const mbus_subject *subject) {
+  const char *text = text_of(value) ? text_of(value) : "";
+  mbus_fitting *fitting = &subject->meter->selection.fitting;
+  fitting->is_export = strcasecmp(text, "export") == 0;
+  return fitting->is_export || strcasecmp(text, "import") == 0;
+}
+
+static bool read_medium(const oconfig_value_t *value,
+                        const mbus_subject *subject) {
+  mbus_fitting *fitting = &subject->meter->selection.fitting;
+  fitting->utility = mbus_utility_named(text_of(value) ? text_of(value) : "");
+  fitting->has_utility = fitting->utility != MBUS_NO_UTILITY;
+  return fitting->has_utility;
+}
+
 #define INHERITED (MBUS_IN_BUS | MBUS_IN_METER)
 #define FLAG "true or false"
 #define PATTERNS                                                               \
@@ -380,7 +429,7 @@ const mbus_option mbus_options[] = {
      "the quoted path of a folder"},
     {"ControlSocket", MBUS_IN_PLUGIN, MBUS_ONCE, read_socket,
      "a quoted path, or false"},
-    {"ControlGroup", MBUS_IN_PLUGIN, MBUS_ONCE, read_group,
+    {"ControlGroup", MBUS_IN_PLUGIN, MBUS_ONCE, read_control_group,
      "the quoted name of a group"},
     {"StateDir", MBUS_IN_PLUGIN, MBUS_ONCE, read_state_dir,
      "the quoted path of a folder, or false"},
@@ -410,6 +459,15 @@ const mbus_option mbus_options[] = {
      "\"error_flag_3\""},
     {"Select", INHERITED, MBUS_REPEATED, read_select, PATTERNS},
     {"Ignore", INHERITED, MBUS_REPEATED, read_ignore, PATTERNS},
+    {"Group", MBUS_IN_METER, MBUS_ONCE, read_group,
+     "a quoted name of up to 63 bytes, such as \"flat 3\""},
+    {"Parent", MBUS_IN_METER, MBUS_ONCE, read_parent,
+     "the quoted name of another meter"},
+    {"Ratio", MBUS_IN_METER, MBUS_ONCE, read_ratio,
+     "a number from 0.000001 to 1000000, such as 40 or \"200/5\""},
+    {"Direction", MBUS_IN_METER, MBUS_ONCE, read_direction,
+     "\"import\" or \"export\""},
+    {"Medium", MBUS_IN_METER, MBUS_ONCE, read_medium, MBUS_UTILITY_CHOICES},
     {"Rename", MBUS_IN_SERIES, MBUS_ONCE, read_rename,
      "a quoted name of up to 127 characters from a-z, 0-9 and _ that is not a "
      "health series'"},

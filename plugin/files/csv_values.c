@@ -159,6 +159,11 @@ static number_forms number_forms_of(const char *cell) {
   return forms;
 }
 
+static bool is_ambiguous_number(const number_forms *forms) {
+  return forms->fits[0] && forms->fits[1] &&
+         forms->as[0].decimals != forms->as[1].decimals;
+}
+
 bool mbus_csv_parse_number(const char *text, mbus_csv_number *number) {
   number_forms forms = number_forms_of(text);
   bool has_comma =
@@ -166,6 +171,29 @@ bool mbus_csv_parse_number(const char *text, mbus_csv_number *number) {
       (!forms.fits[DECIMAL_POINT] || forms.as[DECIMAL_COMMA].decimals);
   *number = forms.as[has_comma];
   return forms.fits[has_comma];
+}
+
+/* One side of a transformer's ratio, which may end in the unit A. */
+static bool parse_amperes(char *text, mbus_csv_number *number) {
+  size_t length = strlen(text);
+  while (length && strchr(" A", text[length - 1]))
+    text[--length] = '\0';
+  number_forms forms = number_forms_of(text);
+  return !is_ambiguous_number(&forms) && mbus_csv_parse_number(text, number) &&
+         number->value > 0;
+}
+
+bool mbus_csv_parse_ratio(const char *text, double *ratio) {
+  mbus_csv_bare bare = mbus_csv_unwrap(text);
+  mbus_csv_number primary = {0}, secondary = {.value = 1};
+  char *slash = strchr(bare.text, '/');
+  if (slash)
+    *slash = '\0';
+  bool is_valid = slash ? parse_amperes(bare.text, &primary) &&
+                              parse_amperes(slash + 1, &secondary)
+                        : mbus_csv_parse_number(bare.text, &primary);
+  *ratio = is_valid ? primary.value / secondary.value : 0;
+  return is_valid;
 }
 
 mbus_csv_column mbus_csv_number_column(const mbus_csv *csv, size_t column) {
@@ -189,9 +217,7 @@ bool mbus_csv_read_number(mbus_csv *csv, const mbus_csv_row *row,
                          "it needs a number such as 1234.5 or 1234,5, of up to "
                          "%d digits and without a unit",
                          NUMBER_DIGITS_MAX);
-  bool is_ambiguous = forms.fits[0] && forms.fits[1] &&
-                      forms.as[0].decimals != forms.as[1].decimals;
-  if (is_ambiguous && !is_settled(column))
+  if (is_ambiguous_number(&forms) && !is_settled(column))
     return mbus_csv_fail(csv, row, column->index,
                          "%s may have decimals or thousands, and its column "
                          "does not tell which; write %s0 or %lld",

@@ -58,6 +58,8 @@ bool mbus_csv_read_time(mbus_csv *csv, const mbus_csv_row *row,
 /* For a value that a person types, which has no column to tell its form. 1.234
  * and 1,234 have decimals, and 03/04/2026 is refused. */
 bool mbus_csv_parse_number(const char *text, mbus_csv_number *number);
+/* The same, or a transformer's "200/5" or "200/5 A". */
+bool mbus_csv_parse_ratio(const char *text, double *ratio);
 bool mbus_csv_parse_time(const char *text, mbus_csv_time *time);
 
 #endif

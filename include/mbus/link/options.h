@@ -14,6 +14,9 @@ enum { MBUS_RETRIES_DEFAULT = 2, MBUS_RETRIES_MAX = 10 };
 
 typedef struct {
   mbus_target target;
+  /* A meter at a primary address must match this pattern. */
+  bool has_required_id;
+  mbus_identity required_id;
   unsigned baud;
   unsigned retries;
   mbus_time timeout; /* 0 for automatic */
