@@ -1,5 +1,6 @@
 #include "mbus/meters/compose.h"
 
+#include "mbus/meters/stored_series.h"
 #include "mbus/protocol/text.h"
 
 #include <math.h>

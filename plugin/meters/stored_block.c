@@ -1,13 +1,10 @@
 #include "mbus/meters/stored_block.h"
 
+#include "mbus/meters/block_head.h"
 #include "mbus/meters/stored_order.h"
 
 #include <math.h>
 #include <string.h>
-
-enum { LONGEST_MONTHS = 120, LONGEST_SECONDS = 366 * MBUS_DAY_SECONDS };
-
-#define SIZE_WORDS "storage_block_size"
 
 typedef struct {
   const mbus_stored_register *source;
@@ -15,33 +12,6 @@ typedef struct {
   int size;
   mbus_stored_date date;
 } block;
-
-/* 0 unless the storage has one such record, with a number from 1 to `most`. */
-static int number_of(const mbus_readout *readout, uint64_t storage,
-                     const char *words, int most) {
-  const mbus_entry *found = NULL;
-  for (size_t i = 0; i < readout->count; i++) {
-    const mbus_entry *entry = &readout->entries[i];
-    if (entry->record.storage != storage ||
-        strcmp(entry->meaning.words, words) != 0)
-      continue;
-    if (found)
-      return 0;
-    found = entry;
-  }
-  bool is_usable = found && found->value.kind == MBUS_VALUE_NUMBER &&
-                   found->value.number >= 1 && found->value.number <= most;
-  return is_usable ? (int)found->value.number : 0;
-}
-
-mbus_spacing mbus_block_spacing(const mbus_readout *readout, uint64_t storage) {
-  if (!number_of(readout, storage, SIZE_WORDS, MBUS_STORED_MAX))
-    return (mbus_spacing){0};
-  mbus_spacing spacing = {
-      number_of(readout, storage, "storage_interval_s", LONGEST_SECONDS),
-      number_of(readout, storage, "storage_interval_months", LONGEST_MONTHS)};
-  return spacing.seconds && spacing.months ? (mbus_spacing){0} : spacing;
-}
 
 static double value_at(const block *row, int index) {
   const mbus_entry *entry =
@@ -104,10 +74,10 @@ void mbus_stored_add_blocks(const mbus_stored_register *source,
     first.storage = readout->entries[i].record.storage;
     block row = {source, .first = first.storage};
     if (!row.first ||
-        strcmp(readout->entries[i].meaning.words, SIZE_WORDS) != 0 ||
+        strcmp(readout->entries[i].meaning.words, MBUS_BLOCK_SIZE_WORDS) != 0 ||
         !mbus_stored_date_find(source->dates, &first, &row.date))
       continue;
-    row.size = number_of(readout, row.first, SIZE_WORDS, MBUS_STORED_MAX);
+    row.size = mbus_block_size(readout, row.first);
     row.date.spacing = mbus_block_spacing(readout, row.first);
     if (row.date.spacing.seconds || row.date.spacing.months)
       add_block(&row, list);

@@ -1,6 +1,6 @@
 #include "mbus/meters/stored_register.h"
 
-#include "mbus/meters/stored_block.h"
+#include "mbus/meters/block_head.h"
 #include "mbus/meters/stored_order.h"
 #include "mbus/protocol/compact_profile.h"
 

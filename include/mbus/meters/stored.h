@@ -25,11 +25,4 @@ typedef struct {
   size_t count;
 } mbus_stored_readings;
 
-/* `sources` and `live` are those of the readout's main series. With a memory,
- * the readout is a fresh one, so what lies in the host's future is left out. */
-void mbus_stored_find(const mbus_main_input *input, mbus_zone zone,
-                      const mbus_sources sources[MBUS_MAIN_COUNT],
-                      const mbus_main_readings *live,
-                      mbus_stored_readings *stored);
-
 #endif

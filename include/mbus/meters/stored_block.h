@@ -5,9 +5,6 @@
 
 #include "mbus/meters/stored_register.h"
 
-/* Zero unless a block starts at that storage number. */
-mbus_spacing mbus_block_spacing(const mbus_readout *readout, uint64_t storage);
-
 /* `list` has the register's dated readings, and gets each block that fits them
  * in exactly one direction. */
 void mbus_stored_add_blocks(const mbus_stored_register *source,

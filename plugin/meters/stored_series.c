@@ -1,4 +1,4 @@
-#include "mbus/meters/stored.h"
+#include "mbus/meters/stored_series.h"
 
 #include "mbus/meters/stored_block.h"
 #include "mbus/meters/stored_order.h"
