@@ -50,7 +50,8 @@ static int init(void) {
     config.buses[i].reads_at_midnight = mbus_config_has_ledger(&config);
   mbus_dispatcher_init(&dispatcher, &config.names);
   mbus_time interval = (mbus_time)CDTIME_T_TO_US(plugin_get_interval());
-  if (!mbus_workers_prepare(&workers, &config, interval, &dispatcher.sink) ||
+  if (!mbus_count_submeters(config.buses, config.count) ||
+      !mbus_workers_prepare(&workers, &config, interval, &dispatcher.sink) ||
       (!mbus_is_test_run() && !(mbus_value_queue_start(&dispatcher.queue) &&
                                 mbus_workers_start(&workers)))) {
     stop(NULL);

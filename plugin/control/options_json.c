@@ -40,6 +40,22 @@ static json_t *rules_to_json(const mbus_selection *selection) {
   return list;
 }
 
+static json_t *fitting_to_json(const mbus_fitting *fitting) {
+  return json_pack("[f b b i]", fitting->ratio, fitting->is_export,
+                   fitting->has_utility, (int)fitting->utility);
+}
+
+static bool fitting_from_json(json_t *array, mbus_fitting *fitting) {
+  int is_export, has_utility, utility;
+  if (json_unpack(array, "[F b b i]", &fitting->ratio, &is_export, &has_utility,
+                  &utility) != 0)
+    return false;
+  fitting->is_export = is_export;
+  fitting->has_utility = has_utility;
+  fitting->utility = (mbus_utility)utility;
+  return true;
+}
+
 json_t *mbus_options_to_json(const mbus_meter_options *options) {
   const mbus_link_options *link = &options->link;
   const mbus_read_options *read = &options->read;
@@ -48,7 +64,7 @@ json_t *mbus_options_to_json(const mbus_meter_options *options) {
   MBUS_EACH (command, read->extra_requests)
     json_array_append_new(extras, command_to_json(command));
   return json_pack(
-      "{so si si sI sI so so so ss* si si si so ss}", "target",
+      "{so si si sI sI so so so ss* si si si so ss so}", "target",
       mbus_target_to_json(&link->target), "baud", (int)link->baud, "retries",
       (int)link->retries, "timeout_us", (json_int_t)link->timeout, "pause_us",
       (json_int_t)link->pause, "application_reset",
@@ -57,7 +73,8 @@ json_t *mbus_options_to_json(const mbus_meter_options *options) {
       read->profiles.forced ? read->profiles.forced->name : NULL, "zone_kind",
       (int)read->zone.kind, "zone_offset", read->zone.offset, "max_telegrams",
       (int)read->max_telegrams, "rules", rules_to_json(&options->selection),
-      "wake_up", mbus_wake_up_show(&link->wake_up).text);
+      "wake_up", mbus_wake_up_show(&link->wake_up).text, "fitting",
+      fitting_to_json(&options->selection.fitting));
 }
 
 static bool command_from_hex(const char *hex, mbus_command *command) {
@@ -117,5 +134,7 @@ bool mbus_options_from_json(json_t *object, mbus_meter_options *options,
          mbus_target_from_json(target, &link->target) &&
          command_from_hex(reset, &link->application_reset) &&
          command_from_hex(request, &link->request) &&
+         fitting_from_json(json_object_get(object, "fitting"),
+                           &options->selection.fitting) &&
          lists_from_json(extras, rules, options);
 }

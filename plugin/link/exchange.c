@@ -32,7 +32,8 @@ static bool take_data(const reception *in, const mbus_frame *frame) {
       telegram,
       &(mbus_arrival_facts){sender, in->query->continues,
                             mbus_link_now(link) < link->overdue.answer_until,
-                            link->selected.is_foreign, in->query->own_address});
+                            link->selected.is_foreign, in->query->own_address,
+                            in->query->required_id});
   if (!doubt)
     return true;
 

@@ -39,7 +39,9 @@ static bool continues_readout(const mbus_telegram *telegram,
 
 mbus_doubt mbus_judge_arrival(const mbus_telegram *telegram,
                               const mbus_arrival_facts *facts) {
-  if (mbus_contradicts(facts->target, telegram))
+  if (mbus_contradicts(facts->target, telegram) ||
+      (facts->required_id &&
+       mbus_contradicts(&MBUS_SECONDARY(*facts->required_id), telegram)))
     return MBUS_OTHER_SENDER;
   if (mbus_target_is_secondary(facts->target) &&
       !telegram->header.has_identity) {

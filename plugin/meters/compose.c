@@ -1,5 +1,6 @@
 #include "mbus/meters/compose.h"
 
+#include "mbus/meters/ratio.h"
 #include "mbus/meters/stored_series.h"
 #include "mbus/protocol/text.h"
 
@@ -121,6 +122,7 @@ mbus_faults mbus_compose(const mbus_composition *composition,
   mbus_selection_scale(work.selection, list, first);
   add_main_series(
       &work, composition->memory ? &composition->memory->main : NULL, list);
+  mbus_apply_ratio(work.selection, work.readout, list);
   apply_selection(&work, list);
   return faults;
 }

@@ -350,9 +350,11 @@ static mbus_main_reading make_series(making *work) {
   if (needs_explaining(work, state))
     explain(work, state);
   correct_registers(work, state);
+  /* Unlike a minus sign, the subtraction makes no -0. */
+  double value =
+      work->sources->is_turned ? 0 - work->sum.value : work->sum.value;
   mbus_main_reading reading = {
-      state, .value = put_series(
-                 work, state == MBUS_MAIN_GIVEN ? work->sum.value : NAN)};
+      state, .value = put_series(work, state == MBUS_MAIN_GIVEN ? value : NAN)};
   if (state == MBUS_MAIN_GIVEN && work->which != MBUS_POWER)
     describe_registers(work, &reading);
   return reading;
@@ -396,7 +398,7 @@ static void note_no_main_series(const mbus_main_input *input,
                                 const mbus_sources *sources,
                                 mbus_main_memory *memory,
                                 mbus_main_readings *readings) {
-  const char *name = mbus_reading_name(&input->readout->first->header);
+  const char *name = mbus_reading_name(readings->medium.counts);
   char text[MBUS_MESSAGE_MAX];
   if (!name || !input->is_whole)
     return;
@@ -425,8 +427,7 @@ void mbus_add_main_series(const mbus_main_input *input,
                               .history = &memory->series[i]});
   const mbus_series *flow = mbus_series_find(list, "flow_m3h");
   readings->flow = flow ? flow->value : NAN;
-  readings->medium =
-      mbus_medium_of(input->readout->first->header.identity.medium);
+  readings->medium = mbus_medium_of_readout(input->readout, input->selection);
   if (!has_known_register(readings))
     note_no_main_series(input, sources, memory, readings);
 }

@@ -3,14 +3,16 @@
 #include "mbus/meters/names.h"
 #include "mbus/protocol/text.h"
 
+#include <math.h>
 #include <string.h>
 
-static mbus_counts counts_of(const mbus_header *header) {
-  return mbus_medium_of(header->identity.medium).counts;
+mbus_medium mbus_medium_of_readout(const mbus_readout *readout,
+                                   const mbus_selection *selection) {
+  return mbus_fitted_medium(&selection->fitting,
+                            readout->first->header.identity.medium);
 }
 
-const char *mbus_reading_name(const mbus_header *header) {
-  mbus_counts counts = counts_of(header);
+const char *mbus_reading_name(mbus_counts counts) {
   if (counts == MBUS_COUNTS_UNTOLD || counts == MBUS_COUNTS_NOTHING)
     return NULL;
   return counts == MBUS_COUNTS_VOLUME ? "volume_m3" : "energy";
@@ -255,17 +257,73 @@ static void drop_registers_of(const mbus_readout *readout,
   sources->count = added ? kept : 0;
 }
 
+static void move_sources(mbus_sources *from, mbus_sources *to) {
+  if (!from->count)
+    return;
+  *to = *from;
+  /* The series of the old name must stay apart from the new one. */
+  if (to->chosen == MBUS_BY_ITS_NAME)
+    to->chosen = MBUS_BY_RENAME;
+  from->count = 0;
+}
+
+/* A profile's rules are for the medium in the header, which Medium overrules.
+ */
+static void follow_medium(const search *in, mbus_sources *sources) {
+  mbus_counts own =
+      mbus_medium_of(in->readout->first->header.identity.medium).counts;
+  mbus_sources *consumed = &sources[MBUS_CONSUMED_ENERGY],
+               *cooling = &sources[MBUS_COOLING_ENERGY];
+  if (own == in->counts)
+    return;
+  if (in->counts == MBUS_COUNTS_COOLING)
+    move_sources(consumed, cooling);
+  else if (own == MBUS_COUNTS_COOLING && cooling->chosen == MBUS_BY_PROFILE)
+    move_sources(cooling, consumed);
+  for (unsigned i = 0; i < MBUS_REGISTER_SERIES; i++)
+    if (sources[i].chosen == MBUS_BY_PROFILE &&
+        (i == MBUS_CONSUMED_VOLUME) != (in->counts == MBUS_COUNTS_VOLUME))
+      sources[i].count = 0;
+}
+
+/* With the sign that the meter gives it. */
+static double value_of(const search *in, const mbus_sources *sources) {
+  double sum = 0;
+  for (size_t i = 0; i < sources->count; i++) {
+    const char *name = sources->terms[i].name;
+    const mbus_series *series = mbus_series_find(in->list, name);
+    bool is_turned = mbus_selection_scale_of(in->selection, name) < 0;
+    if (series && !sources->terms[i].is_subtracted)
+      sum += is_turned ? -series->value : series->value;
+  }
+  return sum;
+}
+
+/* Of a register for each direction, the smaller has what an inverter draws at
+ * night. */
+static void follow_export(const search *in, mbus_sources *sources) {
+  mbus_sources *consumed = &sources[MBUS_CONSUMED_ENERGY],
+               *exported = &sources[MBUS_EXPORTED_ENERGY];
+  double forward = value_of(in, consumed);
+  if (consumed->count && !(fabs(value_of(in, exported)) > fabs(forward))) {
+    move_sources(consumed, exported);
+    sources[MBUS_POWER].is_turned = !(forward < 0);
+  }
+  consumed->count = 0;
+}
+
 void mbus_main_sources(const mbus_readout *readout,
                        const mbus_selection *selection,
                        const mbus_series_list *list,
                        mbus_sources sources[MBUS_MAIN_COUNT]) {
-  search in = {readout, selection, list, counts_of(&readout->first->header),
-               NULL};
+  search in = {readout, selection, list,
+               mbus_medium_of_readout(readout, selection).counts, NULL};
   for (unsigned i = 0; i < MBUS_MAIN_COUNT; i++) {
     in.sources = &sources[i];
     in.sources->count = 0;
     in.sources->check = NULL;
     in.sources->rests_on_absence = in.sources->is_declared_absent = false;
+    in.sources->is_turned = false;
     in.sources->chosen = take_sources(&in, (mbus_main)i);
   }
   for (unsigned i = 0; i < MBUS_REGISTER_SERIES; i++) {
@@ -276,4 +334,7 @@ void mbus_main_sources(const mbus_readout *readout,
         drop_registers_of(readout, &sources[i], &sources[later]);
     }
   }
+  follow_medium(&in, sources);
+  if (mbus_counts_export(&selection->fitting))
+    follow_export(&in, sources);
 }

@@ -71,12 +71,50 @@ uint32_t mbus_meter_options_digest(const mbus_meter_options *options) {
   digest = with_command(digest, &options->link.request);
   MBUS_EACH (request, read->extra_requests)
     digest = with_command(digest, request);
+  const mbus_fitting *fitting = &options->selection.fitting;
+  if (fitting->is_export || fitting->has_utility)
+    digest =
+        mbus_hash(digest,
+                  (const uint8_t[]){fitting->is_export, fitting->has_utility,
+                                    (uint8_t)fitting->utility},
+                  3);
   for (size_t i = 0; i < options->selection.count; i++) {
     const mbus_rule *rule = &options->selection.rules[i];
     if (rule->new_name)
       digest = with_text(with_text(digest, rule->subject), rule->new_name);
   }
   return digest;
+}
+
+static int by_name(const void *a, const void *b) {
+  return strcmp(*(const char *const *)a, *(const char *const *)b);
+}
+
+typedef struct {
+  const char *name; /* first, for by_name */
+  mbus_meter_terms *terms;
+} named_terms;
+
+bool mbus_count_submeters(mbus_bus_options *buses, size_t bus_count) {
+  size_t count = 0;
+  for (size_t i = 0; i < bus_count; i++)
+    count += buses[i].count;
+  named_terms *all = calloc(count + 1, sizeof *all), *end = all;
+  if (!all)
+    return false;
+  for (const mbus_bus_options *bus = buses; bus < buses + bus_count; bus++)
+    for (size_t i = 0; i < bus->count; i++)
+      *end++ = (named_terms){bus->meters[i].name, &bus->meters[i].terms};
+  qsort(all, count, sizeof *all, by_name);
+  for (const named_terms *meter = all; meter < end; meter++) {
+    const named_terms key = {.name = meter->terms->parent};
+    const named_terms *parent =
+        key.name ? bsearch(&key, all, count, sizeof *all, by_name) : NULL;
+    if (parent)
+      parent->terms->submeters++;
+  }
+  free(all);
+  return true;
 }
 
 void mbus_meter_options_free(mbus_meter_options *options) {

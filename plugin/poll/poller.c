@@ -94,7 +94,8 @@ static void choose_interval(mbus_poller *poller,
   const mbus_header *header = &polled->meter.verified.last.header;
   bool on_mains =
       header->has_identity &&
-      mbus_medium_of(header->identity.medium).counts == MBUS_COUNTS_ELECTRICITY;
+      mbus_fitted_medium(&polled->selection->fitting, header->identity.medium)
+              .counts == MBUS_COUNTS_ELECTRICITY;
   mbus_time interval =
       on_mains ? poller->interval
                : mbus_later(poller->interval, MBUS_BATTERY_INTERVAL);
@@ -267,6 +268,7 @@ static mbus_polled_meter *add_discovered(mbus_poller *poller,
   if (polled) {
     polled->is_discovered = true;
     polled->selection = &poller->options->defaults.selection;
+    polled->terms = &poller->options->defaults.terms;
     table->schedule.entries[table->schedule.count - 1].discovered = true;
   }
   return polled;

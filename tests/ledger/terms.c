@@ -21,7 +21,7 @@ static const char *terms_on(const char *name, const char *day) {
 static void start_with(const char *time, const char *names, const char *group,
                        const char *parent) {
   site_stop();
-  site.terms = (mbus_meter_terms){(char *)group, (char *)parent, NULL};
+  site.terms = (mbus_meter_terms){(char *)group, .parent = (char *)parent};
   site_start(time, names);
 }
 

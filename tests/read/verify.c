@@ -157,6 +157,20 @@ TEST(a_twins_answer_is_refused_by_its_fabrication_number) {
   ck_assert_int_eq(rig_logged("one from another meter"), 1);
 }
 
+TEST(a_listed_meter_must_have_its_id_at_its_address) {
+  rig_bus(2400, "heat,address=5,id=70000001 heat,address=6,id=70000009");
+  mbus_link_options *link = &rig_meter("right", "5", 10)->link;
+  link->has_required_id = true;
+  link->required_id = MBUS_WITH_ID(0x70000001);
+  link = &rig_meter("wrong", "6", 10)->link;
+  link->has_required_id = true;
+  link->required_id = MBUS_WITH_ID(0x70000002);
+  rig_run(30);
+  ck_assert_uint_gt(rig_of("right")->ups, 0);
+  ck_assert_uint_eq(rig_of("wrong")->ups, 0);
+  ck_assert_int_eq(rig_logged("id 70000009"), 1);
+}
+
 #define ENCRYPTED "72 78563412 4304 01 07 2A 00 1005 "
 
 /* The intruder stands for the rare answer in which a wrong key finds records:

@@ -18,6 +18,8 @@ void ctl_show(const ctl_call *call, ctl_view view, bool is_whole) {
                                                  .context = warning,
                                                  .stored = &stored},
                              &view.series);
+  for (size_t i = 0; i < stored.count; i++)
+    stored.items[i].value *= mbus_ratio_of(&call->selection.fitting);
   if (call->json)
     ctl_print_json(&view);
   else

@@ -23,6 +23,7 @@ typedef struct {
 
   /* With EXPECT_DATA: other meters' answers are passed over. */
   const mbus_target *sender;
+  const mbus_identity *required_id; /* beside a primary address, or NULL */
   const mbus_keys *keys;
   /* For decrypting an answer without one; NULL for that of `sender`. */
   const mbus_identity *identity;

@@ -13,10 +13,11 @@ bool mbus_contradicts(const mbus_target *target, const mbus_telegram *telegram);
 /* Every telegram, as it arrives. */
 typedef struct {
   const mbus_target *target;
-  const mbus_header *continues; /* the readout's first telegram, or NULL */
-  bool is_answer_overdue;       /* to an earlier request */
-  bool is_foreign_selected;     /* another master's select has been heard */
-  const uint8_t *own_address;   /* in its earlier answers, or NULL */
+  const mbus_header *continues;     /* the readout's first telegram, or NULL */
+  bool is_answer_overdue;           /* to an earlier request */
+  bool is_foreign_selected;         /* another master's select has been heard */
+  const uint8_t *own_address;       /* in its earlier answers, or NULL */
+  const mbus_identity *required_id; /* or NULL */
 } mbus_arrival_facts;
 
 mbus_doubt mbus_judge_arrival(const mbus_telegram *telegram,

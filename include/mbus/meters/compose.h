@@ -24,9 +24,11 @@ typedef struct {
   /* Optional. With a memory, it gets each kind of warning once. */
   void (*warn)(void *context, const char *text);
   void *context;
-  bool may_go_on;               /* see mbus_main_input */
-  mbus_main_readings *readings; /* optional; gets the main series */
-  mbus_stored_readings *stored; /* optional; gets the stored readings */
+  bool may_go_on; /* see mbus_main_input */
+  mbus_main_readings
+      *readings; /* optional; gets the main series, without Ratio */
+  mbus_stored_readings
+      *stored; /* optional; gets the stored readings, without Ratio */
 } mbus_composition;
 
 /* Replaces what `list` holds. */

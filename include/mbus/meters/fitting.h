@@ -6,6 +6,7 @@
 #include "mbus/protocol/medium.h"
 
 #include <stdbool.h>
+#include <stdint.h>
 
 typedef struct {
   double ratio;   /* of its transformers; 0 for none */
@@ -16,6 +17,14 @@ typedef struct {
 
 static inline double mbus_ratio_of(const mbus_fitting *fitting) {
   return fitting->ratio > 0 ? fitting->ratio : 1;
+}
+
+/* What a meter with that code in its header counts. */
+mbus_medium mbus_fitted_medium(const mbus_fitting *fitting, uint8_t code);
+
+static inline bool mbus_counts_export(const mbus_fitting *fitting) {
+  return fitting->is_export ||
+         (fitting->has_utility && fitting->utility == MBUS_EXPORT);
 }
 
 #endif

@@ -30,6 +30,7 @@ typedef struct {
   const mbus_check *check;
   bool rests_on_absence;   /* a missing telegram could hold another term */
   bool is_declared_absent; /* by the profile */
+  bool is_turned; /* a power that is positive while the meter feeds in */
 } mbus_sources;
 
 /* `list` has the readout's series and their aliases, under their own names. */
@@ -44,6 +45,10 @@ const mbus_entry *mbus_register_named(const mbus_readout *readout,
 
 /* What a Rename would have to call a meter's reading: "energy" or "volume_m3".
  * NULL for a device of which no main series is to be expected. */
-const char *mbus_reading_name(const mbus_header *header);
+const char *mbus_reading_name(mbus_counts counts);
+
+/* By its header, unless the user has given a Medium. */
+mbus_medium mbus_medium_of_readout(const mbus_readout *readout,
+                                   const mbus_selection *selection);
 
 #endif

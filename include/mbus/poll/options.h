@@ -49,6 +49,9 @@ mbus_label mbus_wake_up_show(const mbus_wake_up *wake_up);
  */
 uint32_t mbus_meter_options_digest(const mbus_meter_options *options);
 
+/* Sets each meter's count of sub-meters. False without memory. */
+bool mbus_count_submeters(mbus_bus_options *buses, size_t bus_count);
+
 void mbus_meter_options_free(mbus_meter_options *options);
 void mbus_bus_options_free(mbus_bus_options *options);
 
