@@ -37,7 +37,7 @@ report() {
 test_a_report_in_json_has_each_account_and_its_readings() {
   fill_ledger
   report 0 2026-03 --json
-  expect_text stdout '{"meter": "flat4", "group": "WE 04", "utility": "water", "unit": "m3", "from": "2026-03-01", "to": "2026-03-31", "consumption": 9.3, "previous": 8.1, "year_before": null, "cost": null, "notes": ["replaced"], "columns": {"Tenant": "Müller; \"A.\"", "Unit": "=1+1"}, "parts": [{"id": "06000378", "ratio": 1, "start": 48.21, "start_time": "2026-03-01T00:00:01+01:00", "start_source": "read", "end": 51, "end_time": "2026-03-12T09:45:00+01:00", "end_source": "manual"}, {"id": "06000399", '
+  expect_text stdout '{"meter": "flat4", "group": "WE 04", "parent": null, "utility": "water", "unit": "m3", "from": "2026-03-01", "to": "2026-03-31", "consumption": 9.3, "previous": 8.1, "year_before": null, "cost": null, "notes": ["replaced"], "columns": {"Tenant": "Müller; \"A.\"", "Unit": "=1+1"}, "parts": [{"id": "06000378", "ratio": 1, "start": 48.21, "start_time": "2026-03-01T00:00:01+01:00", "start_source": "read", "end": 51, "end_time": "2026-03-12T09:45:00+01:00", "end_source": "manual"}, {"id": "06000399", '
   expect_json 'map(.consumption) == [-0.002, 743, 9.3, 404, null] and .[4].notes == ["missing"]'
   report 0 --from 01.03.2026 --to 2026-03-31 --meter 'm*' --tariffs --json
   expect_json 'map(.tariffs) == [{"1": 280, "2": 124}]'
@@ -63,10 +63,10 @@ test_a_report_is_for_last_month_by_default() {
 test_a_reports_csv_keeps_text_as_text() {
   fill_ledger
   report 0 2026-03 --csv
-  expect_text stdout $'\xEF\xBB\xBFmeter,group,utility,from,to,consumption,unit,previous,year_before,cost,notes,id,'
+  expect_text stdout $'\xEF\xBB\xBFmeter,group,utility,from,to,consumption,unit,previous,year_before,cost,notes,parent,id,'
   expect_text stdout ',end_source,Tenant,list_Unit,id_2,'
   expect_text stdout '"=""007""",,water,2026-03-01,2026-03-31,-0.002,m3,'
-  expect_text stdout ',9.3,m3,8.1,,,replaced,"=""06000378""",1,48.21,'
+  expect_text stdout ',9.3,m3,8.1,,,replaced,,"=""06000378""",1,48.21,'
   expect_text stdout ',manual,"Müller; ""A.""","'"'"'=1+1","=""06000399""",1,0,'
   report 0 2026-03 --csv --decimal-comma
   expect_text stdout 'flat4;WE 04;water;2026-03-01;2026-03-31;9,3;m3;8,1;'

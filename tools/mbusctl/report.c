@@ -105,7 +105,10 @@ static bool applies_to_a_row(const mbus_price *price,
                              const mbus_report *report) {
   for (size_t i = 0; i < report->row_count; i++) {
     const mbus_report_row *row = &report->rows[i];
-    mbus_price_subject account = {row->utility, row->name, row->terms.group};
+    /* A meter without an account may be of any utility. */
+    mbus_utility utility =
+        row->utility == MBUS_NO_UTILITY ? price->subject.utility : row->utility;
+    mbus_price_subject account = {utility, row->name, row->terms.group};
     if (mbus_price_applies(price, &account))
       return true;
   }
@@ -130,15 +133,17 @@ static void warn_of_unused_prices(const mbus_prices_file *file,
 }
 
 static void print_report(const ctl_call *call, const mbus_report_query *query,
-                         const mbus_report *report) {
+                         mbus_report *report) {
   ctl_report_view view = {query, report, call->flags & FLAG_TARIFFS,
                           call->flags & FLAG_DECIMAL_COMMA};
-  if (call->json)
+  if (call->json) {
     ctl_print_report_json(&view);
-  else if (call->flags & FLAG_CSV)
+  } else if (call->flags & FLAG_CSV) {
     ctl_print_report_csv(&view);
-  else
+  } else {
+    mbus_report_sort_by_group(report);
     ctl_print_report_table(&view);
+  }
 }
 
 int ctl_report(const ctl_call *call) {

@@ -8,8 +8,8 @@
 /* A replaced meter's further parts are further columns, so that a row is still
  * one account and period, and a column can be summed. */
 static const char *const row_headers[] = {
-    "meter", "group",    "utility",     "from", "to",   "consumption",
-    "unit",  "previous", "year_before", "cost", "notes"};
+    "meter", "group",    "utility",     "from", "to",    "consumption",
+    "unit",  "previous", "year_before", "cost", "notes", "parent"};
 static const char *const part_headers[] = {
     "id",           "ratio", "start",    "start_time",
     "start_source", "end",   "end_time", "end_source"};
@@ -117,12 +117,12 @@ static void write_difference(ctl_csv *csv,
 }
 
 static void write_row(ctl_csv *csv, const layout *columns,
-                      const mbus_report_row *row) {
+                      const mbus_report *report, const mbus_report_row *row) {
   const char *header;
   json_t *unused;
   ctl_csv_text(csv, row->name);
   ctl_csv_text(csv, row->terms.group);
-  ctl_csv_plain(csv, mbus_utility_names_of(row->utility)->name);
+  ctl_csv_plain(csv, ctl_utility_name(row));
   ctl_csv_plain(csv, mbus_day_show(row->days.first).text);
   ctl_csv_plain(csv, mbus_day_show(row->days.last).text);
   write_amount(csv, row->consumption.amount);
@@ -131,6 +131,7 @@ static void write_row(ctl_csv *csv, const layout *columns,
   write_amount(csv, row->year_before.amount);
   write_amount(csv, row->cost);
   ctl_csv_plain(csv, ctl_notes_label(row->consumption.notes).text);
+  ctl_csv_text(csv, mbus_report_parent_of(report, row));
   write_part(csv, row, 0);
   for (size_t i = 0; i < columns->tariff_count; i++)
     write_amount(csv, i < row->tariff_count ? row->tariffs[i] : MBUS_NO_AMOUNT);
@@ -152,6 +153,6 @@ void ctl_print_report_csv(const ctl_report_view *view) {
   ctl_csv csv = ctl_csv_begin(stdout, view->has_decimal_comma);
   write_header(&csv, &columns);
   for (size_t i = 0; i < view->report->row_count; i++)
-    write_row(&csv, &columns, &view->report->rows[i]);
+    write_row(&csv, &columns, view->report, &view->report->rows[i]);
   json_decref(columns.free_columns);
 }

@@ -65,26 +65,28 @@ static json_t *tariffs_of(const mbus_report_row *row) {
   return object;
 }
 
-static json_t *object_of(const mbus_report_row *row) {
+static json_t *object_of(const mbus_report *report,
+                         const mbus_report_row *row) {
   json_t *columns = row->terms.columns;
-  return json_pack("{ss so ss ss ss ss so so so so so so so so}", "meter",
-                   row->name, "group", text_or_null(row->terms.group),
-                   "utility", mbus_utility_names_of(row->utility)->name, "unit",
-                   row->unit, "from", mbus_day_show(row->days.first).text, "to",
-                   mbus_day_show(row->days.last).text, "consumption",
-                   amount_of(row->consumption.amount), "previous",
-                   amount_of(row->previous.amount), "year_before",
-                   amount_of(row->year_before.amount), "cost",
-                   amount_of(row->cost), "notes",
-                   notes_of(row->consumption.notes), "columns",
-                   columns ? json_incref(columns) : json_object(), "parts",
-                   parts_of(row), "differences", differences_of(row));
+  return json_pack(
+      "{ss so so so so ss ss so so so so so so so so}", "meter", row->name,
+      "group", text_or_null(row->terms.group), "parent",
+      text_or_null(mbus_report_parent_of(report, row)), "utility",
+      text_or_null(ctl_utility_name(row)), "unit", text_or_null(row->unit),
+      "from", mbus_day_show(row->days.first).text, "to",
+      mbus_day_show(row->days.last).text, "consumption",
+      amount_of(row->consumption.amount), "previous",
+      amount_of(row->previous.amount), "year_before",
+      amount_of(row->year_before.amount), "cost", amount_of(row->cost), "notes",
+      notes_of(row->consumption.notes), "columns",
+      columns ? json_incref(columns) : json_object(), "parts", parts_of(row),
+      "differences", differences_of(row));
 }
 
 void ctl_print_report_json(const ctl_report_view *view) {
   for (size_t i = 0; i < view->report->row_count; i++) {
     const mbus_report_row *row = &view->report->rows[i];
-    json_t *object = object_of(row);
+    json_t *object = object_of(view->report, row);
     if (view->shows_tariffs)
       json_object_set_new(object, "tariffs", tariffs_of(row));
     ctl_json_emit(object);

@@ -13,6 +13,12 @@ mbus_label ctl_notes_label(mbus_notes notes) {
   return label;
 }
 
+const char *ctl_utility_name(const mbus_report_row *row) {
+  return row->utility == MBUS_NO_UTILITY
+             ? ""
+             : mbus_utility_names_of(row->utility)->name;
+}
+
 const char *ctl_boundary_name(mbus_report_boundary boundary) {
   return boundary == MBUS_REPORT_START ? "start" : "end";
 }

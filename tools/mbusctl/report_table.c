@@ -10,6 +10,7 @@
 #define INDENT "    "
 #define NO_FIGURE "-"
 #define HAS_NOTES "*"
+#define SUM_NAME "= Sum"
 
 enum {
   METER,
@@ -90,7 +91,7 @@ static line line_of(const mbus_report_query *query,
   line found = {{
       [METER] = mbus_show(row->name),
       [GROUP] = mbus_show(row->terms.group),
-      [UTILITY] = mbus_show(mbus_utility_names_of(row->utility)->name),
+      [UTILITY] = mbus_show(ctl_utility_name(row)),
       [CONSUMPTION] = amount_cell(row->consumption.amount),
       [UNIT] = mbus_show(row->unit),
       [PREVIOUS] = comparison_cell(row->previous),
@@ -104,6 +105,17 @@ static line line_of(const mbus_report_query *query,
   return found;
 }
 
+static line line_of_sum(const mbus_report_query *query,
+                        const mbus_report_sum *sum) {
+  mbus_report_row row = *sum->rows;
+  row.name = SUM_NAME;
+  row.consumption = sum->consumption;
+  row.previous = sum->previous;
+  row.year_before = sum->year_before;
+  row.cost = sum->cost;
+  return line_of(query, &row);
+}
+
 /* In characters of UTF-8. */
 static int width_of(const char *text) {
   int width = 0;
@@ -112,16 +124,25 @@ static int width_of(const char *text) {
   return width;
 }
 
+static void widen(int widths[COLUMN_COUNT], const line *texts) {
+  for (size_t column = 0; column < COLUMN_COUNT; column++) {
+    int width = width_of(texts->cells[column].text);
+    if (width && width < width_of(columns[column].header))
+      width = width_of(columns[column].header);
+    if (width > widths[column])
+      widths[column] = width;
+  }
+}
+
 /* A column without any text keeps the width 0, and is left out. */
 static void measure(const ctl_report_view *view, int widths[COLUMN_COUNT]) {
   for (size_t i = 0; i < view->report->row_count; i++) {
     line texts = line_of(view->query, &view->report->rows[i]);
-    for (size_t column = 0; column < COLUMN_COUNT; column++) {
-      int width = width_of(texts.cells[column].text);
-      if (width && width < width_of(columns[column].header))
-        width = width_of(columns[column].header);
-      if (width > widths[column])
-        widths[column] = width;
+    widen(widths, &texts);
+    mbus_report_sum sum;
+    if (mbus_report_sum_after(view->report, i, &sum)) {
+      texts = line_of_sum(view->query, &sum);
+      widen(widths, &texts);
     }
   }
 }
@@ -175,6 +196,14 @@ static void print_details(const ctl_report_view *view,
                           const mbus_report_row *row) {
   const char *header;
   json_t *text;
+  const char *parent = mbus_report_parent_of(view->report, row);
+  if (row->is_rest)
+    printf(INDENT "What %s counted beyond its sub-meters\n",
+           mbus_show(parent).text);
+  else if (*parent)
+    printf(INDENT "Sub-meter of %s\n", mbus_show(parent).text);
+  if (row->utility == MBUS_NO_UTILITY)
+    puts(INDENT "The ledger has no reading of this meter");
   for (size_t i = 0; i < row->part_count; i++)
     print_part(&row->parts[i]);
   for (mbus_report_boundary at = 0; at < MBUS_REPORT_BOUNDARIES; at++)
@@ -190,8 +219,42 @@ static void print_details(const ctl_report_view *view,
   }
 }
 
-static void print_legend(const mbus_report *report) {
-  mbus_notes notes = 0;
+static void print_rows_of_role(const mbus_report_sum *sum, mbus_sum_role role,
+                               const char *title) {
+  bool has_any = false;
+  for (size_t i = 0; i < sum->unread_count + sum->row_count; i++) {
+    const mbus_report_row *row = i < sum->unread_count
+                                     ? &sum->unread[i]
+                                     : &sum->rows[i - sum->unread_count];
+    if (mbus_sum_role_of(sum, row) != role)
+      continue;
+    printf("%s%s", has_any ? ", " : title, mbus_show(row->name).text);
+    has_any = true;
+  }
+  if (has_any)
+    putchar('\n');
+}
+
+static void print_sum_details(const mbus_report_query *query,
+                              const mbus_report_sum *sum) {
+  if (query->meter_glob)
+    puts(INDENT "Only of the meters that --meter matches");
+  print_rows_of_role(sum, MBUS_SUM_IN_PARENT,
+                     INDENT "Already in a parent's figure: ");
+  print_rows_of_role(sum, MBUS_SUM_NO_FIGURE,
+                     INDENT "Incomplete, with no figure for: ");
+  print_rows_of_role(
+      sum, MBUS_SUM_UNCLEAR,
+      INDENT
+      "Incomplete, with no single parent in this period (try --by month): ");
+  if (sum->consumption.amount != sum->subtotal)
+    printf(INDENT "The other rows add up to %s %s\n",
+           mbus_amount_show(sum->subtotal).text, sum->rows->unit);
+}
+
+/* A sum has its rows' notes, and may have `missing` of its own. */
+static void print_legend(const mbus_report *report, mbus_notes notes_of_sums) {
+  mbus_notes notes = notes_of_sums;
   bool has_mark = false, has_difference = false;
   for (size_t i = 0; i < report->row_count; i++) {
     const mbus_report_row *row = &report->rows[i];
@@ -211,9 +274,15 @@ static void print_legend(const mbus_report *report) {
     puts(HAS_NOTES ": that period has notes, which its own report shows");
 }
 
+static bool begins_another_group(const mbus_report *report, size_t index) {
+  return index > 0 && strcmp(report->rows[index - 1].terms.group,
+                             report->rows[index].terms.group) != 0;
+}
+
 void ctl_print_report_table(const ctl_report_view *view) {
   int widths[COLUMN_COUNT] = {0};
   line texts;
+  mbus_notes notes_of_sums = 0;
   measure(view, widths);
   printf("Consumption from %s to %s\n\n",
          mbus_day_show(view->query->days.first).text,
@@ -222,9 +291,18 @@ void ctl_print_report_table(const ctl_report_view *view) {
     texts.cells[column] = mbus_show(columns[column].header);
   print_line(&texts, widths);
   for (size_t i = 0; i < view->report->row_count; i++) {
+    if (begins_another_group(view->report, i))
+      putchar('\n');
     texts = line_of(view->query, &view->report->rows[i]);
     print_line(&texts, widths);
     print_details(view, &view->report->rows[i]);
+    mbus_report_sum sum;
+    if (mbus_report_sum_after(view->report, i, &sum)) {
+      texts = line_of_sum(view->query, &sum);
+      print_line(&texts, widths);
+      print_sum_details(view->query, &sum);
+      notes_of_sums |= sum.consumption.notes;
+    }
   }
-  print_legend(view->report);
+  print_legend(view->report, notes_of_sums);
 }
