@@ -1,5 +1,6 @@
 #include "mbus/collectd/config.h"
 
+#include "mbus/collectd/config_meters.h"
 #include "mbus/collectd/log.h"
 #include "mbus/collectd/option.h"
 #include "mbus/files/key_file.h"
@@ -150,14 +151,13 @@ static bool read_blocks(const block *outer, const char *key, const char *noun,
 
 /* One name that is not UTF-8 fails write_prometheus for every plugin, and
  * collectd turns a slash into an underscore, which could merge two meters. */
-static bool take_name(const block *in, const char *name,
-                      char out[MBUS_INSTANCE_MAX]) {
+static bool take_name(const block *in, const char *name) {
   if (!mbus_text_is_clean(name))
     return refuse(in,
                   "the name must be valid UTF-8 without control characters");
   if (!*name || strchr(name, '/'))
     return refuse(in, "the name must not be empty or contain \"/\"");
-  if (!mbus_format(out, MBUS_INSTANCE_MAX, "%s", name))
+  if (strlen(name) >= MBUS_INSTANCE_MAX)
     return refuse(in, "the name is too long; it may have up to %d bytes",
                   MBUS_INSTANCE_MAX - 1);
   if (!mbus_name_set_add(&in->config->names, name))
@@ -192,58 +192,33 @@ static bool read_series(block *in, const char *name) {
   return mbus_selection_add(selection, &change) || refuse(in, "out of memory");
 }
 
-/* Whether the meter at `narrow` would also answer at `wide`. */
-static bool covers(const mbus_target *wide, const mbus_target *narrow) {
-  if (wide->address != narrow->address)
-    return false;
-  if (!mbus_target_is_secondary(wide))
-    return true;
-  return mbus_identity_matches(&wide->pattern, &narrow->pattern) &&
-         (!wide->enhanced ||
-          (narrow->enhanced &&
-           mbus_digits_match(wide->fabrication, narrow->fabrication)));
-}
-
-static bool check_address(const block *in) {
-  const mbus_meter_options *meter = in->subject.meter;
-  const mbus_target *target = &meter->link.target;
-  const char *key =
-      mbus_target_is_secondary(target) ? "SecondaryAddress" : "Address";
-  if (occurrences(in, "Address") + occurrences(in, "SecondaryAddress") != 1)
+/* A block without an address may still get one from the meter list. */
+static bool check_address(const block *in, const mbus_config_meter *meter) {
+  int count = meter->block_has[MBUS_LIST_ADDRESS] +
+              meter->block_has[MBUS_LIST_ID];
+  char cause[MBUS_MESSAGE_MAX];
+  if (count > 1)
     return refuse(in, "give either Address or SecondaryAddress");
-  if (target->enhanced && !mbus_target_is_secondary(target))
-    return refuse(
-        in, "FabricationNumber needs SecondaryAddress in place of Address");
-
-  for (const mbus_meter_options *other = in->subject.bus->meters; other < meter;
-       other++) {
-    const mbus_target *others = &other->link.target;
-    if (target->address == MBUS_ADDRESS_ONLY ||
-        others->address == MBUS_ADDRESS_ONLY)
-      return refuse(in,
-                    "Address 254 is for the only meter on a line, but there is "
-                    "also meter \"%s\"; give each its own address",
-                    other->name);
-    if (covers(target, others) || covers(others, target))
-      return refuse(
-          in,
-          "duplicate %s: meter \"%s\" already has %s; each meter needs its own",
-          key, other->name, mbus_target_label(others).text);
-  }
-  return true;
+  return !count ||
+         !mbus_address_is_wrong(in->subject.bus, meter->index, cause) ||
+         refuse(in, "%s", cause);
 }
 
 static bool read_meter(block *in, const char *name) {
-  mbus_bus_options *bus = in->subject.bus;
-  mbus_meter_options *meter = in->subject.meter = &bus->meters[bus->count++];
-  *meter = bus->defaults;
-  meter->selection = (mbus_selection){0};
-  for (size_t i = 0; i < bus->defaults.selection.count; i++)
-    if (!mbus_selection_add(&meter->selection,
-                            &bus->defaults.selection.rules[i]))
-      return refuse(in, "out of memory");
-  return take_name(in, name, meter->name) && read_options(in) &&
-         check_address(in) && read_blocks(in, "Series", "series", read_series);
+  mbus_config *config = in->config;
+  if (!take_name(in, name))
+    return false;
+  mbus_config_meter *meter =
+      mbus_config_add_meter(config, config->count - 1, name);
+  if (!meter)
+    return refuse(in, "out of memory");
+  in->subject.meter = mbus_config_options_of(config, meter);
+  for (mbus_list_field field = 0; field < MBUS_LIST_FIELDS; field++) {
+    const char *key = mbus_option_of_column(field);
+    meter->block_has[field] = key && occurrences(in, key);
+  }
+  return read_options(in) && check_address(in, meter) &&
+         read_blocks(in, "Series", "series", read_series);
 }
 
 static bool check_endpoint(const block *in) {
@@ -279,20 +254,13 @@ static bool read_bus(block *in, const char *name) {
   mbus_bus_options *bus = &buses[config->count++];
   *bus = (mbus_bus_options){.defaults = *in->subject.meter};
   in->subject = (mbus_subject){.bus = bus, .meter = &bus->defaults};
-  if (!take_name(in, name, bus->name) || !read_options(in) ||
-      !check_endpoint(in))
+  mbus_format(bus->name, sizeof bus->name, "%s", name);
+  if (!take_name(in, name) || !read_options(in) || !check_endpoint(in))
     return false;
-
-  int meters = occurrences(in, "Meter");
-  if (meters == 0 && !bus->discover)
-    return refuse(in,
-                  "it has no meters; add a <Meter> block or \"Discover true\"");
-  if (meters > MBUS_METERS_MAX)
+  if (occurrences(in, "Meter") > MBUS_METERS_MAX)
     return refuse(in, "too many meters; the limit is %d on one bus",
                   MBUS_METERS_MAX);
-  bus->meters = calloc((size_t)meters + 1, sizeof *bus->meters);
-  return bus->meters ? read_blocks(in, "Meter", "meter", read_meter)
-                     : refuse(in, "out of memory");
+  return read_blocks(in, "Meter", "meter", read_meter);
 }
 
 static bool note_profile_dir(const block *in, const char *folder) {
@@ -382,8 +350,49 @@ bool mbus_config_read(mbus_config *config, const oconfig_item_t *item,
          keep_shared(&plugin, "StateDir", options.state_dir,
                      &config->state_dir) &&
          keep_shared(&plugin, "Ledger", options.ledger, &config->ledger) &&
+         keep_shared(&plugin, "MeterList", options.meter_list, &config->meter_list) &&
          keep_months(&plugin, &options) &&
          read_blocks(&plugin, "Bus", "bus", read_bus);
+}
+
+static bool check_complete(mbus_config_draft *draft) {
+  const mbus_config *config = draft->config;
+  for (size_t i = 0; i < config->meter_count; i++) {
+    const mbus_config_meter *meter = &config->meters[i];
+    if (mbus_config_options_of(config, meter)->link.target.address ==
+        MBUS_ADDRESS_ALL)
+      return mbus_config_refuse_meter(
+          draft, meter, MBUS_LIST_ID,
+          "give either Address or SecondaryAddress%s",
+          config->meter_list ? ", or the name of a row of the meter list" : "");
+  }
+  for (size_t i = 0; i < config->count; i++) {
+    const mbus_bus_options *bus = &config->buses[i];
+    if (bus->count || bus->discover)
+      continue;
+    mbus_format(draft->error, draft->error_size,
+                "bus \"%s\": it has no meters; add a <Meter> block or "
+                "\"Discover true\", or rows in a MeterList",
+                bus->name);
+    return false;
+  }
+  return true;
+}
+
+bool mbus_config_finish(mbus_config *config, char *error, size_t size) {
+  mbus_config_draft draft = {config, .error = error, .error_size = size};
+  mbus_format(error, size, "out of memory");
+  bool is_sound = (!config->meter_list || mbus_config_join_list(&draft)) &&
+                  check_complete(&draft) && mbus_config_check_parents(&draft);
+  if (!is_sound && draft.list.csv.error[0])
+    mbus_format(error, size, "%s", draft.list.csv.error);
+  mbus_meter_list_free(&draft.list);
+  free(config->meters);
+  config->meters = NULL;
+  config->meter_count = 0;
+  for (size_t i = 0; i < config->count; i++)
+    config->buses[i].reads_at_midnight = mbus_config_has_ledger(config);
+  return is_sound;
 }
 
 void mbus_config_free(mbus_config *config) {
@@ -398,6 +407,8 @@ void mbus_config_free(mbus_config *config) {
   free(config->group);
   free(config->state_dir);
   free(config->ledger);
+  free(config->meter_list);
+  free(config->meters);
   mbus_catalog_free(&config->catalog);
   mbus_name_set_free(&config->names);
   *config = (mbus_config){0};

@@ -1,10 +1,8 @@
 #include "mbus/collectd/option.h"
 
 #include "mbus/files/csv_values.h"
+#include "mbus/files/meter_list.h"
 #include "mbus/ledger/series.h"
-
-#define RATIO_LEAST 1e-6
-#define RATIO_MOST 1e6
 
 static const char *text_of(const oconfig_value_t *value) {
   return value->type == OCONFIG_TYPE_STRING ? value->value.string : NULL;
@@ -111,7 +109,7 @@ static bool read_baud(const oconfig_value_t *value,
 
 static bool read_interval(const oconfig_value_t *value,
                           const mbus_subject *subject) {
-  return duration_of(value, 0.01, 31 * 86400, &subject->meter->interval);
+  return duration_of(value, MBUS_INTERVAL_LEAST, MBUS_INTERVAL_MOST, &subject->meter->interval);
 }
 
 static bool read_timeout(const oconfig_value_t *value,
@@ -205,6 +203,11 @@ static bool read_state_dir(const oconfig_value_t *value,
 static bool read_ledger(const oconfig_value_t *value,
                         const mbus_subject *subject) {
   return path_or_false(value, &subject->plugin->ledger);
+}
+
+static bool read_meter_list(const oconfig_value_t *value,
+                            const mbus_subject *subject) {
+  return filled_text_of(value, &subject->plugin->meter_list);
 }
 
 static bool read_months(const oconfig_value_t *value,
@@ -370,10 +373,9 @@ static bool read_parent(const oconfig_value_t *value,
 static bool read_ratio(const oconfig_value_t *value,
                        const mbus_subject *subject) {
   double *ratio = &subject->meter->selection.fitting.ratio;
-  if (!text_of(value))
-    return number_of(value, RATIO_LEAST, RATIO_MOST, ratio);
-  return mbus_csv_parse_ratio(text_of(value), ratio) && *ratio >= RATIO_LEAST &&
-         *ratio <= RATIO_MOST;
+  bool is_number = text_of(value) ? mbus_csv_parse_ratio(text_of(value), ratio)
+                                  : number_of(value, 0, HUGE_VAL, ratio);
+  return is_number && mbus_ratio_is_valid(*ratio);
 }
 
 static bool read_direction(const oconfig_value_t *value,
@@ -435,6 +437,8 @@ const mbus_option mbus_options[] = {
      "the quoted path of a folder, or false"},
     {"Ledger", MBUS_IN_PLUGIN, MBUS_ONCE, read_ledger,
      "the quoted path of a file, or false"},
+    {"MeterList", MBUS_IN_PLUGIN, MBUS_ONCE, read_meter_list,
+     "the quoted path of a CSV file"},
     {"Months", MBUS_IN_PLUGIN, MBUS_ONCE, read_months,
      "a number from 0 to 240"},
     {"Key", MBUS_IN_METER, MBUS_SECRET, read_key,

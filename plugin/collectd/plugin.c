@@ -3,6 +3,8 @@
 #include "mbus/collectd/log.h"
 #include "mbus/collectd/workers.h"
 
+#include <signal.h>
+
 static mbus_config config;
 static bool config_failed;
 static mbus_dispatcher dispatcher;
@@ -35,6 +37,18 @@ static void stop(void *data) {
   mbus_config_free(&config);
 }
 
+/* collectd runs on after a failed init, and a mistake must stop it whenever it
+ * is found. collectd then exits with 1. */
+static bool finish_config(void) {
+  char error[2 * MBUS_MESSAGE_MAX];
+  config_failed = !mbus_config_finish(&config, error, sizeof error);
+  if (config_failed)
+    mbus_log(LOG_ERR, "%s", error);
+  if (config_failed && !mbus_is_test_run())
+    raise(SIGTERM);
+  return !config_failed;
+}
+
 /* Threads and ports start here, since the daemon forks after configuring. */
 static int init(void) {
   if (config_failed)
@@ -46,8 +60,8 @@ static int init(void) {
   if (workers.items)
     return 0;
 
-  for (size_t i = 0; i < config.count; i++)
-    config.buses[i].reads_at_midnight = mbus_config_has_ledger(&config);
+  if (!finish_config())
+    return -1;
   mbus_dispatcher_init(&dispatcher, &config.names);
   mbus_time interval = (mbus_time)CDTIME_T_TO_US(plugin_get_interval());
   if (!mbus_count_submeters(config.buses, config.count) ||

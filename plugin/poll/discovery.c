@@ -40,6 +40,9 @@ static bool is_found_in(const mbus_finding *finding, const mbus_meter *meter) {
       header->has_identity ? &header->identity : &finding->target.pattern;
   if (known->has_identity && mbus_identity_matches(found, &known->identity))
     return true;
+  if (meter->slave.options.has_required_id &&
+      mbus_identity_matches(&meter->slave.options.required_id, found))
+    return true;
   if (mbus_target_is_secondary(target))
     return mbus_identity_matches(&target->pattern, found) ||
            (!header->has_identity && target->pattern.id == found->id);

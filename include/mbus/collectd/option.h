@@ -18,6 +18,7 @@ typedef enum {
  * is false. */
 typedef struct {
   const char *profile_dir, *key_file, *socket, *group, *state_dir, *ledger;
+  const char *meter_list;
   bool has_months;
   unsigned months;
 } mbus_plugin_options;
