@@ -38,6 +38,11 @@ ApplicationReset 256|true, false or a subcode
 ApplicationReset "50"|true, false or a subcode
 Request "B"|a CI and its data
 Select "power-power"|quoted patterns
+Ratio 0|a number from 0.000001
+Ratio "200/0"|a number from 0.000001
+Direction "out"|"import" or "export"
+Medium "steam"|electricity, export
+Group ""|a quoted name
 END
 }
 
