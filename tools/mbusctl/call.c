@@ -169,6 +169,7 @@ static const struct option flags[] = {
     {"id", required_argument, NULL, FIRST_TEXT + TEXT_ID},
     {"utility", required_argument, NULL, FIRST_TEXT + TEXT_UTILITY},
     {"since", required_argument, NULL, FIRST_TEXT + TEXT_SINCE},
+    {"list", required_argument, NULL, FIRST_TEXT + TEXT_LIST},
     {0},
 };
 

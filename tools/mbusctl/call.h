@@ -22,6 +22,7 @@ typedef enum {
   TEXT_ID,
   TEXT_UTILITY,
   TEXT_SINCE,
+  TEXT_LIST,
   TEXT_COUNT
 } ctl_text_flag;
 

@@ -10,12 +10,14 @@
 
 ctl_csv ctl_csv_begin(FILE *out, bool has_decimal_comma) {
   fputs("\xEF\xBB\xBF", out);
-  return (ctl_csv){.out = out, .has_decimal_comma = has_decimal_comma};
+  return (ctl_csv){.out = out,
+                   .has_decimal_comma = has_decimal_comma,
+                   .delimiter = has_decimal_comma ? ';' : ','};
 }
 
 void ctl_csv_plain(ctl_csv *csv, const char *text) {
   if (csv->is_within_row)
-    fputc(csv->has_decimal_comma ? ';' : ',', csv->out);
+    fputc(csv->delimiter, csv->out);
   csv->is_within_row = true;
   fputs(text, csv->out);
 }
@@ -56,6 +58,28 @@ void ctl_csv_text(ctl_csv *csv, const char *text) {
     write_quoted(csv, "", text);
   else
     ctl_csv_plain(csv, text);
+}
+
+/* As ="04", which can give nothing but that text. */
+static bool is_text_formula(const char *cell) {
+  const char *end = strncmp(cell, "=\"", 2) == 0 ? strchr(cell + 2, '"') : NULL;
+  return end && !end[1];
+}
+
+/* As -1 or +49, which a spreadsheet does not compute. */
+static bool is_signed_number(const char *cell) {
+  return (*cell == '-' || *cell == '+') &&
+         !cell[1 + strspn(cell + 1, DIGITS " .,")];
+}
+
+void ctl_csv_copy(ctl_csv *csv, const char *cell) {
+  if (looks_like_formula(cell) && !is_text_formula(cell) &&
+      !is_signed_number(cell))
+    write_quoted(csv, "'", cell);
+  else if (strpbrk(cell, ",;|\"\t\r\n"))
+    write_quoted(csv, "", cell);
+  else
+    ctl_csv_plain(csv, cell);
 }
 
 void ctl_csv_id(ctl_csv *csv, uint32_t id) {

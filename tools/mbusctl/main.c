@@ -93,18 +93,25 @@ static const command commands[] = {
      "  --ledger PATH      the file, if it is not the running collectd's\n\n"
      "Example:\n"
      "  mbusctl ledger add flat4 2026-03-12 51,3 --id 06000378\n"},
-    {"scan", "BUS [--primary] [--config]", 1, 1,
-     FLAG_PRIMARY | FLAG_CONFIG | FLAG_THOROUGH, ctl_scan,
-     "find the meters on a bus",
+    {"scan", "BUS [--config|--csv]", 1, 1,
+     FLAG_PRIMARY | FLAG_CONFIG | FLAG_THOROUGH | FLAG_CSV |
+         FLAG_DECIMAL_COMMA | FLAG_OF(TEXT_LIST),
+     ctl_scan, "find the meters on a bus",
      "Searches by secondary address, which also finds meters that share a "
      "primary one.\n"
      "Ctrl-C keeps what was found.\n\n"
      "  --primary          try the addresses 0 to 250 instead\n"
      "  --config           print a <Plugin mbus> block for collectd\n"
+     "  --csv              print a meter list to fill in\n"
+     "  --decimal-comma    with --csv: semicolons between the cells\n"
+     "  --list FILE        with --csv: print that list completed, and exit "
+     "with 1 if\n"
+     "                     it differs from the bus. Never redirect onto FILE.\n"
      "  --thorough         take twice as long to miss nothing on a poor line\n"
      "  --baud 2400,300    search at several rates\n\n"
      "Example:\n"
-     "  mbusctl scan /dev/ttyUSB0 --config > mbus.conf\n"},
+     "  mbusctl scan /dev/ttyUSB0 --config > mbus.conf\n"
+     "  mbusctl scan /dev/ttyUSB0 --csv --list meters.csv > completed.csv\n"},
     {"read", "BUS METER [--cutoff]", 2, 2, FLAG_CUTOFF, ctl_read,
      "read a meter",
      "--cutoff also fetches a Gossen Metrawatt meter's cutoff telegram and "

@@ -1,5 +1,6 @@
 #include "commands.h"
 #include "config_block.h"
+#include "scan_list.h"
 #include "session.h"
 #include "show.h"
 
@@ -9,6 +10,7 @@
 #define ROW "%7s  %-22s  %-5s  %-19s  %20s  %7s  %5s\n"
 
 static ctl_found_meters found;
+static ctl_list_file list; /* without a header unless --list is given */
 
 static void show_progress(const ctl_session *session, const mbus_scan *scan) {
   if (isatty(STDERR_FILENO) && !session->call->trace)
@@ -119,7 +121,8 @@ static void take(ctl_session *session, const mbus_finding *finding,
   if (call->json)
     print_object(meter, readout);
   else
-    print_row(call->flags & FLAG_CONFIG ? stderr : stdout, meter, readout);
+    print_row(call->flags & (FLAG_CONFIG | FLAG_CSV) ? stderr : stdout, meter,
+              readout);
   fflush(stdout);
 }
 
@@ -188,11 +191,21 @@ static int scan_all_rates(ctl_session *session) {
   fflush(stdout);
   fprintf(stderr, "%zu meter%s found.\n", found.count,
           found.count == 1 ? "" : "s");
+  if (found.count && (call->flags & FLAG_CSV))
+    complete &= ctl_print_meter_list(call, &found, &list);
   return complete ? EXIT_DONE : EXIT_FAILED;
 }
 
 int ctl_scan(const ctl_call *call) {
-  if (call->json && (call->flags & FLAG_CONFIG))
-    return ctl_wrong_call(call, "give either --json or --config");
-  return ctl_with_bus(call, NULL, scan_all_rates);
+  bool as_config = call->flags & FLAG_CONFIG, as_csv = call->flags & FLAG_CSV;
+  if (call->json + as_config + as_csv > 1)
+    return ctl_wrong_call(call, "give either --json or --config or --csv");
+  if (!as_csv && (call->flags & (FLAG_DECIMAL_COMMA | FLAG_OF(TEXT_LIST))))
+    return ctl_wrong_call(call, "--list and --decimal-comma need --csv");
+  int status =
+      call->texts[TEXT_LIST] ? ctl_list_file_read(&list, call) : EXIT_DONE;
+  if (status == EXIT_DONE)
+    status = ctl_with_bus(call, NULL, scan_all_rates);
+  ctl_list_file_free(&list);
+  return status;
 }
