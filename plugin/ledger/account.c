@@ -168,6 +168,7 @@ bool mbus_account_take(mbus_account *account, mbus_ledger_reading reading,
   row last = read_before(account, account->readings.count, true);
   if (last && last->time >= reading.time)
     return false;
+  account->resolution = hints->step;
   watch_for_stuck(account, &reading, hints, has_other_moved);
   uint8_t own_marks =
       (uint8_t)(reading.marks | (account->is_stuck ? MBUS_MARK_STUCK : 0));

@@ -307,6 +307,15 @@ mbus_figure_of(const mbus_reading_list *readings, const mbus_period *period,
   return figure;
 }
 
+static mbus_figure account_figure(const void *readings,
+                                  const mbus_period *period) {
+  return mbus_figure_of(readings, period, NULL, NULL);
+}
+
+mbus_figure_source mbus_account_figures(const mbus_reading_list *readings) {
+  return (mbus_figure_source){account_figure, readings};
+}
+
 mbus_amount mbus_total_of(const mbus_reading_list *readings) {
   mbus_figure figure = {.start = at_or_after(readings, 0),
                         .end = before(readings, readings->count)};

@@ -2,6 +2,7 @@
 
 #include "mbus/ledger/intake.h"
 #include "mbus/ledger/terms.h"
+#include "mbus/protocol/text.h"
 
 #include <stdlib.h>
 
@@ -77,14 +78,44 @@ static void save(mbus_ledger *ledger, bool saves_all) {
     ledger->save_latest_at = memory->now.uptime + SAVE_LATEST_PAUSE;
 }
 
-static size_t publish(mbus_ledger *ledger, const mbus_ledger_name *name,
+static size_t publish(mbus_ledger *ledger, const char *name,
                       mbus_instant interval) {
   size_t count = ledger->list.count;
   if (count)
-    ledger->options.publish(ledger->options.context, name->name, &ledger->list,
+    ledger->options.publish(ledger->options.context, name, &ledger->list,
                             interval);
   ledger->list.count = 0;
   return count;
+}
+
+/* `months` is NULL unless they are due. A meter of the rest's name keeps its own
+ * series. */
+static size_t publish_rests(mbus_ledger *ledger, const mbus_ledger_name *parent,
+                            const mbus_month_range *months) {
+  const mbus_ledger_memory *memory = &ledger->memory;
+  char name[MBUS_ACCOUNT_NAME_MAX + sizeof MBUS_REST_SUFFIX];
+  mbus_named_account *named;
+  size_t values = 0;
+  if (!json_object_get(memory->submeters, parent->name))
+    return 0;
+  mbus_format(name, sizeof name, "%s" MBUS_REST_SUFFIX, parent->name);
+  if (mbus_names_find(&memory->names, name))
+    return 0;
+  MBUS_EACH (named, parent->accounts) {
+    mbus_running_rest running = {0};
+    if ((months || named->rest.is_total_due) &&
+        mbus_running_rest_of(&running, memory, parent, named)) {
+      mbus_add_rest_total_series(parent, &running, &named->rest,
+                                 memory->now.wall, &ledger->list);
+      publish(ledger, name, running.longest_interval);
+      if (months)
+        mbus_add_rest_month_series(parent, &running, &named->rest, months,
+                                   memory->now, &ledger->list);
+      values += publish(ledger, name, MBUS_LEDGER_INTERVAL);
+    }
+    mbus_running_rest_free(&running);
+  }
+  return values;
 }
 
 static void publish_series(mbus_ledger *ledger) {
@@ -97,8 +128,9 @@ static void publish_series(mbus_ledger *ledger) {
     mbus_ledger_name *name = memory->names.items[i];
     if (!mbus_name_is_loaded(name) || name->behind_since)
       continue;
+    publish_rests(ledger, name, NULL);
     mbus_add_total_series(name, now.wall, &ledger->list);
-    publish(ledger, name,
+    publish(ledger, name->name,
             name->interval > MBUS_LEDGER_INTERVAL ? name->interval
                                                   : MBUS_LEDGER_INTERVAL);
     if (now.uptime < name->months_due || values >= MONTH_VALUES_A_STEP ||
@@ -107,7 +139,8 @@ static void publish_series(mbus_ledger *ledger) {
     if (!months.count)
       months = mbus_last_months(now.wall, memory->months);
     mbus_add_month_series(name, &months, now.wall, now.uptime, &ledger->list);
-    values += publish(ledger, name, MBUS_LEDGER_INTERVAL);
+    values += publish(ledger, name->name, MBUS_LEDGER_INTERVAL);
+    values += publish_rests(ledger, name, &months);
     name->months_due = now.uptime + MBUS_LEDGER_INTERVAL;
   }
 }
@@ -126,6 +159,7 @@ void mbus_ledger_step(mbus_ledger *ledger, mbus_ledger_time now,
     return;
   mbus_save_terms(memory);
   take_readouts(ledger);
+  mbus_follow_rests(memory);
   save(ledger, saves_all);
   publish_series(ledger);
 }

@@ -60,12 +60,26 @@ static void settle_unlisted(mbus_ledger_memory *memory, mbus_ledger_name *name,
   }
 }
 
+static void list_terms(mbus_ledger_memory *memory, mbus_store *store) {
+  json_t *terms = mbus_report_terms_load(store);
+  if (mbus_store_status_of(store)) {
+    json_decref(terms);
+    return;
+  }
+  json_decref(memory->terms);
+  json_decref(memory->submeters);
+  memory->submeters = mbus_report_terms_submeters(terms);
+  memory->terms = json_object_size(memory->submeters) ? json_incref(terms) : NULL;
+  json_decref(terms);
+}
+
 static void list_file(mbus_ledger_memory *memory, mbus_store *store) {
   size_t count;
   bool is_other_file = memory->files != memory->file.files;
   int64_t generation = mbus_store_generation(store);
   mbus_account_row *rows = mbus_store_accounts(store, &count);
   mbus_registers_load(&memory->registers, store);
+  list_terms(memory, store);
   if (!mbus_store_status_of(store)) {
     for (size_t i = 0; i < count; i++)
       list_account(memory, &rows[i], is_other_file);
@@ -98,7 +112,7 @@ bool mbus_memory_refresh(mbus_ledger_memory *memory) {
 }
 
 static bool needs_saving(const mbus_named_account *named, bool with_latest) {
-  return named->account.changes.count ||
+  return named->account.changes.count || named->rest.is_unsaved ||
          (with_latest && named->account.has_new_latest);
 }
 
@@ -115,6 +129,8 @@ static void write_accounts(mbus_ledger_memory *memory, mbus_store *store,
                             : mbus_store_account(store, name->name,
                                                  named->account.utility, false);
     mbus_account_save(&named->account, store, named->saving_key, with_latest);
+    if (named->rest.is_unsaved)
+      mbus_store_put_rest_total(store, named->saving_key, &named->rest.total);
   }
 }
 
@@ -136,6 +152,7 @@ bool mbus_memory_save(mbus_ledger_memory *memory, bool with_latest) {
     if (needs_saving(named, with_latest))
       named->key = named->saving_key;
     mbus_account_note_saved(&named->account, with_latest);
+    named->rest.is_unsaved = false;
   }
   MBUS_EACH (known, memory->registers)
     known->is_unsaved = false;
@@ -167,6 +184,8 @@ bool mbus_memory_load(mbus_ledger_memory *memory, mbus_ledger_name *name) {
     mbus_store_load(store, named->key, MBUS_BEFORE_ALL, MBUS_AFTER_ALL,
                     &readings);
     mbus_amount highest_total = mbus_store_highest_total(store, named->key);
+    if (!named->rest.total.basis)
+      named->rest.total = mbus_store_rest_total(store, named->key);
     named->is_loaded = !mbus_store_status_of(store);
     if (named->is_loaded)
       mbus_account_load(&named->account, &readings, highest_total);
@@ -195,4 +214,6 @@ void mbus_memory_free(mbus_ledger_memory *memory) {
   mbus_ledger_file_close(&memory->file);
   mbus_names_free(&memory->names);
   mbus_registers_free(&memory->registers);
+  json_decref(memory->terms);
+  json_decref(memory->submeters);
 }

@@ -83,6 +83,7 @@ void mbus_name_drop_account(mbus_ledger_name *name, size_t index) {
   mbus_named_account *named = &name->accounts.items[index];
   mbus_account_free(&named->account);
   free(named->noted.items);
+  free(named->rest.noted.items);
   memmove(named, named + 1, (--name->accounts.count - index) * sizeof *named);
 }
 

@@ -2,6 +2,7 @@
 
 #include "mbus/ledger/report_cost.h"
 #include "mbus/ledger/report_difference.h"
+#include "mbus/ledger/report_rest.h"
 #include "mbus/protocol/text.h"
 
 #include <fnmatch.h>
@@ -31,6 +32,7 @@ typedef struct {
 typedef struct {
   const mbus_report_query *query;
   mbus_report *report;
+  mbus_store *store;
   row_dates *dates;
   size_t date_count;
   mbus_reading_list readings; /* of the account in hand */
@@ -86,15 +88,17 @@ static window window_of(const making *job, size_t first_kind,
 }
 
 /* The months between the year before and the previous period are left out. */
-static void load_readings(making *job, mbus_store *store, int64_t key) {
+static void load_readings(void *context, int64_t key,
+                          mbus_reading_list *readings) {
+  const making *job = context;
   window early = window_of(job, YEAR_BEFORE, YEAR_BEFORE);
   window late = window_of(job, PREVIOUS, PRESENT);
-  job->readings.count = 0;
+  readings->count = 0;
   if (early.to >= late.from)
     late = window_of(job, YEAR_BEFORE, PRESENT);
   else if (early.from < early.to)
-    mbus_store_load(store, key, early.from, early.to, &job->readings);
-  mbus_store_load(store, key, late.from, late.to, &job->readings);
+    mbus_store_load(job->store, key, early.from, early.to, readings);
+  mbus_store_load(job->store, key, late.from, late.to, readings);
 }
 
 static mbus_report_row *new_row(making *job) {
@@ -137,19 +141,19 @@ static mbus_report_figure summary_of(const mbus_figure *figure) {
                               figure->notes};
 }
 
-static mbus_report_figure comparison(const making *job,
+static mbus_report_figure comparison(mbus_figure_source source,
                                      const mbus_period *period) {
   mbus_figure figure = {.notes = mbus_note_bit(MBUS_NOTE_MISSING)};
   if (has_days(period))
-    figure = mbus_figure_of(&job->readings, period, NULL, NULL);
+    figure = source.figure_of(source.subject, period);
   return summary_of(&figure);
 }
 
-static void add_cost(const making *job, const mbus_period *period,
+static void add_cost(const making *job, mbus_figure_source source, const mbus_period *period,
                      const mbus_figure *figure, mbus_report_row *row) {
   mbus_price_subject account = {row->utility, row->name, row->terms.group};
   mbus_cost cost = mbus_report_cost(job->query->prices, &account,
-                                    &job->readings, period, figure);
+                                    source, period, figure);
   if (cost.exists)
     row->cost = cost.amount;
   if (cost.is_far)
@@ -187,65 +191,158 @@ static void convert_row(mbus_report_row *row, const mbus_heat_unit *unit) {
   }
 }
 
-static void add_row(making *job, const mbus_account_row *account,
-                    const row_dates *dates, mbus_report_terms terms) {
-  mbus_report_row *row = new_row(job);
-  if (!row)
-    return;
-  *row = (mbus_report_row){
-      .name = account->name,
-      .unit = mbus_utility_names_of(account->utility)->unit,
-      .utility = account->utility,
-      .days = dates->days,
-      .terms = terms,
-      .previous = comparison(job, &dates->periods[PREVIOUS]),
-      .year_before = comparison(job, &dates->periods[YEAR_BEFORE]),
-      .cost = MBUS_NO_AMOUNT};
-  const mbus_period *period = &dates->periods[PRESENT];
-  mbus_figure figure = mbus_figure_of(&job->readings, period, take_part, job);
-  row->consumption = summary_of(&figure);
-  row->tariff_count = figure.tariff_count;
-  memcpy(row->tariffs, figure.tariffs, sizeof row->tariffs);
-  row->differences[MBUS_REPORT_START] =
-      difference_at(job, row->utility, period->from);
-  row->differences[MBUS_REPORT_END] =
-      difference_at(job, row->utility, period->to);
+/* Its figures are missing. NULL if the query is for another group. */
+static mbus_report_row *add_row(making *job, const char *name,
+                                mbus_utility utility, const row_dates *dates,
+                                mbus_report_terms terms) {
+  const mbus_report_figure missing = {MBUS_NO_AMOUNT,
+                                      mbus_note_bit(MBUS_NOTE_MISSING)};
+  const char *group = job->query->group;
+  mbus_report_row *row =
+      group && strcmp(group, terms.group) != 0 ? NULL : new_row(job);
+  if (row)
+    *row = (mbus_report_row){
+        .name = name,
+        .unit = utility == MBUS_NO_UTILITY
+                    ? ""
+                    : mbus_utility_names_of(utility)->unit,
+        .utility = utility,
+        .days = dates->days,
+        .terms = terms,
+        .consumption = missing,
+        .previous = missing,
+        .year_before = missing,
+        .cost = MBUS_NO_AMOUNT};
+  return row;
+}
+
+/* `figure` is that of the row's own days. */
+static void finish_row(const making *job, mbus_figure_source source,
+                       const row_dates *dates, const mbus_figure *figure,
+                       mbus_report_row *row) {
+  row->previous = comparison(source, &dates->periods[PREVIOUS]);
+  row->year_before = comparison(source, &dates->periods[YEAR_BEFORE]);
+  row->consumption = summary_of(figure);
+  row->tariff_count = figure->tariff_count;
+  memcpy(row->tariffs, figure->tariffs, sizeof row->tariffs);
   if (job->query->prices)
-    add_cost(job, period, &figure, row);
+    add_cost(job, source, &dates->periods[PRESENT], figure, row);
   bool is_thermal = row->utility == MBUS_HEAT || row->utility == MBUS_COOLING;
   if (is_thermal && job->query->heat_unit)
     convert_row(row, job->query->heat_unit);
 }
 
-static void add_account(making *job, mbus_store *store,
-                        const mbus_account_row *account) {
-  const char *group = job->query->group;
+static mbus_report_terms terms_of(const making *job, const char *name,
+                                  const row_dates *dates) {
+  return mbus_report_terms_on(job->report->terms, name, dates->days.last);
+}
+
+static bool is_wanted(const making *job, const char *name) {
+  const char *glob = job->query->meter_glob;
+  return !glob || fnmatch(glob, name, 0) == 0;
+}
+
+static void add_account(making *job, const mbus_account_row *account) {
   bool is_loaded = false;
+  job->report->matching_count++;
   for (size_t i = 0; i < job->date_count; i++) {
-    mbus_report_terms terms = mbus_report_terms_on(
-        job->report->terms, account->name, job->dates[i].days.last);
-    if (group && strcmp(group, terms.group) != 0)
+    const row_dates *dates = &job->dates[i];
+    const mbus_period *period = &dates->periods[PRESENT];
+    mbus_report_row *row = add_row(job, account->name, account->utility, dates,
+                                   terms_of(job, account->name, dates));
+    if (!row)
       continue;
     if (!is_loaded)
-      load_readings(job, store, account->key);
+      load_readings(job, account->key, &job->readings);
     is_loaded = true;
-    add_row(job, account, &job->dates[i], terms);
+    mbus_figure figure = mbus_figure_of(&job->readings, period, take_part, job);
+    row->differences[MBUS_REPORT_START] =
+        difference_at(job, row->utility, period->from);
+    row->differences[MBUS_REPORT_END] =
+        difference_at(job, row->utility, period->to);
+    finish_row(job, mbus_account_figures(&job->readings), dates, &figure, row);
   }
+}
+
+static void add_rest_rows(making *job, const mbus_rest *rest, const char *name,
+                          mbus_utility utility) {
+  job->report->matching_count++;
+  for (size_t i = 0; i < job->date_count; i++) {
+    const row_dates *dates = &job->dates[i];
+    mbus_report_terms terms = {
+        .group = terms_of(job, rest->parent.name, dates).group,
+        .parent = rest->parent.name};
+    mbus_report_row *row = add_row(job, name, utility, dates, terms);
+    if (!row)
+      continue;
+    mbus_figure figure = mbus_rest_figure(rest, &dates->periods[PRESENT]);
+    row->is_rest = true;
+    finish_row(job, mbus_rest_figures(rest), dates, &figure, row);
+  }
+}
+
+static void add_rest(making *job, const mbus_rest_loader *loader,
+                     const mbus_account_row *parent) {
+  json_t *name = json_sprintf("%s" MBUS_REST_SUFFIX, parent->name);
+  mbus_rest rest;
+  job->lacks_memory |=
+      json_array_append_new(job->report->rest_names, name) != 0;
+  if (job->lacks_memory || !is_wanted(job, json_string_value(name)))
+    return;
+  job->lacks_memory |= !mbus_rest_load(&rest, loader, parent);
+  if (mbus_rest_applies(&rest, job->query->days))
+    add_rest_rows(job, &rest, json_string_value(name), parent->utility);
+  mbus_rest_unload(&rest);
+}
+
+/* A configured meter that has never given a reading has terms alone. */
+static void add_unread_meters(making *job, mbus_account_rows accounts) {
+  const char *name;
+  json_t *list;
+  json_object_foreach (job->report->terms, name, list) {
+    if (mbus_accounts_named(accounts, name).count || !is_wanted(job, name))
+      continue;
+    job->report->matching_count++;
+    for (size_t i = 0; i < job->date_count; i++)
+      add_row(job, name, MBUS_NO_UTILITY, &job->dates[i],
+              terms_of(job, name, &job->dates[i]));
+  }
+}
+
+static int compare_rows(const void *first, const void *second) {
+  const mbus_report_row *a = first, *b = second;
+  int order = strcmp(a->name, b->name);
+  if (!order)
+    order = a->is_rest - b->is_rest;
+  if (!order && a->utility != b->utility)
+    order = strcmp(mbus_utility_names_of(a->utility)->name,
+                   mbus_utility_names_of(b->utility)->name);
+  return order ? order : a->days.first - b->days.first;
 }
 
 bool mbus_report_make(mbus_report *report, mbus_store *store,
                       const mbus_report_query *query) {
-  *report = (mbus_report){.terms = mbus_report_terms_load(store)};
+  *report = (mbus_report){.terms = mbus_report_terms_load(store),
+                          .rest_names = json_array()};
   report->accounts = mbus_store_accounts(store, &report->account_count);
-  making job = {.query = query, .report = report};
-  job.lacks_memory = !report->terms || !list_dates(&job);
+  making job = {.query = query, .report = report, .store = store};
+  mbus_rest_loader loader = {{report->accounts, report->account_count},
+                             report->terms,
+                             mbus_report_terms_submeters(report->terms),
+                             load_readings,
+                             &job};
+  job.lacks_memory = !loader.submeters || !list_dates(&job);
   for (size_t i = 0; i < report->account_count && !job.lacks_memory; i++) {
     const mbus_account_row *account = &report->accounts[i];
-    if (query->meter_glob && fnmatch(query->meter_glob, account->name, 0) != 0)
-      continue;
-    report->matching_count++;
-    add_account(&job, store, account);
+    if (is_wanted(&job, account->name))
+      add_account(&job, account);
+    if (json_object_get(loader.submeters, account->name))
+      add_rest(&job, &loader, account);
   }
+  add_unread_meters(&job, loader.accounts);
+  if (report->row_count)
+    qsort(report->rows, report->row_count, sizeof *report->rows, compare_rows);
+  json_decref(loader.submeters);
   free(job.dates);
   mbus_readings_free(&job.readings);
   return !job.lacks_memory;
@@ -257,4 +354,5 @@ void mbus_report_free(mbus_report *report) {
   free(report->rows);
   free(report->accounts);
   json_decref(report->terms);
+  json_decref(report->rest_names);
 }

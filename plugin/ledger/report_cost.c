@@ -20,7 +20,7 @@ static mbus_days counted_days(const mbus_period *period,
 
 mbus_cost mbus_report_cost(const mbus_prices *prices,
                            const mbus_price_subject *account,
-                           const mbus_reading_list *readings,
+                           mbus_figure_source source,
                            const mbus_period *period,
                            const mbus_figure *figure) {
   const mbus_cost none = {.exists = false};
@@ -34,7 +34,7 @@ mbus_cost mbus_report_cost(const mbus_prices *prices,
     mbus_day_prices held = mbus_prices_on(prices, account, days.first);
     days.first = held.next_change;
     part.to = mbus_days_exist(days) ? mbus_day_start(days.first) : period->to;
-    mbus_figure share = mbus_figure_of(readings, &part, NULL, NULL);
+    mbus_figure share = source.figure_of(source.subject, &part);
     mbus_amount amount;
     if (!mbus_figure_exists(&share) || !mbus_cost_of(&held, &share, &amount))
       return none;

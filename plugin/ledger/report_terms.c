@@ -2,6 +2,8 @@
 
 #include "mbus/protocol/text.h"
 
+#include <string.h>
+
 /* The terms are an object that has a list for each name, in order of day. */
 enum { SINCE, GROUP, PARENT, COLUMNS };
 
@@ -39,6 +41,14 @@ json_t *mbus_report_terms_load(mbus_store *store) {
   return all;
 }
 
+static mbus_day since_of(const json_t *terms) {
+  return (mbus_day)json_integer_value(json_array_get(terms, SINCE));
+}
+
+static const char *parent_of(const json_t *terms) {
+  return json_string_value(json_array_get(terms, PARENT));
+}
+
 mbus_report_terms mbus_report_terms_on(const json_t *all, const char *name,
                                        mbus_day day) {
   const json_t *list = json_object_get(all, name);
@@ -47,10 +57,60 @@ mbus_report_terms mbus_report_terms_on(const json_t *all, const char *name,
     return (mbus_report_terms){.group = "", .parent = ""};
   for (size_t i = 1; i < json_array_size(list); i++) {
     const json_t *later = json_array_get(list, i);
-    if (json_integer_value(json_array_get(later, SINCE)) <= day)
+    if (since_of(later) <= day)
       found = later;
   }
   return (mbus_report_terms){json_string_value(json_array_get(found, GROUP)),
-                             json_string_value(json_array_get(found, PARENT)),
+                             parent_of(found),
                              json_array_get(found, COLUMNS)};
+}
+
+static bool has_parent(const json_t *list, size_t index, const char *parent) {
+  return strcmp(parent_of(json_array_get(list, index)), parent) == 0;
+}
+
+mbus_day mbus_report_terms_joined(const json_t *all, const char *name,
+                                  const char *parent) {
+  const json_t *list = json_object_get(all, name);
+  for (size_t i = 0; i < json_array_size(list); i++)
+    if (has_parent(list, i, parent))
+      return since_of(json_array_get(list, i));
+  return 0;
+}
+
+mbus_day mbus_report_terms_moved(const json_t *all, const char *name,
+                                 const char *parent, mbus_day last) {
+  const json_t *list = json_object_get(all, name);
+  mbus_day moved = 0;
+  for (size_t i = 1; i < json_array_size(list); i++) {
+    mbus_day since = since_of(json_array_get(list, i));
+    if (since <= last &&
+        has_parent(list, i, parent) != has_parent(list, i - 1, parent))
+      moved = since;
+  }
+  return moved;
+}
+
+static bool add_submeter(json_t *parents, const char *parent,
+                         const char *name) {
+  if (!*parent || strcmp(parent, name) == 0)
+    return true;
+  if (!json_object_get(parents, parent))
+    json_object_set_new_nocheck(parents, parent, json_object());
+  return json_object_set_new_nocheck(json_object_get(parents, parent), name,
+                                     json_null()) == 0;
+}
+
+json_t *mbus_report_terms_submeters(json_t *all) {
+  json_t *parents = json_object(), *list;
+  const char *name;
+  bool is_whole = all;
+  json_object_foreach (all, name, list) {
+    for (size_t i = 0; i < json_array_size(list); i++)
+      is_whole &= add_submeter(parents, parent_of(json_array_get(list, i)), name);
+  }
+  if (is_whole)
+    return parents;
+  json_decref(parents);
+  return NULL;
 }

@@ -33,18 +33,42 @@ static void add_amount(const mbus_ledger_name *name, mbus_utility utility,
   add(name, names->type, series, mbus_amount_as_series(utility, amount), list);
 }
 
-/* It has no note, so it is left out unless it does begin at midnight. */
-static void add_today(const mbus_ledger_name *name, const mbus_account *account,
-                      mbus_instant now, mbus_series_list *list) {
+/* An account, or its rest. */
+typedef struct {
+  const mbus_ledger_name *name;
+  mbus_utility utility;
+  const mbus_reading_list *readings; /* the account's */
+  mbus_figure_source source;
+  mbus_noted_months *noted;
+  bool withholds_open_month;
+} subject;
+
+static subject account_subject(const mbus_ledger_name *name,
+                               mbus_named_account *named) {
+  const mbus_reading_list *readings = &named->account.readings;
+  return (subject){name, named->account.utility, readings,
+                   mbus_account_figures(readings), &named->noted, false};
+}
+
+static subject rest_subject(const mbus_ledger_name *parent,
+                            const mbus_running_rest *running,
+                            mbus_rest_state *state) {
+  return (subject){parent, running->utility, &running->rest.parent.readings,
+                   mbus_rest_figures(&running->rest), &state->noted,
+                   !running->is_current};
+}
+
+/* Today has no note, so it is left out unless it does begin at midnight. */
+static void add_total(subject of, mbus_amount total, mbus_instant now,
+                      mbus_series_list *list) {
   mbus_day today = mbus_day_at(now);
-  mbus_figure figure =
-      mbus_figure_of(&account->readings,
-                     &(mbus_period){mbus_day_start(today),
-                                    mbus_day_start(today + 1), .now = now},
-                     NULL, NULL);
+  mbus_figure figure = of.source.figure_of(
+      of.source.subject, &(mbus_period){mbus_day_start(today),
+                                    mbus_day_start(today + 1), .now = now});
+  add_amount(of.name, of.utility, "total", total, list);
   if (mbus_figure_exists(&figure) &&
       !(figure.notes & mbus_note_bit(MBUS_NOTE_FAR)))
-    add_amount(name, account->utility, "today", figure.consumption, list);
+    add_amount(of.name, of.utility, "today", figure.consumption, list);
 }
 
 void mbus_add_total_series(mbus_ledger_name *name, mbus_instant now,
@@ -54,32 +78,41 @@ void mbus_add_total_series(mbus_ledger_name *name, mbus_instant now,
     if (!named->is_total_due)
       continue;
     named->is_total_due = false;
-    add_amount(name, named->account.utility, "total",
-               mbus_account_total(&named->account), list);
-    add_today(name, &named->account, now, list);
+    add_total(account_subject(name, named), mbus_account_total(&named->account),
+              now, list);
   }
 }
 
+void mbus_add_rest_total_series(const mbus_ledger_name *parent,
+                                const mbus_running_rest *running,
+                                mbus_rest_state *state, mbus_instant now,
+                                mbus_series_list *list) {
+  if (state->is_total_due && running->is_current)
+    add_total(rest_subject(parent, running, state), state->total.highest, now,
+              list);
+  state->is_total_due = false;
+}
+
 /* Whether to publish the month's note, which may be 0. */
-static bool follow_note(mbus_named_account *named, mbus_month month,
+static bool follow_note(mbus_noted_months *months, mbus_month month,
                         unsigned code, mbus_instant uptime) {
   size_t at = 0;
-  while (at < named->noted.count && named->noted.items[at].month != month)
+  while (at < months->count && months->items[at].month != month)
     at++;
-  if (at == named->noted.count) {
+  if (at == months->count) {
     mbus_noted_month *items =
-        code ? reallocarray(named->noted.items, at + 1, sizeof *items) : NULL;
+        code ? reallocarray(months->items, at + 1, sizeof *items) : NULL;
     if (items) {
-      named->noted.items = items;
-      items[named->noted.count++] = (mbus_noted_month){month, 0};
+      months->items = items;
+      items[months->count++] = (mbus_noted_month){month, 0};
     }
     return code;
   }
-  mbus_noted_month *noted = &named->noted.items[at];
+  mbus_noted_month *noted = &months->items[at];
   noted->gone_at = code ? 0 : noted->gone_at ? noted->gone_at : uptime;
   if (code || uptime - noted->gone_at < ZERO_NOTE_FOR)
     return true;
-  *noted = named->noted.items[--named->noted.count];
+  *noted = months->items[--months->count];
   return false;
 }
 
@@ -93,27 +126,37 @@ static bool is_in_lifetime(const mbus_ledger_name *name,
                                  month->from + MBUS_NEAR_READING);
 }
 
-static void add_month(const mbus_ledger_name *name, mbus_named_account *named,
-                      mbus_month month, const mbus_period *period,
-                      mbus_instant uptime, mbus_series_list *list) {
-  const mbus_account *account = &named->account;
-  mbus_figure figure = mbus_figure_of(&account->readings, period, NULL, NULL);
+static void add_month(const subject *of, mbus_month month,
+                      const mbus_period *period, mbus_instant uptime,
+                      mbus_series_list *list) {
+  mbus_figure figure = of->source.figure_of(of->source.subject, period);
   bool exists = mbus_figure_exists(&figure);
-  unsigned code = exists || is_in_lifetime(name, &account->readings, period)
+  unsigned code = exists || is_in_lifetime(of->name, of->readings, period)
                       ? mbus_highest_note(figure.notes)
                       : 0;
-  bool has_note = follow_note(named, month, code, uptime);
+  bool has_note = follow_note(of->noted, month, code, uptime);
   if (!exists && !has_note)
     return;
   mbus_date date = mbus_date_of_day(mbus_first_day_of(month));
   char suffix[sizeof "-2147483648_12"], note[MBUS_NAME_MAX];
   mbus_format(suffix, sizeof suffix, "%04d_%02d", date.year, date.month);
   mbus_format(note, sizeof note, "note_%s_%s",
-              mbus_utility_names_of(account->utility)->stem, suffix);
-  if (exists)
-    add_amount(name, account->utility, suffix, figure.consumption, list);
+              mbus_utility_names_of(of->utility)->stem, suffix);
+  bool is_withheld = of->withholds_open_month && period->now < period->to;
+  if (exists && !is_withheld)
+    add_amount(of->name, of->utility, suffix, figure.consumption, list);
   if (has_note)
-    add(name, "gauge", note, code, list);
+    add(of->name, "gauge", note, code, list);
+}
+
+static void add_months(subject of, const mbus_month_range *months,
+                       mbus_instant now, mbus_instant uptime,
+                       mbus_series_list *list) {
+  for (unsigned i = 0; i < months->count; i++)
+    add_month(
+        &of, months->first + (mbus_month)i,
+        &(mbus_period){months->starts[i], months->starts[i + 1], .now = now},
+        uptime, list);
 }
 
 void mbus_add_month_series(mbus_ledger_name *name,
@@ -121,9 +164,14 @@ void mbus_add_month_series(mbus_ledger_name *name,
                            mbus_instant uptime, mbus_series_list *list) {
   mbus_named_account *named;
   MBUS_EACH (named, name->accounts)
-    for (unsigned i = 0; i < months->count; i++)
-      add_month(
-          name, named, months->first + (mbus_month)i,
-          &(mbus_period){months->starts[i], months->starts[i + 1], .now = now},
-          uptime, list);
+    add_months(account_subject(name, named), months, now, uptime, list);
+}
+
+void mbus_add_rest_month_series(const mbus_ledger_name *parent,
+                                const mbus_running_rest *running,
+                                mbus_rest_state *state,
+                                const mbus_month_range *months,
+                                mbus_ledger_time now, mbus_series_list *list) {
+  add_months(rest_subject(parent, running, state), months, now.wall, now.uptime,
+             list);
 }

@@ -40,6 +40,8 @@ static const char schema[] =
     ", PRIMARY KEY (account, time, source)) WITHOUT ROWID;"
     "CREATE TABLE latest (account INTEGER PRIMARY KEY, " READING_TYPES
     ", highest_total INTEGER NOT NULL);"
+    "CREATE TABLE rests (account INTEGER PRIMARY KEY, basis INTEGER NOT NULL, "
+    "total_offset INTEGER NOT NULL, highest_total INTEGER NOT NULL);"
     "CREATE TABLE terms (name TEXT NOT NULL, since INTEGER NOT NULL, "
     "group_name TEXT NOT NULL, parent TEXT NOT NULL, columns TEXT NOT NULL, "
     "PRIMARY KEY (name, since)) WITHOUT ROWID;"
@@ -304,6 +306,7 @@ static void drop_readings(mbus_store *store, int64_t key) {
 
 void mbus_store_drop_account(mbus_store *store, int64_t key) {
   drop_readings(store, key);
+  run(store, "DELETE FROM rests WHERE account = ?", "i", key);
   run(store, "DELETE FROM accounts WHERE key = ?", "i", key);
 }
 
@@ -496,6 +499,27 @@ void mbus_store_put_latest(mbus_store *store, int64_t key,
 mbus_amount mbus_store_highest_total(mbus_store *store, int64_t key) {
   return run(store, "SELECT highest_total FROM latest WHERE account = ?", "i",
              key);
+}
+
+mbus_rest_total mbus_store_rest_total(mbus_store *store, int64_t key) {
+  mbus_rest_total total = {0};
+  sqlite3_stmt *select = query(
+      store,
+      "SELECT basis, total_offset, highest_total FROM rests WHERE account = ?",
+      "i", key);
+  while (next_row(store, select))
+    total = (mbus_rest_total){(uint32_t)sqlite3_column_int64(select, 0),
+                              sqlite3_column_int64(select, 1),
+                              sqlite3_column_int64(select, 2)};
+  return is_amount(total.offset) && is_amount(total.highest)
+             ? total
+             : (mbus_rest_total){0};
+}
+
+void mbus_store_put_rest_total(mbus_store *store, int64_t key,
+                               const mbus_rest_total *total) {
+  run(store, "REPLACE INTO rests VALUES (?, ?, ?, ?)", "iiii", key,
+      (int64_t)total->basis, total->offset, total->highest);
 }
 
 void mbus_store_replace_readings(mbus_store *store, int64_t key,

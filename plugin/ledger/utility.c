@@ -57,6 +57,13 @@ mbus_amount mbus_amount_rounded(double millionths) {
   return (mbus_amount)(millionths < 0 ? millionths - 0.5 : millionths + 0.5);
 }
 
+mbus_amount mbus_amount_sum(mbus_amount a, mbus_amount b) {
+  mbus_amount sum = a + b;
+  if (sum > MBUS_AMOUNT_MAX)
+    return MBUS_AMOUNT_MAX;
+  return sum < -MBUS_AMOUNT_MAX ? -MBUS_AMOUNT_MAX : sum;
+}
+
 static double amounts_in_series_unit(mbus_utility utility) {
   return names[utility].is_volume ? 1e6 : 1e3;
 }

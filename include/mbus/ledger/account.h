@@ -19,6 +19,7 @@ typedef struct {
   mbus_reading_list readings;
   mbus_track track;
   mbus_amount highest_total;
+  mbus_amount resolution; /* its last digit, or 0 before the first reading */
   mbus_instant run_began; /* the first reading since collectd started, or 0 */
 
   /* It keeps both sides of the next reading, as after a restart. */

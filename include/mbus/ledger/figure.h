@@ -66,6 +66,14 @@ mbus_figure_of(const mbus_reading_list *readings, const mbus_period *period,
                void (*take_part)(void *context, const mbus_figure_part *part),
                void *context);
 
+/* An account or a rest, for code that treats both alike. */
+typedef struct {
+  mbus_figure (*figure_of)(const void *subject, const mbus_period *period);
+  const void *subject;
+} mbus_figure_source;
+
+mbus_figure_source mbus_account_figures(const mbus_reading_list *readings);
+
 /* The reading that serves a boundary, or NULL. */
 const mbus_ledger_reading *
 mbus_boundary_reading(const mbus_reading_list *readings, mbus_instant boundary,

@@ -7,6 +7,7 @@
 #include "mbus/ledger/file.h"
 #include "mbus/ledger/names.h"
 #include "mbus/ledger/registers.h"
+#include "mbus/ledger/report_terms.h"
 
 typedef struct {
   mbus_instant wall, uptime;
@@ -28,6 +29,7 @@ typedef struct {
   /* As of the last listing: */
   unsigned long files, opens;
   int64_t generation;
+  json_t *terms, *submeters; /* see report_terms.h; NULL without a parent */
 } mbus_ledger_memory;
 
 /* The first of the months that are published. */

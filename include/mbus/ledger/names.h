@@ -11,6 +11,18 @@ typedef struct {
   mbus_instant gone_at; /* the uptime at which its note went, or 0 */
 } mbus_noted_month;
 
+typedef MBUS_LIST(mbus_noted_month) mbus_noted_months;
+
+/* Of the rest of a parent's account. */
+typedef struct {
+  mbus_rest_total total;
+  bool is_unsaved, is_total_due;
+  int64_t total_slot;
+  mbus_instant counted_until; /* the latest reading that is in the total */
+  uint32_t months_digest;
+  mbus_noted_months noted;
+} mbus_rest_state;
+
 typedef struct {
   mbus_account account;
 
@@ -26,7 +38,9 @@ typedef struct {
   /* What has been published: */
   int64_t total_slot; /* the five minutes in which its total last was */
   bool is_total_due;
-  MBUS_LIST(mbus_noted_month) noted;
+  mbus_noted_months noted;
+
+  mbus_rest_state rest;
 } mbus_named_account;
 
 typedef struct {

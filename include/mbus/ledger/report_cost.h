@@ -10,11 +10,11 @@ typedef struct {
   bool is_far;        /* a price changes where no reading is near */
 } mbus_cost;
 
-/* `figure` is that of `readings` in `period`. It is priced in parts where a
+/* `figure` is that of `source` in `period`. It is priced in parts where a
  * price changes. There is no cost if a part lacks a price or a figure. */
 mbus_cost mbus_report_cost(const mbus_prices *prices,
                            const mbus_price_subject *account,
-                           const mbus_reading_list *readings,
+                           mbus_figure_source source,
                            const mbus_period *period,
                            const mbus_figure *figure);
 

@@ -3,7 +3,7 @@
 #ifndef MBUS_LEDGER_SERIES_H
 #define MBUS_LEDGER_SERIES_H
 
-#include "mbus/ledger/names.h"
+#include "mbus/ledger/running_rest.h"
 
 #define MBUS_LEDGER_INTERVAL (5 * MBUS_INSTANT_MINUTE)
 
@@ -26,5 +26,16 @@ void mbus_add_total_series(mbus_ledger_name *name, mbus_instant now,
 void mbus_add_month_series(mbus_ledger_name *name,
                            const mbus_month_range *months, mbus_instant now,
                            mbus_instant uptime, mbus_series_list *list);
+
+/* The same two for the rest of one of a parent's accounts. */
+void mbus_add_rest_total_series(const mbus_ledger_name *parent,
+                                const mbus_running_rest *running,
+                                mbus_rest_state *state, mbus_instant now,
+                                mbus_series_list *list);
+void mbus_add_rest_month_series(const mbus_ledger_name *parent,
+                                const mbus_running_rest *running,
+                                mbus_rest_state *state,
+                                const mbus_month_range *months,
+                                mbus_ledger_time now, mbus_series_list *list);
 
 #endif

@@ -103,6 +103,18 @@ void mbus_store_ignore_between(mbus_store *store, int64_t key,
 void mbus_store_shift(mbus_store *store, int64_t key, mbus_instant from,
                       mbus_instant by);
 
+/* The total of a parent's rest: the parent's total, less its sub-meters', plus
+ * `offset`. All zero before the first. */
+typedef struct {
+  uint32_t basis; /* a hash of the accounts that the offset holds for */
+  mbus_amount offset, highest;
+} mbus_rest_total;
+
+/* `key` is that of the parent's account. */
+mbus_rest_total mbus_store_rest_total(mbus_store *store, int64_t key);
+void mbus_store_put_rest_total(mbus_store *store, int64_t key,
+                               const mbus_rest_total *total);
+
 /* What holds for a name from a day on. The earliest also hold before. */
 typedef struct {
   const char *name;

@@ -35,6 +35,9 @@ mbus_utility mbus_utility_of(mbus_main which, mbus_medium medium);
 /* Rounds to the nearest amount, and stops at the largest. */
 mbus_amount mbus_amount_rounded(double millionths);
 
+/* Stops at the largest amount. */
+mbus_amount mbus_amount_sum(mbus_amount a, mbus_amount b);
+
 /* From and to the unit of a series: Wh or m3. */
 mbus_amount mbus_amount_of_series(mbus_utility utility, double value);
 double mbus_amount_as_series(mbus_utility utility, mbus_amount amount);
