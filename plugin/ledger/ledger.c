@@ -88,8 +88,8 @@ static size_t publish(mbus_ledger *ledger, const char *name,
   return count;
 }
 
-/* `months` is NULL unless they are due. A meter of the rest's name keeps its own
- * series. */
+/* `months` is NULL unless they are due. A meter of the rest's name keeps its
+ * own series. */
 static size_t publish_rests(mbus_ledger *ledger, const mbus_ledger_name *parent,
                             const mbus_month_range *months) {
   const mbus_ledger_memory *memory = &ledger->memory;

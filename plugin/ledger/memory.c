@@ -69,7 +69,8 @@ static void list_terms(mbus_ledger_memory *memory, mbus_store *store) {
   json_decref(memory->terms);
   json_decref(memory->submeters);
   memory->submeters = mbus_report_terms_submeters(terms);
-  memory->terms = json_object_size(memory->submeters) ? json_incref(terms) : NULL;
+  memory->terms =
+      json_object_size(memory->submeters) ? json_incref(terms) : NULL;
   json_decref(terms);
 }
 

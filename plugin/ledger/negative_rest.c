@@ -76,7 +76,8 @@ static bool is_negative_in(const mbus_ledger_memory *memory,
                         .now = memory->now.wall};
   mbus_figure rest = mbus_rest_figure(&running->rest, &period);
   mbus_figure parent = mbus_figure_of(&account->readings, &period, NULL, NULL);
-  if (month < mbus_memory_oldest_month(memory) || !is_comparable(&rest, &parent))
+  if (month < mbus_memory_oldest_month(memory) ||
+      !is_comparable(&rest, &parent))
     return false;
   return (double)-rest.consumption >
          METER_TOLERANCE * (double)parent.consumption +

@@ -149,11 +149,12 @@ static mbus_report_figure comparison(mbus_figure_source source,
   return summary_of(&figure);
 }
 
-static void add_cost(const making *job, mbus_figure_source source, const mbus_period *period,
-                     const mbus_figure *figure, mbus_report_row *row) {
+static void add_cost(const making *job, mbus_figure_source source,
+                     const mbus_period *period, const mbus_figure *figure,
+                     mbus_report_row *row) {
   mbus_price_subject account = {row->utility, row->name, row->terms.group};
-  mbus_cost cost = mbus_report_cost(job->query->prices, &account,
-                                    source, period, figure);
+  mbus_cost cost =
+      mbus_report_cost(job->query->prices, &account, source, period, figure);
   if (cost.exists)
     row->cost = cost.amount;
   if (cost.is_far)
@@ -201,18 +202,17 @@ static mbus_report_row *add_row(making *job, const char *name,
   mbus_report_row *row =
       group && strcmp(group, terms.group) != 0 ? NULL : new_row(job);
   if (row)
-    *row = (mbus_report_row){
-        .name = name,
-        .unit = utility == MBUS_NO_UTILITY
-                    ? ""
-                    : mbus_utility_names_of(utility)->unit,
-        .utility = utility,
-        .days = dates->days,
-        .terms = terms,
-        .consumption = missing,
-        .previous = missing,
-        .year_before = missing,
-        .cost = MBUS_NO_AMOUNT};
+    *row = (mbus_report_row){.name = name,
+                             .unit = utility == MBUS_NO_UTILITY
+                                         ? ""
+                                         : mbus_utility_names_of(utility)->unit,
+                             .utility = utility,
+                             .days = dates->days,
+                             .terms = terms,
+                             .consumption = missing,
+                             .previous = missing,
+                             .year_before = missing,
+                             .cost = MBUS_NO_AMOUNT};
   return row;
 }
 

@@ -20,8 +20,7 @@ static mbus_days counted_days(const mbus_period *period,
 
 mbus_cost mbus_report_cost(const mbus_prices *prices,
                            const mbus_price_subject *account,
-                           mbus_figure_source source,
-                           const mbus_period *period,
+                           mbus_figure_source source, const mbus_period *period,
                            const mbus_figure *figure) {
   const mbus_cost none = {.exists = false};
   if (!mbus_figure_exists(figure))

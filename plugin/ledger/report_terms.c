@@ -61,8 +61,7 @@ mbus_report_terms mbus_report_terms_on(const json_t *all, const char *name,
       found = later;
   }
   return (mbus_report_terms){json_string_value(json_array_get(found, GROUP)),
-                             parent_of(found),
-                             json_array_get(found, COLUMNS)};
+                             parent_of(found), json_array_get(found, COLUMNS)};
 }
 
 static bool has_parent(const json_t *list, size_t index, const char *parent) {
@@ -107,7 +106,8 @@ json_t *mbus_report_terms_submeters(json_t *all) {
   bool is_whole = all;
   json_object_foreach (all, name, list) {
     for (size_t i = 0; i < json_array_size(list); i++)
-      is_whole &= add_submeter(parents, parent_of(json_array_get(list, i)), name);
+      is_whole &=
+          add_submeter(parents, parent_of(json_array_get(list, i)), name);
   }
   if (is_whole)
     return parents;

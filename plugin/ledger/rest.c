@@ -95,7 +95,8 @@ static bool was_removed_in(const mbus_rest *rest,
 
 static void add_figure(mbus_figure *sum, const mbus_figure *part, int sign) {
   sum->notes |= part->notes;
-  sum->consumption = mbus_amount_sum(sum->consumption, sign * part->consumption);
+  sum->consumption =
+      mbus_amount_sum(sum->consumption, sign * part->consumption);
   if (part->tariff_count != sum->tariff_count && part->start != part->end)
     sum->tariff_count = 0;
   for (size_t i = 0; i < sum->tariff_count; i++)

@@ -1,6 +1,7 @@
 #include "mbus/ledger/running_rest.h"
 
 #include "mbus/ledger/series.h"
+#include "mbus/protocol/text.h"
 
 #include <stdlib.h>
 
@@ -79,9 +80,10 @@ void mbus_running_rest_free(mbus_running_rest *running) {
   free(running->accounts.items);
 }
 
+/* Never 0, which stands for no digest. */
 static uint32_t digest_with(uint32_t digest, int64_t number) {
-  enum { FNV_PRIME = 16777619 };
-  return (uint32_t)(((uint64_t)digest ^ (uint64_t)number) * FNV_PRIME);
+  uint32_t next = mbus_hash(digest, (const uint8_t *)&number, sizeof number);
+  return next ? next : 1;
 }
 
 /* What a meter has counted across a replacement or a jump is not in its total.
@@ -103,7 +105,7 @@ static int64_t count_gaps(const mbus_reading_list *readings) {
 static void move_total(const mbus_running_rest *running,
                        mbus_rest_total *total) {
   mbus_amount difference = 0;
-  uint32_t basis = 1;
+  uint32_t basis = MBUS_HASH_START;
   for (size_t i = 0; i < running->accounts.count; i++) {
     const mbus_named_account *named = running->accounts.items[i];
     mbus_amount counted = mbus_total_of(&named->account.readings);
@@ -112,8 +114,8 @@ static void move_total(const mbus_running_rest *running,
     basis = digest_with(basis, count_gaps(&named->account.readings));
   }
   if (basis != total->basis)
-    *total = (mbus_rest_total){basis, mbus_amount_sum(total->highest, -difference),
-                               total->highest};
+    *total = (mbus_rest_total){
+        basis, mbus_amount_sum(total->highest, -difference), total->highest};
   if (difference + total->offset > total->highest)
     total->highest = mbus_amount_sum(difference, total->offset);
 }
@@ -125,8 +127,11 @@ static void follow_total(mbus_ledger_memory *memory,
                          mbus_rest_state *state) {
   mbus_instant oldest = MBUS_AFTER_ALL, newest = MBUS_BEFORE_ALL;
   for (size_t i = 0; i < running->accounts.count; i++) {
-    mbus_instant time =
-        mbus_account_latest(&running->accounts.items[i]->account)->time;
+    const mbus_named_account *named = running->accounts.items[i];
+    /* The basis needs the key, which a new account gets once it is saved. */
+    if (!named->key)
+      return;
+    mbus_instant time = mbus_account_latest(&named->account)->time;
     oldest = time < oldest ? time : oldest;
     newest = time > newest ? time : newest;
   }
@@ -148,7 +153,9 @@ static void follow_total(mbus_ledger_memory *memory,
 static uint32_t months_digest(const mbus_ledger_memory *memory,
                               const mbus_running_rest *running) {
   const mbus_rest_part *submeter;
-  uint32_t digest = digest_with(running->is_current, (int64_t)memory->listings);
+  uint32_t digest =
+      digest_with(digest_with(MBUS_HASH_START, running->is_current),
+                  (int64_t)memory->listings);
   MBUS_EACH (submeter, running->rest.submeters)
     digest = digest_with(digest, (int64_t)submeter->readings.count);
   return digest;

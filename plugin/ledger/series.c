@@ -46,15 +46,19 @@ typedef struct {
 static subject account_subject(const mbus_ledger_name *name,
                                mbus_named_account *named) {
   const mbus_reading_list *readings = &named->account.readings;
-  return (subject){name, named->account.utility, readings,
-                   mbus_account_figures(readings), &named->noted, false};
+  return (subject){name,          named->account.utility,
+                   readings,      mbus_account_figures(readings),
+                   &named->noted, false};
 }
 
 static subject rest_subject(const mbus_ledger_name *parent,
                             const mbus_running_rest *running,
                             mbus_rest_state *state) {
-  return (subject){parent, running->utility, &running->rest.parent.readings,
-                   mbus_rest_figures(&running->rest), &state->noted,
+  return (subject){parent,
+                   running->utility,
+                   &running->rest.parent.readings,
+                   mbus_rest_figures(&running->rest),
+                   &state->noted,
                    !running->is_current};
 }
 
@@ -64,7 +68,7 @@ static void add_total(subject of, mbus_amount total, mbus_instant now,
   mbus_day today = mbus_day_at(now);
   mbus_figure figure = of.source.figure_of(
       of.source.subject, &(mbus_period){mbus_day_start(today),
-                                    mbus_day_start(today + 1), .now = now});
+                                        mbus_day_start(today + 1), .now = now});
   add_amount(of.name, of.utility, "total", total, list);
   if (mbus_figure_exists(&figure) &&
       !(figure.notes & mbus_note_bit(MBUS_NOTE_FAR)))

@@ -67,6 +67,20 @@ void site_stop(void) {
   site_kill();
 }
 
+/* Cuts the parent off `name`. */
+static const mbus_meter_terms *terms_of(char *name, size_t *submeters) {
+  char *mark = strchr(name, '<');
+  if (!mark)
+    return &site.terms;
+  size_t at = (*submeters)++;
+  REQUIRE(at < MBUS_COUNT(site.submeters), "too many sub-meters");
+  char *parent = site.submeters[at].parent;
+  *mark = '\0';
+  mbus_format(parent, MBUS_ACCOUNT_NAME_MAX, "%s", mark + 1);
+  site.submeters[at].terms = (mbus_meter_terms){.parent = parent};
+  return &site.submeters[at].terms;
+}
+
 void site_start(const char *time, const char *names) {
   site_stop();
   if (!site.folder[0])
@@ -77,11 +91,13 @@ void site_start(const char *time, const char *names) {
   mbus_ledger_init(&site.ledger,
                    &(mbus_ledger_options){site.path, MBUS_MONTHS_DEFAULT,
                                           publish, .log = log_line});
+  size_t submeters = 0;
   for (const char *at = names; *at; at += *at == ' ') {
     char name[MBUS_ACCOUNT_NAME_MAX];
     int length = (int)strcspn(at, " ");
     mbus_format(name, sizeof name, "%.*s", length, at);
-    mbus_ledger_expect(&site.ledger, name, &site.selection, &site.terms);
+    mbus_ledger_expect(&site.ledger, name, &site.selection,
+                       terms_of(name, &submeters));
     at += length;
   }
   site_wait(0);

@@ -15,7 +15,11 @@ typedef struct {
   bool is_running;
   mbus_ledger_time now;
   mbus_selection selection;
-  mbus_meter_terms terms;     /* of every configured name */
+  mbus_meter_terms terms; /* of every configured name */
+  struct {
+    char parent[MBUS_ACCOUNT_NAME_MAX];
+    mbus_meter_terms terms;
+  } submeters[8];
   mbus_series_list published; /* the last value of each "name/series" */
   char log[8192];
 } running_site;
@@ -25,7 +29,8 @@ extern running_site site;
 /* "2026-03-31T23:59" in the host's zone. */
 mbus_instant site_time(const char *text);
 
-/* Starts, or restarts, with these configured names, which spaces part. */
+/* Starts, or restarts, with these configured names, which spaces part.
+ * "flat<main" is a sub-meter of "main". */
 void site_start(const char *time, const char *names);
 void site_stop(void);
 void site_kill(void);

@@ -1,5 +1,5 @@
-/* The rows of a report: one for each account or rest, and period. They need the store no
- * longer, so its lock can go before anything is printed. */
+/* The rows of a report: one for each account or rest, and period. They need the
+ * store no longer, so its lock can go before anything is printed. */
 #ifndef MBUS_LEDGER_REPORT_H
 #define MBUS_LEDGER_REPORT_H
 
@@ -86,7 +86,8 @@ typedef struct {
   size_t row_count, row_capacity;
   mbus_account_row *accounts; /* all of the ledger's */
   size_t account_count;
-  size_t matching_count; /* how many accounts, rests and names the glob matches */
+  size_t
+      matching_count; /* how many accounts, rests and names the glob matches */
   json_t *terms, *rest_names;
 } mbus_report;
 

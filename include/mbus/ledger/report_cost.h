@@ -14,8 +14,7 @@ typedef struct {
  * price changes. There is no cost if a part lacks a price or a figure. */
 mbus_cost mbus_report_cost(const mbus_prices *prices,
                            const mbus_price_subject *account,
-                           mbus_figure_source source,
-                           const mbus_period *period,
+                           mbus_figure_source source, const mbus_period *period,
                            const mbus_figure *figure);
 
 #endif

@@ -34,8 +34,8 @@ bool mbus_rest_has_member(const mbus_rest *rest, const char *name,
 /* Whether a sub-meter with readings is a member in a month of those days. */
 bool mbus_rest_applies(const mbus_rest *rest, mbus_days days);
 
-/* A figure is the sum of the period's pieces in each month. Its start and end are the
- * parent's. */
+/* A figure is the sum of the period's pieces in each month. Its start and end
+ * are the parent's. */
 mbus_figure mbus_rest_figure(const mbus_rest *rest, const mbus_period *period);
 mbus_figure_source mbus_rest_figures(const mbus_rest *rest);
 
