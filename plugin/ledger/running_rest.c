@@ -1,6 +1,5 @@
 #include "mbus/ledger/running_rest.h"
 
-#include "mbus/ledger/series.h"
 #include "mbus/protocol/text.h"
 
 #include <stdlib.h>

@@ -33,11 +33,21 @@ static void read_house(void) {
   site_wait(0);
 }
 
+/* Only the last day is read every hour, since each round writes the file.
+ */
 static void run_until(const char *time) {
-  while (site.now.wall < site_time(time)) {
-    site_wait(3600);
+  mbus_instant left;
+  while ((left = site_time(time) - site.now.wall) > 0) {
+    mbus_instant to_next_month =
+        mbus_day_start(mbus_first_day_of(
+            mbus_month_of_day(mbus_day_at(site.now.wall)) + 1)) -
+        site.now.wall;
+    mbus_instant span = left - MBUS_INSTANT_DAY;
+    span = span < to_next_month ? span : to_next_month;
+    int hours = span > MBUS_INSTANT_HOUR ? (int)(span / MBUS_INSTANT_HOUR) : 1;
+    site_wait(3600.0 * hours);
     for (size_t i = 0; i < MBUS_COUNT(house); i++)
-      house[i].m3 += house[i].an_hour;
+      house[i].m3 += house[i].an_hour * hours;
     read_house();
   }
 }

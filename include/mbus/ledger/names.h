@@ -6,6 +6,9 @@
 #include "mbus/ledger/stored.h"
 #include "mbus/meters/meter_terms.h"
 
+/* Of the series of totals and months. */
+#define MBUS_LEDGER_INTERVAL (5 * MBUS_INSTANT_MINUTE)
+
 typedef struct {
   mbus_month month;
   mbus_instant gone_at; /* the uptime at which its note went, or 0 */

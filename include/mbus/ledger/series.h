@@ -5,8 +5,6 @@
 
 #include "mbus/ledger/running_rest.h"
 
-#define MBUS_LEDGER_INTERVAL (5 * MBUS_INSTANT_MINUTE)
-
 enum { MBUS_MONTHS_DEFAULT = 25, MBUS_MONTHS_MAX = 240 };
 
 /* The last months, and when each begins; `starts` has one more. */
