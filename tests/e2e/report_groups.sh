@@ -76,3 +76,30 @@ test_json_and_csv_have_parents_and_no_sums() {
   echo "$(wc -l <"$STAGE/stdout") lines." >"$STAGE/count"
   expect_text count "4 lines."
 }
+
+test_a_rest_is_in_its_parents_group_and_not_in_its_sum() {
+  fill_ledger_with_flats
+  report_of_flats 2026-03 --group House
+  expect_text stdout "house_rest House water 3.2 m3 3 -"
+  expect_text stdout "What house counted beyond its sub-meters"
+  expect_text stdout "= Sum House water 20.5 m3 18 -"
+  expect_text stdout "Already in a parent's figure: house_rest"
+  report_of_flats 2026-03 --meter house_rest --json
+  expect_json 'map([.parent, .consumption, .parts]) == [["house", 3.2, []]]'
+}
+
+test_a_meter_without_readings_makes_its_groups_sum_incomplete() {
+  fill_ledger_with_flats
+  sqlite3 -bail "$LEDGER" "INSERT INTO terms VALUES ('new2', 20000, 'WE 2', '', '{}')"
+  printf '%s\n' utility,price,name water,4, water,5,new2 water,6,house_rest water,7,misspelt >"$STAGE/prices.csv"
+  report_of_flats 2026-03 --prices "$STAGE/prices.csv"
+  expect_text stdout "= Sum WE 2 water - m3 - - - missing"
+  expect_text stdout "Incomplete, with no figure for: new2"
+  expect_text stdout "The other rows add up to 6.3 m3"
+  grep -o 'line [0-9]*:' "$STAGE/stderr" | paste -sd ' ' | sed 's/^/Unused: /' >"$STAGE/unused"
+  expect_text unused "Unused: line 5:"
+  report_of_flats 2026-03 --meter new2 --json
+  expect_json 'map([.utility, .unit, .consumption, .notes]) == [[null, null, null, ["missing"]]]'
+  report_of_flats 2026-03 --meter new2 --csv
+  expect_text stdout "new2,WE 2,,2026-03-01,2026-03-31,,,,,,missing,"
+}
