@@ -194,8 +194,8 @@ static bool read_series(block *in, const char *name) {
 
 /* A block without an address may still get one from the meter list. */
 static bool check_address(const block *in, const mbus_config_meter *meter) {
-  int count = meter->block_has[MBUS_LIST_ADDRESS] +
-              meter->block_has[MBUS_LIST_ID];
+  int count =
+      meter->block_has[MBUS_LIST_ADDRESS] + meter->block_has[MBUS_LIST_ID];
   char cause[MBUS_MESSAGE_MAX];
   if (count > 1)
     return refuse(in, "give either Address or SecondaryAddress");
@@ -241,6 +241,15 @@ static bool check_endpoint(const block *in) {
   return true;
 }
 
+/* A search may find a meter that a pattern matches at any time. */
+static void share_rules(mbus_bus_options *bus) {
+  mbus_selection *shared = &bus->defaults.selection;
+  for (size_t i = 0; i < shared->count; i++) {
+    shared->rules[i].of_bus = &shared->rules[i];
+    shared->rules[i].meters_left = bus->discover ? SIZE_MAX / 2 : 0;
+  }
+}
+
 static bool read_bus(block *in, const char *name) {
   mbus_config *config = in->config;
   if (config->count == MBUS_BUSES_MAX)
@@ -257,6 +266,7 @@ static bool read_bus(block *in, const char *name) {
   mbus_format(bus->name, sizeof bus->name, "%s", name);
   if (!take_name(in, name) || !read_options(in) || !check_endpoint(in))
     return false;
+  share_rules(bus);
   if (occurrences(in, "Meter") > MBUS_METERS_MAX)
     return refuse(in, "too many meters; the limit is %d on one bus",
                   MBUS_METERS_MAX);
@@ -350,7 +360,8 @@ bool mbus_config_read(mbus_config *config, const oconfig_item_t *item,
          keep_shared(&plugin, "StateDir", options.state_dir,
                      &config->state_dir) &&
          keep_shared(&plugin, "Ledger", options.ledger, &config->ledger) &&
-         keep_shared(&plugin, "MeterList", options.meter_list, &config->meter_list) &&
+         keep_shared(&plugin, "MeterList", options.meter_list,
+                     &config->meter_list) &&
          keep_months(&plugin, &options) &&
          read_blocks(&plugin, "Bus", "bus", read_bus);
 }

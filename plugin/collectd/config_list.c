@@ -105,10 +105,10 @@ static bool check_against_block(mbus_config_draft *draft,
   const mbus_config *config = draft->config;
   const mbus_listed_meter *row = meter->listed;
   if (row->has[MBUS_LIST_BUS] && bus_of(config, row) != meter->bus)
-    return mbus_meter_list_fail(
-        &draft->list, row, MBUS_LIST_BUS,
-        "<Meter \"%s\"> stands in bus \"%s\"; write that bus, or move the block",
-        meter->name, config->buses[meter->bus].name);
+    return mbus_meter_list_fail(&draft->list, row, MBUS_LIST_BUS,
+                                "<Meter \"%s\"> stands in bus \"%s\"; write "
+                                "that bus, or move the block",
+                                meter->name, config->buses[meter->bus].name);
   for (mbus_list_field field = 0; field < MBUS_LIST_FIELDS; field++)
     if (row->has[field] && meter->block_has[field] &&
         !agrees(row, field, mbus_config_options_of(config, meter)))

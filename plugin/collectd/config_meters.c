@@ -20,9 +20,11 @@ static bool inherit(mbus_meter_options *options, const mbus_bus_options *bus) {
   const mbus_selection *shared = &bus->defaults.selection;
   *options = bus->defaults;
   options->selection = (mbus_selection){0};
-  for (size_t i = 0; i < shared->count; i++)
+  for (size_t i = 0; i < shared->count; i++) {
+    shared->rules[i].meters_left++;
     if (!mbus_selection_add(&options->selection, &shared->rules[i]))
       return false;
+  }
   return true;
 }
 

@@ -109,7 +109,8 @@ static bool read_baud(const oconfig_value_t *value,
 
 static bool read_interval(const oconfig_value_t *value,
                           const mbus_subject *subject) {
-  return duration_of(value, MBUS_INTERVAL_LEAST, MBUS_INTERVAL_MOST, &subject->meter->interval);
+  return duration_of(value, MBUS_INTERVAL_LEAST, MBUS_INTERVAL_MOST,
+                     &subject->meter->interval);
 }
 
 static bool read_timeout(const oconfig_value_t *value,
@@ -217,7 +218,7 @@ static bool read_months(const oconfig_value_t *value,
 }
 
 static bool read_control_group(const oconfig_value_t *value,
-                       const mbus_subject *subject) {
+                               const mbus_subject *subject) {
   return filled_text_of(value, &subject->plugin->group);
 }
 

@@ -164,8 +164,8 @@ static bool read_field(const cell *in, mbus_list_field field,
                        mbus_listed_meter *meter) {
   static const char *const directions[] = {"import", "export", "Bezug",
                                            "Einspeisung", NULL};
-  static const char *const flags[] = {"false", "true", "no",     "yes",  "off",
-                                      "on",    "0",    "1",      "nein", "ja",
+  static const char *const flags[] = {"false",  "true", "no", "yes",  "off",
+                                      "on",     "0",    "1",  "nein", "ja",
                                       "falsch", "wahr", NULL};
   switch (field) {
   case MBUS_LIST_ID:

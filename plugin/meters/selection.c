@@ -188,6 +188,8 @@ bool mbus_rule_is_unmatched(const mbus_selection *selection,
   for (size_t i = 0; (name = known_name(list, i)); i++)
     if (concerns(selection, rule, name))
       return false;
+  if (rule->of_bus && --rule->of_bus->meters_left)
+    return false;
   for (size_t i = 0; (name = known_name(list, i)); i++) {
     size_t distance = mbus_text_distance(rule->subject, name);
     if (!mbus_name_is_health(name) && distance < shortest) {
@@ -200,6 +202,7 @@ bool mbus_rule_is_unmatched(const mbus_selection *selection,
                   ? "<Series \"%s\"> matches no series, so it changes nothing"
                   : "Select \"%s\" matches no series",
               mbus_show(rule->subject).text);
-  mbus_append(out, size, "; the nearest is \"%s\"", nearest);
+  mbus_append(out, size, "%s; the nearest is \"%s\"",
+              rule->of_bus ? " of any meter on the bus" : "", nearest);
   return true;
 }

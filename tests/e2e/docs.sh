@@ -3,7 +3,8 @@
 
 # loads < CONFIGURATION: with every port and gateway replaced by ones of our own.
 loads() {
-  sed -E "s|^( *Device \")[^\"]*/|\1$STAGE/|; s|^( *Host ).*|\1\"127.0.0.1\"|; s|^( *Port ).*|\1$PORT|" | with_csv
+  printf '%s\n' id,name 20417799,house_water >"$STAGE/meters.csv"
+  sed -E "s|^( *MeterList ).*|\1\"meters.csv\"|; s|^( *Device \")[^\"]*/|\1$STAGE/|; s|^( *Host ).*|\1\"127.0.0.1\"|; s|^( *Port ).*|\1$PORT|" | with_csv
   check_collectd 1
   expect_text collectd.out bool-bus_connected
 }

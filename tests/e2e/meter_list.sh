@@ -21,7 +21,7 @@ test_a_sheet_names_the_meters_and_keeps_its_own_columns_private() {
   use_sanitizer asan
   start_sim sim --baud 9600 gmc,address=5,id=00410001,power=0,energy=1000 gmc,address=6,id=00410002,power=0,energy=2000 \
     gmc,address=7,id=00410003,power=0,energy=3000 gmc,address=8,id=00410004,power=0,energy=4000
-  listed "$(bus_block cellar "$BUS" 'Interval 0.5' 'Baudrate 9600' "$(meter_block shop 'Ignore "voltage*"' 'Group "Laden"')")" <<'END'
+  listed "$(bus_block cellar "$BUS" 'Interval 0.5' 'Baudrate 9600' "$(meter_block shop 'Ignore "power"' 'Group "Laden"')")" <<'END'
 Haus 4;;;;;;
 Zählernummer;Primäradresse;Name;Gruppe;Parent;Mieter;Ration
 410001;;main;;;;
@@ -34,8 +34,8 @@ END
   wait_for has_value 'flat 1/energy_wh-electricity_total"' 2000
   wait_for has_value shop/energy_wh-electricity_total 3000
   wait_for has_value GMC_00410004/energy_wh-electricity_total 4000
-  expect_text collectd.out mbus-main/voltage
-  expect_count 0 collectd.out mbus-shop/voltage
+  expect_text collectd.out "mbus-main/power-power "
+  expect_count 0 collectd.out "mbus-shop/power-power "
   expect_text collectd.log 'line 2, column G: the column "Ration" only goes into the report; if it means "ratio", rename it'
   expect_text collectd.log 'line 6, column C (name): the meter is read as "GMC_00410004" until you fill in its name'
   ctl 0 report "$(date +%Y-%m)" --group Laden --csv
@@ -117,4 +117,12 @@ test_a_mistake_in_the_list_stops_the_daemon() {
   listed "$(idle_bus a)" <<<$'id,name\n2.04E+07,m'
   expect_status 1 timeout 60 collectd -f -C "$STAGE/collectd.conf"
   expect_text collectd.log 'line 2, column A (id): a spreadsheet has rounded'
+}
+
+test_a_bus_pattern_is_told_once_and_only_if_no_meter_matches() {
+  start_sim sim --baud 9600 gmc,address=5 modularis,address=6
+  listed "$(bus_block cellar "$BUS" 'Baudrate 9600' 'Select "*energy*" "*volume*" "enrgy"')" <<<$'address,name\n5,power\n6,water'
+  check_collectd 0
+  expect_count 1 collectd.log 'matches no series'
+  expect_text collectd.log 'Select "enrgy" matches no series of any meter on the bus'
 }

@@ -2,6 +2,7 @@
 
 #include "mbus/files/csv_values.h"
 #include "mbus/files/key_file.h"
+#include "mbus/files/meter_list.h"
 
 #include <string.h>
 #include <sys/mman.h>
@@ -25,6 +26,8 @@ static void read_cells(mbus_csv *csv, size_t column) {
   }
   mbus_csv_near_name(csv, column);
 }
+
+static void check_warning(const char *text) { HOLDS(mbus_text_is_clean(text)); }
 
 /* Any file is read, or is refused with a clean message. */
 int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size) {
@@ -51,6 +54,11 @@ int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size) {
             : message[0] != '\0');
   HOLDS(mbus_text_is_clean(message));
   free(keys.items);
+
+  mbus_meter_list list;
+  HOLDS(mbus_meter_list_read(&list, path, check_warning) || list.csv.error[0]);
+  HOLDS(mbus_text_is_clean(list.csv.error));
+  mbus_meter_list_free(&list);
   close(fd);
   return 0;
 }

@@ -15,8 +15,8 @@ static mbus_selection selection;
   { MBUS_RULE_IGNORE, .subject = (pattern) }
 #define IGNORE_FAULT(pattern)                                                  \
   { MBUS_RULE_IGNORE_FAULT, .subject = (pattern) }
-#define CHANGE(name, new_name, scale, type)                                    \
-  { MBUS_RULE_CHANGE, name, new_name, scale, type }
+#define CHANGE(name, new_name, scale, as_type)                                 \
+  { MBUS_RULE_CHANGE, name, new_name, scale, .type = (as_type) }
 
 static decoded *apply(const char *hex, const mbus_rule *rules, size_t count) {
   decoded *telegram = decode(hex);

@@ -165,9 +165,9 @@ TEST_EACH(a_register_without_a_count_is_left_out_and_told_once, no_counts) {
 
 static void change(mbus_meter_options *meter, const char *series,
                    const char *new_name, double scale) {
-  ck_assert(mbus_selection_add(&meter->selection,
-                               &(mbus_rule){MBUS_RULE_CHANGE, (char *)series,
-                                            (char *)new_name, scale, NULL}));
+  ck_assert(mbus_selection_add(
+      &meter->selection, &(mbus_rule){MBUS_RULE_CHANGE, (char *)series,
+                                      (char *)new_name, scale, .type = NULL}));
 }
 
 TEST(a_negative_scale_turns_a_register_that_counts_downward) {

@@ -94,12 +94,12 @@ TEST(flags_without_a_value_clear_no_fault) {
 
 TEST(a_rule_that_matches_nothing_is_told_once_with_the_nearest_series) {
   static const mbus_rule rules[] = {
-      {MBUS_RULE_CHANGE, "enrgy", NULL, 40, NULL},
-      {MBUS_RULE_CHANGE, "power", "watts", 1, NULL},
-      {MBUS_RULE_SELECT, "reactiv_power*", NULL, 0, NULL},
-      {MBUS_RULE_SELECT, "watt?", NULL, 0, NULL},
-      {MBUS_RULE_SELECT, "up", NULL, 0, NULL},
-      {MBUS_RULE_IGNORE, "nothing", NULL, 0, NULL}};
+      {MBUS_RULE_CHANGE, "enrgy", NULL, 40, .type = NULL},
+      {MBUS_RULE_CHANGE, "power", "watts", 1, .type = NULL},
+      {MBUS_RULE_SELECT, "reactiv_power*", NULL, 0, .type = NULL},
+      {MBUS_RULE_SELECT, "watt?", NULL, 0, .type = NULL},
+      {MBUS_RULE_SELECT, "up", NULL, 0, .type = NULL},
+      {MBUS_RULE_IGNORE, "nothing", NULL, 0, .type = NULL}};
   rig_bus(2400, "gmc,address=5,power=0");
   mbus_selection *selection = &rig_meter("main", "5", 10)->selection;
   for (size_t i = 0; i < MBUS_COUNT(rules); i++)
@@ -120,7 +120,7 @@ TEST(a_rule_is_not_judged_by_half_a_readout) {
   rig_bus(2400, "heat,address=5,telegrams=2");
   mbus_selection_add(
       &rig_meter("heat", "5", 60)->selection,
-      &(mbus_rule){MBUS_RULE_SELECT, "*_storage1", NULL, 0, NULL});
+      &(mbus_rule){MBUS_RULE_SELECT, "*_storage1", NULL, 0, .type = NULL});
   rig_line("fault=drop,after=2,times=3");
   rig_run(200);
   ck_assert_int_eq(rig_logged("breaks off"), 1);

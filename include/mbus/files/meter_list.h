@@ -1,5 +1,5 @@
-/* A building's meters, from its spreadsheet; docs/meter-list.md has the columns.
- * No message from here shows a cell below the header. */
+/* A building's meters, from its spreadsheet; docs/meter-list.md has the
+ * columns. No message from here shows a cell below the header. */
 #ifndef MBUS_FILES_METER_LIST_H
 #define MBUS_FILES_METER_LIST_H
 

@@ -7,7 +7,7 @@
 #include "mbus/meters/readout.h"
 #include "mbus/meters/series.h"
 
-typedef struct {
+typedef struct mbus_rule {
   enum {
     MBUS_RULE_SELECT,
     MBUS_RULE_IGNORE,
@@ -18,6 +18,10 @@ typedef struct {
   char *new_name; /* or NULL */
   double scale;
   const char *type; /* a lasting text, or NULL */
+  /* For a bus's rule and its meters' copies: the bus's rule, which counts the
+   * meters that it may still match. Only the bus's worker counts down. */
+  struct mbus_rule *of_bus;
+  size_t meters_left;
 } mbus_rule;
 
 typedef struct {
@@ -62,7 +66,9 @@ const mbus_rule *mbus_selection_apply(const mbus_selection *selection,
                                       mbus_series_list *list);
 
 /* Whether a <Series> or a Select of the selection concerns no series, before
- * the selection is applied. If so, `out` names it and the nearest series. */
+ * the selection is applied. If so, `out` names it and the nearest series.
+ * Call it once for each meter: a bus's rule is unmatched only on the last of
+ * its meters, and only if it was so on all. */
 bool mbus_rule_is_unmatched(const mbus_selection *selection,
                             const mbus_rule *rule, const mbus_series_list *list,
                             char *out, size_t size);
