@@ -335,6 +335,16 @@ static bool keep_months(const block *in, const mbus_plugin_options *options) {
   return true;
 }
 
+static bool keep_remind(const block *in, mbus_time remind) {
+  mbus_config *config = in->config;
+  if (remind && config->remind && remind != config->remind)
+    return refuse(
+        in,
+        "Remind differs from that of another <Plugin mbus> block; keep one");
+  config->remind = remind ? remind : config->remind;
+  return true;
+}
+
 bool mbus_config_has_ledger(const mbus_config *config) {
   return config->ledger ? *config->ledger
                         : !config->state_dir || *config->state_dir;
@@ -363,6 +373,7 @@ bool mbus_config_read(mbus_config *config, const oconfig_item_t *item,
          keep_shared(&plugin, "MeterList", options.meter_list,
                      &config->meter_list) &&
          keep_months(&plugin, &options) &&
+         keep_remind(&plugin, options.remind) &&
          read_blocks(&plugin, "Bus", "bus", read_bus);
 }
 

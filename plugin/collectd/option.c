@@ -217,6 +217,15 @@ static bool read_months(const oconfig_value_t *value,
   return whole_of(value, 0, MBUS_MONTHS_MAX, &subject->plugin->months);
 }
 
+static bool read_remind(const oconfig_value_t *value,
+                        const mbus_subject *subject) {
+  double seconds;
+  if (!number_of(value, 1, 31 * MBUS_DAY_SECONDS, &seconds))
+    return false;
+  subject->plugin->remind = (mbus_time)(seconds * (double)MBUS_SECOND);
+  return true;
+}
+
 static bool read_control_group(const oconfig_value_t *value,
                                const mbus_subject *subject) {
   return filled_text_of(value, &subject->plugin->group);
@@ -440,6 +449,8 @@ const mbus_option mbus_options[] = {
      "the quoted path of a file, or false"},
     {"MeterList", MBUS_IN_PLUGIN, MBUS_ONCE, read_meter_list,
      "the quoted path of a CSV file"},
+    {"Remind", MBUS_IN_PLUGIN, MBUS_ONCE, read_remind,
+     "seconds, from 1 to 2678400"},
     {"Months", MBUS_IN_PLUGIN, MBUS_ONCE, read_months,
      "a number from 0 to 240"},
     {"Key", MBUS_IN_METER, MBUS_SECRET, read_key,

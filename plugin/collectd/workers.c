@@ -17,14 +17,16 @@ bool mbus_workers_prepare(mbus_workers *workers, const mbus_config *config,
   workers->sink = sink;
   workers->items = calloc(config->count, sizeof *workers->items);
   workers->threads = calloc(config->count, sizeof *workers->threads);
-  if (!workers->items || !workers->threads) {
+  workers->problems = mbus_problem_worker_new(&(mbus_problem_options){
+      config->buses, config->count, sink, config->remind, mbus_monotonic_now});
+  if (!workers->items || !workers->threads || !workers->problems) {
     mbus_log(LOG_ERR, "out of memory");
     return false;
   }
   while (workers->count < config->count) {
     const mbus_bus_options *bus = &config->buses[workers->count];
     const char *error = mbus_worker_init(&workers->items[workers->count++], bus,
-                                         interval, sink);
+                                         interval, sink, workers->problems);
     if (error) {
       mbus_log(LOG_ERR, "bus \"%s\": %s", bus->name, error);
       return false;
@@ -100,6 +102,20 @@ static void stop_ledger(mbus_workers *workers) {
   mbus_ledger_worker_free(workers->ledger);
 }
 
+static void *tell_problems(void *worker) {
+  mbus_problem_worker_run(worker);
+  return NULL;
+}
+
+static bool start_problems(mbus_workers *workers) {
+  workers->has_problem_thread =
+      plugin_thread_create(&workers->problem_thread, tell_problems,
+                           workers->problems, "mbus problems") == 0;
+  if (!workers->has_problem_thread)
+    mbus_log(LOG_ERR, "cannot start the problems' thread");
+  return workers->has_problem_thread;
+}
+
 static void start_server(mbus_workers *workers) {
   const mbus_config *config = workers->config;
   char warning[MBUS_MESSAGE_MAX] = "";
@@ -114,6 +130,8 @@ static void start_server(mbus_workers *workers) {
 
 bool mbus_workers_start(mbus_workers *workers) {
   if (mbus_config_has_ledger(workers->config) && !start_ledger(workers))
+    return false;
+  if (!start_problems(workers))
     return false;
   use_state(workers);
   for (; workers->running < workers->count; workers->running++) {
@@ -165,13 +183,18 @@ bool mbus_workers_read_once(mbus_workers *workers) {
 void mbus_workers_free(mbus_workers *workers) {
   for (size_t i = 0; i < workers->count; i++)
     mbus_port_stop(&workers->items[i].port);
+  if (workers->has_problem_thread)
+    mbus_problem_worker_stop(workers->problems);
   mbus_server_stop(workers->server);
   for (size_t i = 0; i < workers->running; i++)
     pthread_join(workers->threads[i], NULL);
   if (workers->ledger)
     stop_ledger(workers);
+  if (workers->has_problem_thread)
+    pthread_join(workers->problem_thread, NULL);
   for (size_t i = 0; i < workers->count; i++)
     mbus_worker_free(&workers->items[i]);
+  mbus_problem_worker_free(workers->problems);
   free(workers->items);
   free(workers->threads);
   *workers = (mbus_workers){0};

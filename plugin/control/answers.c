@@ -61,8 +61,13 @@ static json_t *send_status(const mbus_control_subject *subject,
     for (size_t i = 0;
          (!only || worker == only) && !channel->is_broken &&
          (row = mbus_bus_status_row(&worker->status, i, mbus_monotonic_now()));
-         i++)
+         i++) {
+      const char *name =
+          json_string_value(json_object_get(row, i ? "meter" : "bus"));
+      json_object_set_new(row, "problems",
+                          mbus_problem_worker_json(worker->problems, name));
       mbus_channel_write(channel, row);
+    }
   }
   return json_object();
 }

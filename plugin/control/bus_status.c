@@ -20,8 +20,8 @@ struct mbus_status_row {
   char name[MBUS_INSTANCE_MAX];
   mbus_target target;
   bool is_discovered;
-  char *conditions[2]; /* by mbus_condition; NULL for none */
-  mbus_time stale_at;  /* 0 before the first publication */
+  char *conditions[MBUS_CONDITION_COUNT]; /* NULL for none */
+  mbus_time stale_at;                     /* 0 before the first publication */
   kept_series *series;
   size_t count;
   mbus_identity identity;
@@ -72,8 +72,8 @@ bool mbus_bus_status_add_discovered(mbus_bus_status *status, const char *name,
 }
 
 static void free_row(mbus_status_row *row) {
-  free(row->conditions[MBUS_PROBLEM]);
-  free(row->conditions[MBUS_FAULTS]);
+  for (size_t i = 0; i < MBUS_CONDITION_COUNT; i++)
+    free(row->conditions[i]);
   free(row->series);
 }
 

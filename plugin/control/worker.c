@@ -16,6 +16,7 @@ static void publish(mbus_sink *sink, const char *instance,
   worker->outer->publish(worker->outer, instance, list, interval);
   mbus_bus_status_publish(&worker->status, instance, list, interval,
                           mbus_monotonic_now());
+  mbus_problem_worker_publish(worker->problems, instance, list, interval);
 }
 
 static void log_line(mbus_sink *sink, mbus_severity severity,
@@ -33,8 +34,9 @@ static void notify(mbus_sink *sink, mbus_severity severity,
 
 static void describe(mbus_sink *sink, const char *instance,
                      mbus_condition condition, const char *text) {
-  mbus_bus_status_describe(&((mbus_worker *)sink)->status, instance, condition,
-                           text);
+  mbus_worker *worker = (mbus_worker *)sink;
+  mbus_bus_status_describe(&worker->status, instance, condition, text);
+  mbus_problem_worker_describe(worker->problems, instance, condition, text);
 }
 
 static bool claim(mbus_sink *sink, const char *instance,
@@ -43,6 +45,7 @@ static bool claim(mbus_sink *sink, const char *instance,
   if (!worker->outer->claim(worker->outer, instance, target))
     return false;
   worker->save_at = 0;
+  mbus_problem_worker_add(worker->problems, instance, worker->options, target);
   if (worker->ledger)
     mbus_ledger_worker_expect(worker->ledger, instance,
                               &worker->options->defaults.selection);
@@ -52,6 +55,7 @@ static bool claim(mbus_sink *sink, const char *instance,
 static void release(mbus_sink *sink, const char *instance) {
   mbus_worker *worker = (mbus_worker *)sink;
   mbus_bus_status_remove(&worker->status, instance);
+  mbus_problem_worker_remove(worker->problems, instance);
   if (worker->ledger)
     mbus_ledger_worker_expect(worker->ledger, instance, NULL);
   worker->outer->release(worker->outer, instance);
@@ -62,6 +66,7 @@ static void take_readings(mbus_sink *sink, const char *instance,
                           const mbus_readings *readings) {
   mbus_worker *worker = (mbus_worker *)sink;
   mbus_bus_status_take_readings(&worker->status, instance, readings);
+  mbus_problem_worker_take_readings(worker->problems, instance, readings);
   if (worker->ledger)
     mbus_ledger_worker_take(worker->ledger, instance, readings);
 }
@@ -76,12 +81,14 @@ static bool recall_registers(mbus_sink *sink, const char *instance,
 
 const char *mbus_worker_init(mbus_worker *worker,
                              const mbus_bus_options *options,
-                             mbus_time interval, mbus_sink *sink) {
+                             mbus_time interval, mbus_sink *sink,
+                             mbus_problem_worker *problems) {
   *worker = (mbus_worker){{publish, log_line, notify, describe, claim, release,
                            take_readings, recall_registers},
                           sink,
                           options,
                           interval,
+                          .problems = problems,
                           .lock = PTHREAD_MUTEX_INITIALIZER,
                           .changed = PTHREAD_COND_INITIALIZER};
   if (!mbus_endpoint_port(&options->endpoint, options->defaults.link.baud,

@@ -7,7 +7,7 @@
 static const mbus_doubt_texts texts[MBUS_DOUBT_COUNT] = {
     [MBUS_TRUSTED] = {"trusted", "", ""},
     [MBUS_OTHER_SENDER] = {"other sender", "another meter answers in its place",
-                           "try \"mbusctl scan\", and after a replacement put the new id into the meter list"},
+                           "try \"mbusctl scan\""},
     [MBUS_OTHER_SELECTED] =
         {"other master's select",
          "another master selects a meter between our select and our request, "

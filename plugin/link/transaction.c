@@ -271,10 +271,14 @@ void mbus_transaction_explain(const mbus_transaction *transaction,
                 "each meter, to use instead",
                 baud);
   else if (transaction->wrong_sender.text[0])
-    mbus_format(out, size,
-                "no answer at %u baud, but one from another meter (%s); try "
-                "\"mbusctl scan\"",
-                baud, transaction->wrong_sender.text);
+    mbus_format(
+        out, size,
+        "no answer at %u baud, but one from another meter (%s); try "
+        "\"mbusctl scan\"%s",
+        baud, transaction->wrong_sender.text,
+        transaction->slave->options.has_required_id
+            ? ", and after a replacement put the new id into the meter list"
+            : "");
   else if (transaction->has_answered)
     mbus_format(out, size,
                 "no answer with data at %u baud, although it acknowledges; it "

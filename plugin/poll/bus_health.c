@@ -52,9 +52,8 @@ static void set_lost(mbus_bus_health *health, bool lost) {
   if (lost == health->lost)
     return;
   health->lost = lost;
-  mbus_notify_bus(health->publisher, lost ? MBUS_FAILURE : MBUS_OKAY,
-                  MBUS_BUS_CONNECTED,
-                  lost ? health->link->line->error : "connected again");
+  mbus_tell_bus_state(health->publisher, lost ? MBUS_FAILURE : MBUS_OKAY,
+                      lost ? health->link->line->error : "connected again");
   report_at_once(health);
 }
 
@@ -86,14 +85,23 @@ static void check_noise(mbus_bus_health *health, mbus_outcome outcome) {
   char text[MBUS_MESSAGE_MAX] = "the noise on the line has ended";
   if (noisy)
     mbus_link_explain(health->link, outcome, text, sizeof text);
-  mbus_notify_bus(health->publisher, noisy ? MBUS_FAILURE : MBUS_OKAY,
-                  MBUS_BUS_SILENT, text);
+  mbus_tell_bus_state(health->publisher, noisy ? MBUS_FAILURE : MBUS_OKAY,
+                      text);
+}
+
+static void describe(const mbus_bus_health *health, mbus_condition condition,
+                     const char *text) {
+  mbus_sink *sink = health->publisher->sink;
+  sink->describe(sink, health->publisher->bus_name, condition, text);
 }
 
 static void check_other_master(mbus_bus_health *health) {
   const char *message = mbus_link_other_master(health->link);
   if (message && !health->told_other_master && !health->noisy)
     mbus_log_bus(health->publisher, MBUS_WARNING, message);
+  if ((message != NULL) != health->told_other_master)
+    describe(health, MBUS_SECOND_MASTER,
+             message && !health->noisy ? message : "");
   health->told_other_master = message != NULL;
 }
 
@@ -159,6 +167,7 @@ static void check_load(mbus_bus_health *health) {
         mbus_load_fitting_seconds(&health->schedule->load));
   mbus_log_bus(health->publisher,
                health->told_overload ? MBUS_WARNING : MBUS_OKAY, text);
+  describe(health, MBUS_OVERLOAD, health->told_overload ? text : "");
 }
 
 void mbus_bus_health_job(mbus_bus_health *health, const mbus_job *job,

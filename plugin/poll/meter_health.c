@@ -1,5 +1,6 @@
 #include "mbus/poll/meter_health.h"
 
+#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -20,14 +21,6 @@ void mbus_polled_meter_log(const mbus_polled_meter *polled,
                            mbus_severity severity, const char *text) {
   mbus_log_meter(publisher, polled->name, &polled->meter.slave.options.target,
                  severity, text);
-}
-
-static void announce(const mbus_polled_meter *polled,
-                     const mbus_publisher *publisher, mbus_severity severity,
-                     const char *type, const char *name, const char *text) {
-  mbus_notify_meter(publisher, polled->name,
-                    &polled->meter.slave.options.target, severity, type, name,
-                    text);
 }
 
 /* MBUS_ADDRESS_SELECTED if it is not known. */
@@ -74,7 +67,9 @@ static bool tell_identity(mbus_polled_meter *polled, mbus_publisher *publisher,
     mbus_format(text, sizeof text, "another meter answers: %s in place of %s",
                 mbus_identity_label(identity).text,
                 mbus_identity_label(&polled->identity).text);
-    announce(polled, publisher, MBUS_WARNING, "gauge", "meter_id", text);
+    mbus_notify_meter(publisher, polled->name,
+                      &polled->meter.slave.options.target, MBUS_WARNING,
+                      "gauge", "meter_id", text);
     polled->health.power_ups = -1;
     polled->health.series = (mbus_series_memory){0};
     polled->health.has_recalled = false;
@@ -119,34 +114,42 @@ static void tell_cap(const mbus_polled_meter *polled,
   mbus_polled_meter_log(polled, publisher, MBUS_WARNING, text);
 }
 
+static bool tells_faults(const mbus_publisher *publisher) {
+  return mbus_series_find(&publisher->list, mbus_health_name(MBUS_FAULT));
+}
+
 static void tell_faults(mbus_polled_meter *polled, mbus_publisher *publisher,
                         const mbus_faults *faults) {
-  bool is_known =
-      mbus_series_find(&publisher->list, mbus_health_name(MBUS_FAULT));
-  if (!is_known || strcmp(faults->causes, polled->health.faults.causes) == 0)
+  if (!tells_faults(publisher) ||
+      strcmp(faults->causes, polled->health.faults.causes) == 0)
     return;
   char text[MBUS_MESSAGE_MAX];
   mbus_format(text, sizeof text, "fault: %s", faults->causes);
-  announce(polled, publisher, faults->causes[0] ? MBUS_FAILURE : MBUS_OKAY,
-           "bool", "fault", faults->causes[0] ? text : "the fault has cleared");
+  mbus_polled_meter_log(polled, publisher,
+                        faults->causes[0] ? MBUS_FAILURE : MBUS_OKAY,
+                        faults->causes[0] ? text : "the fault has cleared");
   polled->health.faults = *faults;
   publisher->sink->describe(publisher->sink, polled->name, MBUS_FAULTS,
                             faults->causes);
 }
 
-static void tell_power_ups(mbus_polled_meter *polled, mbus_publisher *publisher,
-                           const mbus_readout *readout) {
+static double power_ups_of(const mbus_readout *readout) {
   const mbus_entry *entry = mbus_readout_find(readout, "power_ups");
+  return entry && entry->value.kind == MBUS_VALUE_NUMBER ? entry->value.number
+                                                         : NAN;
+}
+
+static void tell_power_ups(mbus_polled_meter *polled, mbus_publisher *publisher,
+                           double power_ups) {
   double *known = &polled->health.power_ups;
-  if (!entry || entry->value.kind != MBUS_VALUE_NUMBER)
-    return;
-  if (*known >= 0 && entry->value.number > *known) {
+  if (*known >= 0 && power_ups > *known) {
     char text[MBUS_MESSAGE_MAX];
     mbus_format(text, sizeof text, "power-up counted: %.0f, after %.0f",
-                entry->value.number, *known);
-    announce(polled, publisher, MBUS_WARNING, "count", "power_ups", text);
+                power_ups, *known);
+    mbus_polled_meter_log(polled, publisher, MBUS_WARNING, text);
   }
-  *known = entry->value.number;
+  if (!isnan(power_ups))
+    *known = power_ups;
 }
 
 static void tell_harm(const mbus_polled_meter *polled,
@@ -287,26 +290,29 @@ void mbus_publish_readout(mbus_polled_meter *polled, mbus_publisher *publisher,
   const mbus_result *result = composed->result;
   mbus_sink *sink = publisher->sink;
   if (polled->health.told_lost)
-    announce(polled, publisher, MBUS_OKAY, "bool", "up", "answers again");
+    mbus_polled_meter_log(polled, publisher, MBUS_OKAY, "answers again");
   polled->health.told_lost = false;
   polled->health.up = true;
   if (mbus_result_has_readings(result)) {
     polled->health.reads++;
     polled->health.last_read = result->moment.now;
   }
+  sink->describe(sink, polled->name, MBUS_PROBLEM,
+                 result->flaw ? result->flaw_text : "");
   sink->take_readings(
       sink, polled->name,
       &(mbus_readings){
           origin_of(polled), result->moment.now, result->telegrams->received_at,
           interval, has_lasting_fault(&composed->faults),
           mbus_result_has_readings(result) ? &composed->main : NULL,
-          &publisher->stored, mbus_ratio_of(&polled->selection->fitting)});
+          &publisher->stored, mbus_ratio_of(&polled->selection->fitting),
+          tells_faults(publisher) ? composed->faults.causes : NULL,
+          result->readout.match.profile, result->readout.base.profile,
+          power_ups_of(&result->readout)});
   tell_flaw(polled, publisher, result);
-  sink->describe(sink, polled->name, MBUS_PROBLEM,
-                 result->flaw ? result->flaw_text : "");
   tell_advice(polled, publisher, &result->readout.match);
   tell_faults(polled, publisher, &composed->faults);
-  tell_power_ups(polled, publisher, &result->readout);
+  tell_power_ups(polled, publisher, power_ups_of(&result->readout));
   publish(polled, publisher, result->readout.first->received_at, interval);
 }
 
@@ -317,7 +323,7 @@ void mbus_note_lost(mbus_polled_meter *polled, const mbus_publisher *publisher,
                             why ? why : "");
   if (why && !polled->health.told_lost) {
     polled->health.told_lost = true;
-    announce(polled, publisher, MBUS_FAILURE, "bool", "up", why);
+    mbus_polled_meter_log(polled, publisher, MBUS_FAILURE, why);
   }
 }
 

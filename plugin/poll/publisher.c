@@ -26,14 +26,11 @@ void mbus_log_bus(const mbus_publisher *publisher, mbus_severity severity,
                        about_bus(publisher, text).text);
 }
 
-void mbus_notify_bus(const mbus_publisher *publisher, mbus_severity severity,
-                     mbus_health series, const char *text) {
+void mbus_tell_bus_state(const mbus_publisher *publisher,
+                         mbus_severity severity, const char *text) {
   mbus_log_bus(publisher, severity, text);
   publisher->sink->describe(publisher->sink, publisher->bus_name, MBUS_PROBLEM,
                             severity == MBUS_OKAY ? "" : text);
-  publisher->sink->notify(publisher->sink, severity, publisher->bus_name,
-                          "bool", mbus_health_name(series),
-                          about_bus(publisher, text).text);
 }
 
 void mbus_log_meter(const mbus_publisher *publisher, const char *name,

@@ -109,7 +109,7 @@ TEST_RUNS(a_master_that_always_selects_another_meter_is_named, 3) {
   rig_line("master-selects=100000");
   rig_run(120);
   ck_assert_uint_eq(rig_of("a")->ups, 0);
-  ck_assert_int_ge(rig_notified("a/bool-up"), 1);
+  ck_assert_int_ge(rig_notified("bus/gauge-problem_other_master"), 1);
   ck_assert_int_ge(rig_notified("another master"), 1);
   ck_assert_int_eq(rig_logged("collision"), 0);
 }
@@ -189,7 +189,7 @@ TEST(a_ring_that_a_reset_does_not_rewind_is_named_with_its_cure) {
   rig_run(600);
   ck_assert_int_ge(rig_logged("not trusted: chain not rewound"), 3);
   ck_assert_int_ge(
-      rig_notified("does not rewind it; set \"ApplicationReset true\""), 1);
+      rig_logged("does not rewind it; set \"ApplicationReset true\""), 1);
   ck_assert_int_eq(rig_logged("collision"), 0);
 
   rig_restart();

@@ -19,7 +19,8 @@ TEST(a_fault_is_told_when_it_comes_changes_and_goes) {
   ck_assert_int_eq(
       rig_notified("failure main/bool-fault: meter \"main\" (address 5 on bus "
                    "\"bus\"): fault: status_phase_failure, "
-                   "status_temporary_error, undervoltage_l2"),
+                   "status_temporary_error, undervoltage_l2: has a phase "
+                   "failure; check the fuses"),
       1);
   run_with("phase-failure=3");
   run_with("phase-failure=0");

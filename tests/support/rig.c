@@ -82,6 +82,26 @@ double rig_value(const char *instance, const char *name) {
   return series ? series->value : NAN;
 }
 
+double rig_problem(const char *instance, const char *name) {
+  const mbus_series *series =
+      mbus_series_find(&rig_of(instance)->problems, name);
+  return series ? series->value : NAN;
+}
+
+static void publish_problems(mbus_sink *sink, const char *name,
+                             const mbus_series_list *list, mbus_time interval) {
+  (void)sink;
+  (void)interval;
+  rig_instance *instance = find_or_add_instance(name);
+  instance->problems_at = rig.line.now;
+  instance->problems.count = 0;
+  for (size_t i = 0; i < list->count; i++)
+    mbus_series_add(&instance->problems, list->items[i].type,
+                    list->items[i].name, list->items[i].value);
+}
+
+static mbus_time rig_now(void) { return rig.line.now; }
+
 static void publish(mbus_sink *sink, const char *name,
                     const mbus_series_list *list, mbus_time interval) {
   (void)sink;
@@ -99,6 +119,7 @@ static void publish(mbus_sink *sink, const char *name,
   }
   instance->ups += rig_value(name, "up") == 1;
   instance->downs += rig_value(name, "up") == 0;
+  mbus_problem_worker_publish(rig.problems, name, list, interval);
   if (rig.on_publish)
     rig.on_publish(instance);
 }
@@ -124,6 +145,7 @@ static void notify(mbus_sink *sink, mbus_severity severity,
 static void describe(mbus_sink *sink, const char *instance,
                      mbus_condition condition, const char *text) {
   (void)sink;
+  mbus_problem_worker_describe(rig.problems, instance, condition, text);
   if (condition == MBUS_PROBLEM)
     mbus_format(rig_of(instance)->problem, sizeof rig_of(instance)->problem,
                 "%s", text);
@@ -131,20 +153,22 @@ static void describe(mbus_sink *sink, const char *instance,
 
 static void release(mbus_sink *sink, const char *instance) {
   (void)sink;
+  mbus_problem_worker_remove(rig.problems, instance);
   rig_of(instance)->is_released = true;
 }
 
 static bool claim(mbus_sink *sink, const char *instance,
                   const mbus_target *target) {
-  (void)target;
   (void)sink;
   find_or_add_instance(instance);
+  mbus_problem_worker_add(rig.problems, instance, &rig.bus, target);
   return !is_configured(instance);
 }
 
 static void take_readings(mbus_sink *sink, const char *instance,
                           const mbus_readings *readings) {
   (void)sink;
+  mbus_problem_worker_take_readings(rig.problems, instance, readings);
   if (rig.on_readings)
     rig.on_readings(instance, readings);
 }
@@ -218,6 +242,10 @@ void rig_replay(size_t meter, const char *hex) {
 void rig_run(double seconds) {
   static mbus_sink sink = {publish, log_line, notify,        describe,
                            claim,   release,  take_readings, recall};
+  static mbus_sink of_problems = {publish_problems, .notify = notify};
+  if (!rig.problems)
+    rig.problems = mbus_problem_worker_new(&(mbus_problem_options){
+        &rig.bus, 1, &of_problems, rig.remind, rig_now});
   if (!rig.poller)
     rig.poller =
         mbus_poller_new(&rig.bus, 10 * MBUS_SECOND, &rig.line.line, &sink);
@@ -226,6 +254,7 @@ void rig_run(double seconds) {
     mbus_time before = rig.line.now;
     if (!mbus_poller_step(rig.poller))
       return;
+    mbus_problem_worker_step(rig.problems);
     steps_in_no_time = rig.line.now == before ? steps_in_no_time + 1 : 0;
     REQUIRE(steps_in_no_time < 3 * MBUS_METERS_MAX,
             "the bus is in a busy loop");
@@ -244,6 +273,8 @@ void rig_run_until_read(const char *meter) {
 void rig_restart(void) {
   mbus_poller_free(rig.poller);
   rig.poller = NULL;
+  mbus_problem_worker_free(rig.problems);
+  rig.problems = NULL;
   rig.line.stop_at = MBUS_NEVER;
   rig.line.line.stopping = false;
   rig.line.now += 2 * MBUS_SECOND;

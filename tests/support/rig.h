@@ -6,6 +6,7 @@
 #include "test.h"
 #include "virtual_line.h"
 
+#include "mbus/control/problem_worker.h"
 #include "mbus/poll/poller.h"
 
 typedef struct {
@@ -17,12 +18,16 @@ typedef struct {
   unsigned long expiries;   /* gaps that collectd would call missing */
   char problem[MBUS_MESSAGE_MAX];
   bool is_released;
+  mbus_series_list problems; /* as last published */
+  mbus_time problems_at;
 } rig_instance;
 
 typedef struct {
   virtual_line line;
   mbus_bus_options bus;
   mbus_poller *poller;
+  mbus_problem_worker *problems;
+  mbus_time remind;
   /* Optional: sees each publication. */
   void (*on_publish)(const rig_instance *instance);
   void (*on_readings)(const char *instance, const mbus_readings *readings);
@@ -69,6 +74,8 @@ rig_instance *rig_of(const char *instance);
 
 /* From the instance's last publication, or NaN. */
 double rig_value(const char *instance, const char *name);
+/* The same for problem_* and attention. */
+double rig_problem(const char *instance, const char *name);
 
 /* How many log lines, notifications or requests contain `part`. */
 int rig_logged(const char *part);

@@ -22,6 +22,7 @@ typedef struct {
   unsigned months;
   mbus_config_meter *meters; /* of all buses, until it is finished */
   size_t meter_count;
+  mbus_time remind; /* 0 for never */
 } mbus_config;
 
 /* Adds a block's buses. On a mistake, `error` gets one line that says where it

@@ -21,6 +21,7 @@ typedef struct {
   const char *meter_list;
   bool has_months;
   unsigned months;
+  mbus_time remind;
 } mbus_plugin_options;
 
 /* What the options of the current block write to. */

@@ -1,5 +1,5 @@
-/* One worker and one thread for each bus and for the ledger, and the control
- * socket. Called from collectd's own threads, one call at a time. */
+/* One worker and one thread for each bus, the ledger and the problems, and the
+ * control socket. Called from collectd's own threads, one call at a time. */
 #ifndef MBUS_COLLECTD_WORKERS_H
 #define MBUS_COLLECTD_WORKERS_H
 
@@ -14,6 +14,9 @@ typedef struct {
   pthread_t *threads;
   size_t running;
   mbus_sink *sink;
+  mbus_problem_worker *problems;
+  pthread_t problem_thread;
+  bool has_problem_thread;
   mbus_ledger_worker *ledger; /* or NULL */
   pthread_t ledger_thread;
   mbus_server *server; /* or NULL */

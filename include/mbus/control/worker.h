@@ -5,6 +5,7 @@
 
 #include "mbus/control/bus_status.h"
 #include "mbus/control/ledger_worker.h"
+#include "mbus/control/problem_worker.h"
 #include "mbus/line/port.h"
 #include "mbus/poll/poller.h"
 
@@ -29,6 +30,7 @@ typedef struct {
   mbus_port port;
   mbus_poller *poller;
   mbus_bus_status status;
+  mbus_problem_worker *problems;
   mbus_ledger_worker *ledger; /* or NULL; set before the state is used */
   mbus_state_file state;
   mbus_time save_at; /* MBUS_NEVER while the state file is up to date */
@@ -39,12 +41,13 @@ typedef struct {
   bool has_ended;
 } mbus_worker;
 
-/* The options and the sink must outlive the worker; the sink's `describe` is
- * not used. `interval` is for meters that have none. Returns NULL, or why it
- * failed; free the worker even then. */
+/* The options, the sink and `problems` must outlive the worker; the sink's
+ * `describe` is not used. `interval` is for meters that have none. Returns
+ * NULL, or why it failed; free the worker even then. */
 const char *mbus_worker_init(mbus_worker *worker,
                              const mbus_bus_options *options,
-                             mbus_time interval, mbus_sink *sink);
+                             mbus_time interval, mbus_sink *sink,
+                             mbus_problem_worker *problems);
 void mbus_worker_free(mbus_worker *worker);
 
 /* Reads the meters that earlier runs have discovered, and keeps them in that

@@ -14,9 +14,6 @@ enum { MBUS_RETRIES_DEFAULT = 2, MBUS_RETRIES_MAX = 10 };
 
 typedef struct {
   mbus_target target;
-  /* A meter at a primary address must match this pattern. */
-  bool has_required_id;
-  mbus_identity required_id;
   unsigned baud;
   unsigned retries;
   mbus_time timeout; /* 0 for automatic */
@@ -25,6 +22,9 @@ typedef struct {
   mbus_command request; /* in place of REQ_UD2 */
   mbus_keys keys;
   mbus_wake_up wake_up;
+  /* A meter at a primary address must match this pattern. */
+  bool has_required_id;
+  mbus_identity required_id;
 } mbus_link_options;
 
 #endif

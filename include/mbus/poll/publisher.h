@@ -16,9 +16,9 @@ typedef struct {
 void mbus_log_bus(const mbus_publisher *publisher, mbus_severity severity,
                   const char *text);
 
-/* The same, with a notification for one of the bus's series. */
-void mbus_notify_bus(const mbus_publisher *publisher, mbus_severity severity,
-                     mbus_health series, const char *text);
+/* The same, for why the bus is down, or with OKAY that it no longer is. */
+void mbus_tell_bus_state(const mbus_publisher *publisher,
+                         mbus_severity severity, const char *text);
 
 /* Logs 'meter "main" (address 5 on bus "basement"): <text>'. */
 void mbus_log_meter(const mbus_publisher *publisher, const char *name,

@@ -10,8 +10,11 @@
 typedef enum { MBUS_INFO, MBUS_OKAY, MBUS_WARNING, MBUS_FAILURE } mbus_severity;
 
 typedef enum {
-  MBUS_PROBLEM, /* why it is down, or gives less than it should */
-  MBUS_FAULTS,  /* as in mbus_faults */
+  MBUS_PROBLEM,  /* why it is down, or gives less than it should */
+  MBUS_FAULTS,   /* as in mbus_faults */
+  MBUS_OVERLOAD, /* of a bus */
+  MBUS_SECOND_MASTER,
+  MBUS_CONDITION_COUNT
 } mbus_condition;
 
 /* Who has given a readout, and how it was read. */
@@ -30,7 +33,10 @@ typedef struct {
   bool has_lasting_fault;         /* a permanent error or tampering */
   const mbus_main_readings *main; /* NULL if the answer holds no readings */
   const mbus_stored_readings *stored;
-  double ratio; /* which neither of these two has in it */
+  double ratio;       /* which neither of these two has in it */
+  const char *faults; /* as in mbus_faults; NULL if the readout cannot tell */
+  const mbus_profile *match, *base; /* that have named them */
+  double power_ups;                 /* NaN if it has none */
 } mbus_readings;
 
 /* What an earlier run has learnt of a meter's registers; zero for nothing. */
