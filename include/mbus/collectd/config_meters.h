@@ -3,8 +3,9 @@
 #ifndef MBUS_COLLECTD_CONFIG_METERS_H
 #define MBUS_COLLECTD_CONFIG_METERS_H
 
-#include "mbus/collectd/config.h"
+#include "mbus/collectd/api.h"
 
+#include "mbus/collectd/config_data.h"
 #include "mbus/files/meter_list.h"
 
 struct mbus_config_meter {
