@@ -1,5 +1,6 @@
 #include "mbus/meters/profile_parser.h"
 
+#include "mbus/meters/problem.h"
 #include "mbus/meters/profile_fields.h"
 #include "mbus/meters/series.h"
 
@@ -8,6 +9,8 @@
 
 /* Keys that any rule may have. */
 #define ANY_RULE " only basis note"
+
+#define ANY_FLAG " name! notice severity sentence cure" ANY_RULE
 
 enum { PHASES = 3, STANDARD_FAULT_BITS = 0x1F };
 
@@ -265,14 +268,43 @@ typedef struct {
   bool is_decimal;
 } flag_context;
 
+/* NULL if it is absent. */
+static const char *words_at(const mbus_json *object, const char *key) {
+  mbus_json value = mbus_json_member(object, key);
+  const char *text = mbus_json_text(&value, NULL);
+  if (text && !text[strspn(text, " ")])
+    mbus_json_fail(&value, "it is empty; write some words, or leave it out");
+  return text;
+}
+
+static void read_problem(const mbus_json *object, mbus_flag *flag) {
+  if (has(object, "severity"))
+    flag->level = MBUS_LEVEL_NOTICE +
+                  choice_at(object, "severity", "notice warning critical", 0);
+  flag->sentence = words_at(object, "sentence");
+  flag->cure = words_at(object, "cure");
+  if (flag->is_notice && (flag->level || flag->sentence || flag->cure))
+    mbus_json_fail(object,
+                   "a bit with \"notice\" is no problem; leave out "
+                   "either that, or \"severity\", \"sentence\" and \"cure\"");
+  mbus_problem problem = mbus_problem_of_flag(flag);
+  size_t length = strlen(problem.sentence) + strlen(problem.cure);
+  if (length >= MBUS_PROBLEM_TEXT_LIMIT)
+    mbus_json_fail(object,
+                   "its sentence and cure have %zu bytes, and a notification "
+                   "has room for %d; shorten them",
+                   length, MBUS_PROBLEM_TEXT_LIMIT - 1);
+}
+
 static void read_flag(const mbus_json *object, mbus_flag *flag,
                       const flag_context *context) {
   mbus_json bits = mbus_json_member(object, "bit");
-  mbus_json_keys(object, context->is_decimal ? "code! name! notice" ANY_RULE
-                                             : "bit! name! notice" ANY_RULE);
+  mbus_json_keys(object,
+                 context->is_decimal ? "code!" ANY_FLAG : "bit!" ANY_FLAG);
   flag->layouts = read_scope(object, context->profile);
   flag->name = new_name_at(object, "");
   flag->is_notice = flag_at(object, "notice");
+  read_problem(object, flag);
   flag->code = whole_at(object, "code", 999999999, 0);
   for (size_t i = 0; i < mbus_json_count(&bits); i++) {
     mbus_json bit = mbus_json_item(&bits, i);

@@ -40,11 +40,19 @@ static const command commands[] = {
      "  mbusctl ports\n"},
     {"status", "[BUS]", 0, 1, 0, ctl_status,
      "show the running collectd's meters",
-     "Causes no traffic on a bus. Exits with 1 if a bus or a meter is down, or "
-     "a meter\n"
-     "has a fault or gives no readings.\n\n"
+     "Shows each problem with its cure, and causes no traffic on a bus. Exits "
+     "with 1\n"
+     "if a bus or a meter is down, gives no readings, or has a problem that is "
+     "more\n"
+     "than a notice.\n\n"
      "Example:\n"
      "  mbusctl status\n"},
+    {"problems", "", 0, 0, 0, ctl_problems, "list all problems and their cures",
+     "Lists what a meter or a bus can have, with the faults of your own "
+     "profiles.\n"
+     "\"mbusctl status\" shows which problems they have now.\n\n"
+     "Example:\n"
+     "  mbusctl problems\n"},
     {"forget", "METER", 1, 1, 0, ctl_forget, "drop a discovered meter",
      "For a meter that has been removed. METER is its name or its id.\n\n"
      "Example:\n"
@@ -211,8 +219,8 @@ static int run_command(const command *found, ctl_call *call) {
   bool is_on_bus = strncmp(found->usage, "BUS", strlen("BUS")) == 0;
   if (is_on_bus && found->run != ctl_scan && call->baud_count > 1)
     return ctl_wrong_call(call, "only scan takes several baud rates");
-  bool needs_files =
-      is_on_bus || found->run == ctl_decode || found->run == ctl_profiles;
+  bool needs_files = is_on_bus || found->run == ctl_decode ||
+                     found->run == ctl_profiles || found->run == ctl_problems;
   int status = is_on_bus ? ctl_locate_bus(call, found->least > 1) : EXIT_DONE;
   if (status == EXIT_DONE && needs_files)
     status = ctl_load_files(call);

@@ -34,8 +34,11 @@ typedef enum {
   MBUS_FOUND_PROBLEM_COUNT
 } mbus_found_problem;
 
-/* Its texts last as long as the profiles do. collectd cuts a notification at
- * 255 bytes, so the sentence and the cure together stay under 150. */
+/* collectd cuts a notification at 255 bytes, so a sentence and its cure
+ * together stay under this many. */
+enum { MBUS_PROBLEM_TEXT_LIMIT = 150 };
+
+/* Its texts last as long as the profiles do. */
 typedef struct {
   const char *name;
   mbus_level level;
@@ -49,5 +52,16 @@ const mbus_problem *mbus_problem_of(mbus_found_problem which);
  * profile may be NULL, and the first one wins. */
 mbus_problem mbus_problem_of_fault(const char *name, const mbus_profile *match,
                                    const mbus_profile *base);
+
+/* The table's row for the bit's name, with what the bit brings itself. */
+mbus_problem mbus_problem_of_flag(const mbus_flag *flag);
+
+/* The faults that mean the same in any meter, from index 0. NULL after the
+ * last, which is "*" and stands for any other fault. */
+const mbus_problem *mbus_common_fault(size_t index);
+
+/* A profile's bits and codes that are faults, from index 0. NULL after the
+ * last. A name may come several times. */
+const mbus_flag *mbus_profile_fault(const mbus_profile *profile, size_t index);
 
 #endif

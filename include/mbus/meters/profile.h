@@ -130,6 +130,9 @@ typedef struct {
   uint32_t code;
   const char *name;
   bool is_notice;
+  /* Of its problem; 0 and NULL leave them to the table in problem.c. */
+  unsigned level;
+  const char *sentence, *cure;
 } mbus_flag;
 typedef MBUS_LIST(mbus_flag) mbus_flags;
 
