@@ -41,7 +41,8 @@ TEST(a_fault_lasts_while_its_meter_is_silent) {
   assert_number(rig_problem("main", "attention"), 0);
 }
 
-TEST(a_daily_meter_is_silent_after_two_missed_reads_and_is_published_meanwhile) {
+TEST(
+    a_daily_meter_is_silent_after_two_missed_reads_and_is_published_meanwhile) {
   start("heat,address=5", 86400);
   rig_run(60);
   run_with("dead", 86400 + 40000);
@@ -100,10 +101,12 @@ TEST(remind_tells_a_lasting_problem_again) {
 
 TEST(ignore_fault_takes_a_problems_name_and_ignore_drops_only_its_series) {
   mbus_selection *selection = &start("gmc,address=5", 10)->selection;
+  ck_assert(
+      mbus_selection_add(selection, &(mbus_rule){MBUS_RULE_IGNORE_FAULT,
+                                                 .subject = (char *)"silent"}));
   ck_assert(mbus_selection_add(
-      selection, &(mbus_rule){MBUS_RULE_IGNORE_FAULT, .subject = (char *)"silent"}));
-  ck_assert(mbus_selection_add(
-      selection, &(mbus_rule){MBUS_RULE_IGNORE, .subject = (char *)"*power_*"}));
+      selection,
+      &(mbus_rule){MBUS_RULE_IGNORE, .subject = (char *)"*power_*"}));
   rig_run(15);
   run_with("power-ups=8", 15);
   assert_number(rig_problem("main", "attention"), 1);
