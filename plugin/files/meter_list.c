@@ -86,9 +86,14 @@ static bool is_aes_key(const char *text) {
          key.kind == MBUS_KEY_AES;
 }
 
+typedef struct {
+  const char *start;
+  size_t length;
+} bare_text;
+
 /* Leaves out the spaces at both ends, and the marks that keep a cell text, as
  * in ="04" and '-1st floor. */
-static bool copy_text(const char *text, char out[MBUS_LIST_NAME_MAX]) {
+static bare_text bare_text_of(const char *text) {
   size_t length = strlen(text);
   if (length > 2 && strncmp(text, "=\"", 2) == 0 && text[length - 1] == '"') {
     text += 2;
@@ -101,7 +106,13 @@ static bool copy_text(const char *text, char out[MBUS_LIST_NAME_MAX]) {
     text++;
   while (length && text[length - 1] == ' ')
     length--;
-  return mbus_format(out, MBUS_LIST_NAME_MAX, "%.*s", (int)length, text);
+  return (bare_text){text, length};
+}
+
+static bool copy_text(const char *text, char out[MBUS_LIST_NAME_MAX]) {
+  bare_text bare = bare_text_of(text);
+  return mbus_format(out, MBUS_LIST_NAME_MAX, "%.*s", (int)bare.length,
+                     bare.start);
 }
 
 static bool read_text(const cell *in, char out[MBUS_LIST_NAME_MAX]) {
@@ -120,7 +131,8 @@ static bool read_address(const cell *in, uint8_t *address) {
                   number.value >= 0 && number.value <= UINT8_MAX &&
                   number.value == (uint8_t)number.value &&
                   mbus_primary_is_valid((uint8_t)number.value);
-  *address = is_valid ? (uint8_t)number.value : 0;
+  if (is_valid)
+    *address = (uint8_t)number.value;
   return is_valid || refuse(in, "it needs a primary address from 0 to 250; if "
                                 "the column means something else, rename it");
 }
@@ -226,8 +238,10 @@ static bool read_own_columns(reader *work, mbus_listed_meter *meter) {
     if (!*text || !*work->headers[i])
       continue;
     if (!is_aes_key(text)) {
+      bare_text bare = bare_text_of(text);
       has_memory =
-          json_object_set_new(object, work->headers[i], json_string(text)) == 0;
+          json_object_set_new(object, work->headers[i],
+                              json_stringn(bare.start, bare.length)) == 0;
     } else if (!work->has_told_stray_key) {
       work->has_told_stray_key = true;
       warn_at(work, row, i,

@@ -60,15 +60,6 @@ const mbus_csv_format mbus_import_format = {
 /* Each tariff register is rounded by itself. */
 #define TARIFF_TOLERANCE (MBUS_TARIFFS_MAX * MBUS_UNIT)
 
-static const struct {
-  const char *name;
-  mbus_utility utility;
-} german_utilities[] = {
-    {"Strom", MBUS_ELECTRICITY},    {"Einspeisung", MBUS_EXPORT},
-    {"Wärme", MBUS_HEAT},           {"Kälte", MBUS_COOLING},
-    {"Wasser", MBUS_WATER},         {"Kaltwasser", MBUS_WATER},
-    {"Warmwasser", MBUS_HOT_WATER}, {"Öl", MBUS_OIL}};
-
 const char *mbus_mark_name(unsigned bit) {
   static const char *const names[MBUS_MARK_BITS] = {"fault", "stuck", "far",
                                                     "misdated"};
@@ -144,9 +135,6 @@ static bool read_id(const cells *in, uint32_t *id) {
 static bool read_utility_and_unit(cells *in, mbus_import_batch *account) {
   const char *utility = cell_of(in, UTILITY), *unit = cell_of(in, UNIT);
   account->utility = *utility ? mbus_utility_named(utility) : MBUS_NO_UTILITY;
-  for (size_t i = 0; *utility && i < MBUS_COUNT(german_utilities); i++)
-    if (strcasecmp(utility, german_utilities[i].name) == 0)
-      account->utility = german_utilities[i].utility;
   if (*utility && account->utility == MBUS_NO_UTILITY)
     return refuse(in, UTILITY, "it needs " MBUS_UTILITY_CHOICES);
   in->unit = mbus_reading_unit_named(unit);

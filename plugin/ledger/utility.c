@@ -28,7 +28,20 @@ const mbus_utility_names *mbus_utility_names_of(mbus_utility utility) {
   return &names[utility];
 }
 
+static const struct {
+  const char *name;
+  mbus_utility utility;
+} german_utilities[] = {
+    {"Strom", MBUS_ELECTRICITY},    {"Einspeisung", MBUS_EXPORT},
+    {"Wärme", MBUS_HEAT},           {"Kälte", MBUS_COOLING},
+    {"Wasser", MBUS_WATER},         {"Kaltwasser", MBUS_WATER},
+    {"Warmwasser", MBUS_HOT_WATER}, {"Öl", MBUS_OIL}};
+
 mbus_utility mbus_utility_named(const char *name) {
+  for (size_t i = 0; i < sizeof german_utilities / sizeof *german_utilities;
+       i++)
+    if (strcasecmp(name, german_utilities[i].name) == 0)
+      return german_utilities[i].utility;
   unsigned utility = 0;
   while (utility < MBUS_UTILITY_COUNT &&
          strcasecmp(names[utility].name, name) != 0)

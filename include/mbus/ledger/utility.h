@@ -26,7 +26,7 @@ const mbus_utility_names *mbus_utility_names_of(mbus_utility utility);
   "electricity, export, heat, cooling, water, hot_water, gas, oil, "           \
   "other_energy or other_volume"
 
-/* In any case. NO_UTILITY for an unknown name. */
+/* In any case, or in German. NO_UTILITY for an unknown name. */
 mbus_utility mbus_utility_named(const char *name);
 
 /* What a main energy or volume of a meter with that medium is billed as. */
