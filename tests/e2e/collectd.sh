@@ -133,6 +133,7 @@ test_the_demo_shows_readings_and_ends() {
   expect_status 0 env DEMO_SECONDS=0 "$ROOT/scripts/demo"
   grep -qE '^  main +12345[0-9]{2} +[0-9]{4} +- +- +0$' "$STAGE/stdout" || die "$(cat "$STAGE/stdout")"
   expect_text stdout "undervoltage_l2"
+  expect_text stdout "cure: check the fuses and the supply of each phase"
   expect_text stdout "Consumption from "
   (($(grep -cE '^heating +heat +[0-9]{4}-[0-9]{2} +[0-9]+ +kWh' "$STAGE/stdout") == 12)) || die "$(cat "$STAGE/stdout")"
   grep -qE '^main +electricity +[0-9.]+ +kWh .* open' "$STAGE/stdout" || die "$(cat "$STAGE/stdout")"

@@ -1,6 +1,8 @@
 #include "commands.h"
+#include "daemon.h"
 #include "show.h"
 
+#include "mbus/files/profile_dir.h"
 #include "mbus/meters/problem.h"
 
 #include <stdio.h>
@@ -39,7 +41,7 @@ static void print_faults_of(const ctl_call *call, json_t *printed,
     print_once(call, printed, mbus_problem_of_fault(flag->name, profile, NULL));
 }
 
-int ctl_problems(const ctl_call *call) {
+static void print_all(const ctl_call *call, const mbus_profiles *profiles) {
   json_t *printed = json_array();
   if (!call->json)
     printf(ROW "\n", "Problem", "Severity", "The meter or bus ...; the cure");
@@ -47,9 +49,30 @@ int ctl_problems(const ctl_call *call) {
     print_once(call, printed, *mbus_problem_of((mbus_found_problem)i));
   for (size_t i = 0; mbus_common_fault(i + 1); i++)
     print_once(call, printed, *mbus_common_fault(i));
-  for (size_t i = 0; i < call->catalog.profiles.count; i++)
-    print_faults_of(call, printed, call->catalog.profiles.items[i]);
+  for (size_t i = 0; i < profiles->count; i++)
+    print_faults_of(call, printed, profiles->items[i]);
   print_once(call, printed, mbus_problem_of_fault("*", NULL, NULL));
   json_decref(printed);
+}
+
+static int print_for_plugin(const ctl_call *call) {
+  char error[2 * MBUS_MESSAGE_MAX];
+  mbus_catalog catalog = {0};
+  json_t *folders = json_object_get(call->plugin->plugin, "profile_dirs");
+  bool is_loaded = mbus_catalog_add_shipped(&catalog, error, sizeof error);
+  for (size_t i = 0; is_loaded && i < json_array_size(folders); i++)
+    is_loaded = mbus_load_profile_dir(
+        &catalog, json_string_value(json_array_get(folders, i)), ctl_warn,
+        error, sizeof error);
+  if (is_loaded)
+    print_all(call, &catalog.profiles);
+  mbus_catalog_free(&catalog);
+  return is_loaded ? EXIT_DONE : ctl_fail("%s", error);
+}
+
+int ctl_problems(const ctl_call *call) {
+  if (!call->profile_dir && mbus_client_open(call->plugin, call->socket) == 0)
+    return print_for_plugin(call);
+  print_all(call, &call->catalog.profiles);
   return EXIT_DONE;
 }

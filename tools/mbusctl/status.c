@@ -3,6 +3,7 @@
 #include "show.h"
 
 #include "mbus/line/endpoint.h"
+#include "mbus/meters/problem.h"
 
 #include <stdio.h>
 #include <string.h>
@@ -13,7 +14,7 @@
 typedef struct {
   json_t *rows;
   int name_width;
-  size_t meters, troubled, buses_down;
+  size_t meters, troubled, troubled_buses;
 } report;
 
 static const char *text_at(json_t *row, const char *key) {
@@ -35,16 +36,45 @@ static bool has_no_readings(json_t *row) {
          (double)time(NULL) - json_number_value(last_read) > 1.5 * interval + 2;
 }
 
+static bool is_notice(json_t *problem) {
+  return strcmp(text_at(problem, "severity"),
+                mbus_level_name(MBUS_LEVEL_NOTICE)) == 0;
+}
+
+static bool needs_attention(json_t *row) {
+  json_t *problems = json_object_get(row, "problems");
+  for (size_t i = 0; i < json_array_size(problems); i++)
+    if (!is_notice(json_array_get(problems, i)))
+      return true;
+  return false;
+}
+
+/* A profile may give a fault the severity "notice". An older plugin sends no
+ * problems, and each of its faults counts. */
+static bool has_serious_fault(json_t *row) {
+  json_t *faults = json_object_get(row, "faults"),
+         *problems = json_object_get(row, "problems");
+  size_t notices = 0;
+  for (size_t i = 0; i < json_array_size(problems); i++) {
+    json_t *problem = json_array_get(problems, i);
+    for (size_t at = 0; is_notice(problem) && at < json_array_size(faults);
+         at++)
+      notices += json_equal(json_array_get(faults, at),
+                            json_object_get(problem, "name")) != 0;
+  }
+  return json_array_size(faults) > notices;
+}
+
 /* NULL if it is all right. */
 static const char *trouble_of(json_t *row) {
   if (!is_up(row))
     return "DOWN";
-  if (json_array_size(json_object_get(row, "faults")))
+  if (has_serious_fault(row))
     return "FAULT";
-  return has_no_readings(row) ||
-                 json_object_size(json_object_get(row, "left_out"))
-             ? "NO DATA"
-             : NULL;
+  if (has_no_readings(row) ||
+      json_object_size(json_object_get(row, "left_out")))
+    return "NO DATA";
+  return needs_attention(row) ? "PROBLEM" : NULL;
 }
 
 static void collect(void *context, json_t *row) {
@@ -54,7 +84,7 @@ static void collect(void *context, json_t *row) {
   all->name_width = width > all->name_width ? width : all->name_width;
   all->meters += width > 0;
   all->troubled += width > 0 && trouble_of(row);
-  all->buses_down += width == 0 && !is_up(row);
+  all->troubled_buses += width == 0 && (!is_up(row) || needs_attention(row));
 }
 
 static mbus_label age_of(json_t *unix_time) {
@@ -84,6 +114,20 @@ static mbus_label value_of(json_t *reading) {
   return label;
 }
 
+/* The row's own line has already given the cause of a silence. */
+static void print_problems(json_t *row) {
+  json_t *problems = json_object_get(row, "problems");
+  for (size_t i = 0; i < json_array_size(problems); i++) {
+    json_t *problem = json_array_get(problems, i);
+    const char *cause = text_at(problem, "cause");
+    printf("    %s: %s (%s)\n", text_at(problem, "severity"),
+           text_at(problem, "sentence"), text_at(problem, "name"));
+    if (*cause && strcmp(cause, text_at(row, "problem")) != 0)
+      printf("      cause: %s\n", cause);
+    printf("      cure: %s\n", text_at(problem, "cure"));
+  }
+}
+
 static void print_meter(json_t *row, int name_width) {
   json_t *reading = json_object_get(row, "reading"),
          *faults = json_object_get(row, "faults");
@@ -105,6 +149,7 @@ static void print_meter(json_t *row, int name_width) {
       separator = "; ";
     }
   putchar('\n');
+  print_problems(row);
 }
 
 static void print_bus(json_t *row, int name_width) {
@@ -115,24 +160,49 @@ static void print_bus(json_t *row, int name_width) {
     printf("connected, %.0f %% load\n", load);
   else
     printf("DOWN: %s\n", text_at(row, "problem"));
+  print_problems(row);
   printf(ROW "\n", name_width, "Meter", "State", "Reading    ", "Age");
 }
 
-static int print_report(const report *all, bool json) {
+static void complain_of_bus(json_t *row) {
+  json_t *problems = json_object_get(row, "problems");
+  if (!is_up(row))
+    ctl_fail("bus \"%s\": %s", text_at(row, "bus"), text_at(row, "problem"));
+  for (size_t i = 0; i < json_array_size(problems); i++) {
+    json_t *problem = json_array_get(problems, i);
+    ctl_fail("bus \"%s\" %s; %s", text_at(row, "bus"),
+             text_at(problem, "sentence"), text_at(problem, "cure"));
+  }
+}
+
+/* Scripts take each line for a meter, so a bus's problems go into the rows of
+ * its meters, which follow the bus's row. */
+static void print_json(const report *all) {
+  json_t *bus = NULL;
   for (size_t i = 0; i < json_array_size(all->rows); i++) {
     json_t *row = json_array_get(all->rows, i);
-    bool is_meter = *text_at(row, "meter");
-    if (json && is_meter)
+    if (*text_at(row, "meter")) {
+      json_object_set(row, "bus_problems", json_object_get(bus, "problems"));
       ctl_json_emit(json_incref(row));
-    else if (json && !is_up(row))
-      ctl_fail("bus \"%s\": %s", text_at(row, "bus"), text_at(row, "problem"));
-    else if (!json)
-      (is_meter ? print_meter : print_bus)(row, all->name_width);
+    } else {
+      bus = row;
+      complain_of_bus(bus);
+    }
   }
-  if (!json)
-    printf("%zu of %zu meters %s all right.\n", all->meters - all->troubled,
-           all->meters, all->meters == 1 ? "is" : "are");
-  return all->troubled || all->buses_down ? EXIT_FAILED : EXIT_DONE;
+}
+
+static void print_table(const report *all) {
+  for (size_t i = 0; i < json_array_size(all->rows); i++) {
+    json_t *row = json_array_get(all->rows, i);
+    (*text_at(row, "meter") ? print_meter : print_bus)(row, all->name_width);
+  }
+  printf("%zu of %zu meters %s all right.\n", all->meters - all->troubled,
+         all->meters, all->meters == 1 ? "is" : "are");
+}
+
+static int print_report(const report *all, bool json) {
+  (json ? print_json : print_table)(all);
+  return all->troubled || all->troubled_buses ? EXIT_FAILED : EXIT_DONE;
 }
 
 int ctl_status(const ctl_call *call) {

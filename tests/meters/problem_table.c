@@ -1,0 +1,86 @@
+/* The table of problems, and what a profile's bits add to it. */
+#include "support/decoded.h"
+
+#include "mbus/meters/problem.h"
+
+static void expect_fit(mbus_problem problem) {
+  size_t length = strlen(problem.sentence) + strlen(problem.cure);
+  ck_assert_msg(length < 150, "%s has %zu bytes", problem.name, length);
+}
+
+TEST(each_sentence_and_cure_fits_a_notification) {
+  const mbus_profile *const *profile;
+  const mbus_flag *flag;
+  size_t faults = 0;
+  for (unsigned i = 0; i < MBUS_FOUND_PROBLEM_COUNT; i++)
+    expect_fit(*mbus_problem_of((mbus_found_problem)i));
+  for (size_t i = 0; mbus_common_fault(i); i++)
+    expect_fit(*mbus_common_fault(i));
+  MBUS_EACH (profile, test_catalog()->profiles)
+    for (size_t i = 0; (flag = mbus_profile_fault(*profile, i)); i++, faults++)
+      expect_fit(mbus_problem_of_fault(flag->name, *profile, NULL));
+  ck_assert_uint_gt(faults, 80);
+}
+
+TEST(a_temporary_error_has_no_cure_of_its_own) {
+  ck_assert_str_eq(
+      mbus_problem_of_fault("status_temporary_error", NULL, NULL).cure,
+      mbus_problem_of_fault("", NULL, NULL).cure);
+}
+
+static mbus_catalog catalog;
+static char error[2 * MBUS_MESSAGE_MAX];
+
+/* With ' for ". */
+static const mbus_profile *with_bits(const char *name, const char *bits) {
+  char text[1024];
+  mbus_format(text, sizeof text,
+              "{'name': '%s', 'models': 'Mine', 'basis': 'maker', "
+              "'match': {'makers': 'XYZ'}, 'status': [%s]}",
+              name, bits);
+  for (char *quote = text; (quote = strchr(quote, '\''));)
+    *quote = '"';
+  return mbus_catalog_add(&catalog, name, text, strlen(text), error,
+                          sizeof error);
+}
+
+TEST(a_bit_takes_from_the_table_what_its_profile_leaves_out) {
+  const mbus_profile *match = with_bits(
+      "match",
+      "{'bit': 5, 'name': 'status_tamper', 'cure': 'call us'}, "
+      "{'bit': 6, 'name': 'lid'}, {'bit': 7, 'name': 'idle', 'notice': true}");
+  const mbus_profile *base = with_bits(
+      "base",
+      "{'bit': 5, 'name': 'status_tamper', 'cure': 'call them'}, "
+      "{'bit': 6, 'name': 'lid', 'severity': 'notice', 'sentence': 'is open'}");
+  REQUIRE(match && base, "%s", error);
+  mbus_problem tamper = mbus_problem_of_fault("status_tamper", match, base);
+  ck_assert_int_eq(tamper.level, 3);
+  ck_assert_str_eq(tamper.sentence, "reports tampering");
+  ck_assert_str_eq(tamper.cure, "call us");
+  mbus_problem lid = mbus_problem_of_fault("lid", match, base);
+  ck_assert_int_eq(lid.level, 1);
+  ck_assert_str_eq(lid.sentence, "is open");
+  ck_assert_str_eq(lid.cure, "look it up in the meter's manual");
+  ck_assert_ptr_null(mbus_profile_fault(match, 2));
+  mbus_catalog_free(&catalog);
+}
+
+static void expect_refusal(const char *members, const char *message) {
+  char bit[512];
+  mbus_format(bit, sizeof bit, "{'bit': 5, 'name': 'lid', %s}", members);
+  ck_assert_ptr_null(with_bits("mine", bit));
+  ck_assert_msg(strstr(error, message), "%s", error);
+}
+
+TEST(a_wrong_severity_sentence_or_cure_is_refused) {
+  char cure[256];
+  expect_refusal("'severity': 'high'", "status[0].severity");
+  expect_refusal("'cure': ' '", "it is empty");
+  expect_refusal("'sentence': 'a\\nb'", "without control characters");
+  expect_refusal("'notice': true, 'cure': 'wait'", "is no problem");
+  /* "reports a fault" has 15 bytes. */
+  mbus_format(cure, sizeof cure, "'cure': '%0135d'", 0);
+  expect_refusal(cure, "have 150 bytes");
+  mbus_catalog_free(&catalog);
+}
