@@ -1,5 +1,6 @@
 # For Home Assistant's configuration.yaml, with conf/collectd/mqtt.conf. Replace the
 # host "site1" and the meter "main". The sensor can then be chosen under Energy.
+# "mbusctl home-assistant" makes the sensors of all meters without this file.
 mqtt:
   sensor:
     - name: Main meter
