@@ -35,8 +35,8 @@ _mbusctl() {
   *:-*:scan:*) choices="$with_value --primary --config --csv --decimal-comma --list --thorough --wake-up --trace --json --help" ;;
   *:-*:read:*) choices="$with_value --cutoff --wake-up --trace --json --help" ;;
   *:-*:*) choices="$with_value --wake-up --trace --json --yes --help --version" ;;
-  *:0) choices="decode profiles ports status problems forget report ledger scan read set reset send freeze" ;;
-  *:ports:1 | *:status:1 | *:problems:1 | *:forget:1 | *:report:1) ;;
+  *:0) choices="decode profiles ports status problems forget report ledger home-assistant scan read set reset send freeze" ;;
+  *:ports:1 | *:status:1 | *:problems:1 | *:forget:1 | *:home-assistant:1 | *:report:1) ;;
   *:ledger:1) choices="add confirm export import drop" ;;
   *:profiles:1) choices=check ;;
   *:1 | *:profiles:2)

@@ -68,9 +68,9 @@ static json_t *read_devices(FILE *file, const ctl_site *site) {
 
 json_t *ctl_broker_devices(const ctl_broker *broker, const ctl_site *site) {
   const char *topics = CTL_DISCOVERY_TOPIC("+");
-  const char *arguments[] = {
-      "mosquitto_sub", "-h", broker->host,   "-p", broker->port, "-t",
-      topics,          "-W", LISTEN_SECONDS, "-v", "--quiet",    NULL};
+  const char *arguments[] = {"mosquitto_sub", "-h", broker->host, "-p",
+                             broker->port,    "-t", topics,       "-W",
+                             LISTEN_SECONDS,  "-v", "--quiet",    NULL};
   FILE *file = temporary_file();
   if (!file)
     return NULL;
@@ -84,15 +84,25 @@ json_t *ctl_broker_devices(const ctl_broker *broker, const ctl_site *site) {
 bool ctl_broker_retain(const ctl_broker *broker, const char *topic,
                        const json_t *message) {
   const char *source = message ? "--stdin-file" : "--null-message";
-  const char *arguments[] = {"mosquitto_pub", "-h", broker->host, "-p",
-                             broker->port, "-k", KEEP_ALIVE_SECONDS, "-t",
-                             topic, "-q", "1", "--retain", source, NULL};
+  const char *arguments[] = {"mosquitto_pub",
+                             "-h",
+                             broker->host,
+                             "-p",
+                             broker->port,
+                             "-k",
+                             KEEP_ALIVE_SECONDS,
+                             "-t",
+                             topic,
+                             "-q",
+                             "1",
+                             "--retain",
+                             source,
+                             NULL};
   FILE *file = temporary_file();
   if (!file)
     return false;
-  bool is_written =
-      !message || (json_dumpf(message, file, JSON_COMPACT) == 0 &&
-                   fseek(file, 0, SEEK_SET) == 0);
+  bool is_written = !message || (json_dumpf(message, file, JSON_COMPACT) == 0 &&
+                                 fseek(file, 0, SEEK_SET) == 0);
   if (!is_written)
     ctl_fail("cannot write a temporary file: %s", strerror(errno));
   bool is_sent =

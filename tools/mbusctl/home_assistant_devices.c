@@ -28,17 +28,16 @@ typedef struct {
 
 static const struct {
   const char *name, *device_class;
-} totals[MBUS_UTILITY_COUNT] = {
-    [MBUS_ELECTRICITY] = {"Electricity", "energy"},
-    [MBUS_EXPORT] = {"Export", "energy"},
-    [MBUS_HEAT] = {"Heat", "energy"},
-    [MBUS_COOLING] = {"Cooling", "energy"},
-    [MBUS_WATER] = {"Water", "water"},
-    [MBUS_HOT_WATER] = {"Hot water", "water"},
-    [MBUS_GAS] = {"Gas", "gas"},
-    [MBUS_OIL] = {"Oil", "volume"},
-    [MBUS_OTHER_ENERGY] = {"Energy", "energy"},
-    [MBUS_OTHER_VOLUME] = {"Volume", "volume"}};
+} totals[MBUS_UTILITY_COUNT] = {[MBUS_ELECTRICITY] = {"Electricity", "energy"},
+                                [MBUS_EXPORT] = {"Export", "energy"},
+                                [MBUS_HEAT] = {"Heat", "energy"},
+                                [MBUS_COOLING] = {"Cooling", "energy"},
+                                [MBUS_WATER] = {"Water", "water"},
+                                [MBUS_HOT_WATER] = {"Hot water", "water"},
+                                [MBUS_GAS] = {"Gas", "gas"},
+                                [MBUS_OIL] = {"Oil", "volume"},
+                                [MBUS_OTHER_ENERGY] = {"Energy", "energy"},
+                                [MBUS_OTHER_VOLUME] = {"Volume", "volume"}};
 
 static const struct {
   const char *key, *name, *series, *device_class, *unit;
@@ -122,10 +121,10 @@ static void add_component(const survey *all, const char *meter, const char *key,
   long_text id = id_of(all->site, meter);
   mbus_append(id.text, TEXT_MAX, "-%s", key);
   json_object_update_new(
-      component, json_pack("{ss ss sI}", "unique_id", id.text, "state_topic",
-                           state_topic(all->site, meter, series).text,
-                           "expire_after",
-                           (json_int_t)(PERIODS_UNTIL_EXPIRY * period)));
+      component,
+      json_pack("{ss ss sI}", "unique_id", id.text, "state_topic",
+                state_topic(all->site, meter, series).text, "expire_after",
+                (json_int_t)(PERIODS_UNTIL_EXPIRY * period)));
   json_object_set_new(json_object_get(device_of(all, meter), "components"), key,
                       component);
 }
@@ -173,13 +172,12 @@ static void add_meter(const survey *all, const char *meter) {
                     interval_of(all, meter),
                     sensor(rates[i].name, rates[i].device_class, "measurement",
                            rates[i].unit, "{{ " VALUE " }}"));
-  add_component(all, meter, "problem", "gauge-attention", ATTENTION_PERIOD,
-                json_pack("{ss ss ss so}", "platform", "binary_sensor", "name",
-                          "Problem", "device_class", "problem",
-                          "value_template",
-                          json_sprintf("{{ 'ON' if " VALUE
-                                       " >= %d else 'OFF' }}",
-                                       MBUS_LEVEL_WARNING)));
+  add_component(
+      all, meter, "problem", "gauge-attention", ATTENTION_PERIOD,
+      json_pack("{ss ss ss so}", "platform", "binary_sensor", "name", "Problem",
+                "device_class", "problem", "value_template",
+                json_sprintf("{{ 'ON' if " VALUE " >= %d else 'OFF' }}",
+                             MBUS_LEVEL_WARNING)));
 }
 
 /* A name's latest terms come last. */

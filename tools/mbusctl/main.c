@@ -1,5 +1,6 @@
 #include "commands.h"
 #include "daemon.h"
+#include "home_assistant.h"
 
 #include "mbus/files/profile_dir.h"
 
@@ -101,6 +102,17 @@ static const command commands[] = {
      "  --ledger PATH      the file, if it is not the running collectd's\n\n"
      "Example:\n"
      "  mbusctl ledger add flat4 2026-03-12 51,3 --id 06000378\n"},
+    {"home-assistant", "[BROKER]", 0, 1, FLAG_OF(TEXT_LEDGER),
+     ctl_home_assistant, "announce the meters over MQTT",
+     "Makes a device of each meter, and removes this host's meters that are "
+     "gone.\n"
+     "BROKER is HOST[:PORT][/PREFIX/HOSTNAME], with collectd's Prefix and "
+     "Hostname.\n"
+     "Without BROKER it only prints. A login belongs in "
+     "~/.config/mosquitto_pub and\n"
+     "~/.config/mosquitto_sub.\n\n"
+     "Example:\n"
+     "  mbusctl home-assistant broker.example.org/collectd/site1\n"},
     {"scan", "BUS [--config|--csv]", 1, 1,
      FLAG_PRIMARY | FLAG_CONFIG | FLAG_THOROUGH | FLAG_CSV |
          FLAG_DECIMAL_COMMA | FLAG_OF(TEXT_LIST),
