@@ -19,10 +19,9 @@ inhibit_rules:
   - source_matchers: [alertname = MbusCollectorGone]
     target_matchers: [alertname != MbusCollectorGone]
     equal: [instance]
-  # A dead bus or a silent meter hides its other alerts. The meters of a dead bus are
-  # hidden by the rule MbusMeterSilent, since their alerts have no label for the bus.
+  # A dead bus or a silent meter hides what follows from it. A meter's faults stay.
   - source_matchers: [alertname =~ "MbusBusDown|MbusMeterSilent"]
-    target_matchers: [alertname !~ "MbusBusDown|MbusMeterSilent"]
+    target_matchers: [alertname =~ "MbusBusOverloaded|MbusNoReadings"]
     equal: [instance, mbus]
 
 receivers:

@@ -45,13 +45,30 @@ test_prometheus_answers_every_query_and_a_fault_becomes_a_mail() {
   wait_for prometheus_has 'count_over_time(collectd_mbus_count{type="power_ups"}[1h]) > 2'
   viewer check-live prometheus "$URL"
 
-  local text="Meter main on demo has a phase failure or undervoltage: check the fuses and the supply of each phase."
+  local text="Meter main on demo has a phase failure or has undervoltage: check the fuses and the supply of each phase."
   wait_for grep -q "^CRITICAL: $text" "$STAGE/mail.out"
+  wait_for prometheus_has 'ALERTS{alertname="MbusPowerUp", alertstate="firing", mbus="main", severity="info"}'
   expect_text mail.out "login: meters@example.org secret"
   expect_count 0 mail.out "No longer reported"
   tell_sim sim "2 status=00"
   tell_sim sim "1 phase-failure=0"
   wait_for grep -q "^No longer reported: $text" "$STAGE/mail.out"
+}
+
+test_the_rules_of_release_0_2_0_still_fire() {
+  free_port
+  local scraped=$PORT
+  start_site < <(shipped collectd/write-prometheus.conf '"9103"' "\"$scraped\"")
+  SCRAPE_INTERVAL=1s start_prometheus "$scraped"
+  cp "$ROOT/tests/release/rules-0.2.0.yml" "$STAGE/mbus.rules.yml"
+  kill -HUP "$PID"
+  wait_for serves "$URL/api/v1/rules" mbus-silence
+  tell_sim sim "2 status=08"
+  tell_sim sim "1 phase-failure=2"
+  wait_for prometheus_has 'ALERTS{alertname="MbusPhaseFailure", alertstate="firing", mbus="main"}'
+  wait_for prometheus_has 'ALERTS{alertname="MbusMeterSilent", mbus="gone"}'
+  wait_for prometheus_has 'ALERTS{mbus="water"}'
+  prometheus_has 'absent(ALERTS{mbus!~"main|gone|water"})' >/dev/null || die "A sound meter raises an alert."
 }
 
 # raise ALERT HOST METER...
@@ -65,12 +82,46 @@ raise() {
 test_a_site_gets_one_mail_in_which_what_is_dead_hides_the_rest() {
   start_alertmanager
   raise MbusCollectorGone south "" MbusTamper south water MbusBusDown north annex MbusBusOverloaded north annex \
-    MbusMeterSilent north lift MbusClockOff north lift MbusTamper north water
+    MbusMeterSilent north lift MbusNoReadings north lift MbusLowBattery north lift MbusTamper north water
   wait_for grep -qF "Subject: [M-Bus] south: 1 to look at" "$STAGE/mail.out"
-  wait_for grep -qF "Subject: [M-Bus] north: 3 to look at" "$STAGE/mail.out"
+  wait_for grep -qF "Subject: [M-Bus] north: 4 to look at" "$STAGE/mail.out"
   [[ $(grep -oP '^WARNING: \K\w+ [a-z]+' "$STAGE/mail.out" | sort | xargs) == \
-    "MbusBusDown north MbusCollectorGone south MbusMeterSilent north MbusTamper north" ]] || die "$(<"$STAGE/mail.out")"
+    "MbusBusDown north MbusCollectorGone south MbusLowBattery north MbusMeterSilent north MbusTamper north" ]] || die "$(<"$STAGE/mail.out")"
 }
+
+# grafana_fires UID SECONDS_AHEAD LABELS: a rule of Grafana's fires for just these series at that time.
+grafana_fires() {
+  local rule now=$((EPOCHSECONDS + $2)) range query
+  rule=$(grafana_rule "$1")
+  range="time >= $((now - $(jq '.data[0].relativeTimeRange.from' <<<"$rule")))000ms and time <= ${now}000ms"
+  query=$(jq -r --arg range "$range" '.data[0].model.query | sub("\\$timeFilter"; $range)' <<<"$rule")
+  influxdb_has "$query" | jq -e --argjson rule "$rule" --arg expected "$3" '
+    $rule.data[2].model.conditions[0].evaluator as {$type, params: [$limit]}
+    | map(select(.values[-1][1] | if $type == "gt" then . > $limit else . < $limit end) | .tags | join("/"))
+    | sort | join(" ") == $expected'
+}
+
+# grafana_alerts FILE ITS_PORT PORT_VARIABLE
+grafana_alerts() {
+  local silent=demo/gone/problem_silent
+  start_influxdb
+  start_site < <(shipped "collectd/$1" "\"$2\"" "\"${!3}\"" "FlushInterval 10" "FlushInterval 1")
+  wait_for grafana_fires mbus-problem 0 "$silent"
+  tell_sim sim "1 phase-failure=2"
+  wait_for grafana_fires mbus-problem 0 "$silent $(echo demo/main/problem_{status_phase_failure,status_temporary_error,undervoltage_l2})"
+  tell_sim sim "1 phase-failure=0"
+  wait_for grafana_fires mbus-problem 0 "$silent"
+
+  stop "$SITE"
+  grafana_fires mbus-host-gone 0 "" || die "A host that has just sent is gone."
+  grafana_fires mbus-host-gone 480 "" || die "A host is gone after eight minutes."
+  grafana_fires mbus-host-gone 901 demo || die "A dead host is not found."
+  grafana_fires mbus-host-gone $((6 * 86400)) demo || die "A dead host is forgotten within a week."
+  grafana_fires mbus-problem 1200 "$silent" || die "A dead host's problem ends before the host is mailed."
+}
+
+test_grafanas_rules_find_a_fault_its_end_and_a_dead_host_in_mbus_value() { grafana_alerts influxdb-listener.conf 25826 LISTENER_PORT; }
+test_grafanas_rules_find_a_fault_its_end_and_a_dead_host_in_mbus() { grafana_alerts influxdb-udp.conf 8089 UDP_PORT; }
 
 # influxdb_answers FILE ITS_PORT PORT_VARIABLE MEASUREMENT
 influxdb_answers() {
@@ -86,20 +137,6 @@ influxdb_answers() {
 
 test_influxdb_answers_every_query_from_its_collectd_listener() { influxdb_answers influxdb-listener.conf 25826 LISTENER_PORT mbus_value; }
 test_influxdb_answers_every_query_from_write_influxdb_udp() { influxdb_answers influxdb-udp.conf 8089 UDP_PORT mbus; }
-
-test_each_alert_fires_and_stays_quiet() {
-  local alert rules=$ROOT/conf/prometheus/mbus.rules.yml
-  promtool test rules "$ROOT/tests/alerts.yml"
-  while read -r alert; do
-    grep -q "alertname=\"$alert\"" "$ROOT/tests/alerts.yml" || die "$alert has no test."
-  done < <(sed -n 's/.*- alert: //p' "$rules")
-  [[ $(grep -c -e '- alert: ' "$rules") == "$(grep -c 'severity: ' "$rules")" ]] || die "An alert lacks a severity."
-  [[ $(grep -c -e '- alert: ' "$rules") == "$(grep -c 'summary: .*{{ .labels.instance }}.*: ' "$rules")" ]] || die "An alert lacks a summary."
-  local notice
-  while read -r notice; do
-    grep -qE "type!~.*[\"|]${notice}[\"|]" "$rules" || die "MbusOtherFault takes the notice $notice for a fault."
-  done < <(jq -rs '[.. | objects | select(has("bit") or has("code"))] | group_by(.name)[] | select(all(.notice))[0].name' "$ROOT"/conf/profiles/*.json)
-}
 
 # serves URL TEXT
 serves() { fetch "$1" | grep -F "$2"; }

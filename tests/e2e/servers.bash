@@ -122,6 +122,13 @@ END
 prometheus_has() { fetch "$URL/api/v1/query" --data-urlencode "query=$1" | jq -e '.data.result | length > 0'; }
 influxdb_has() { fetch "$URL/query?db=collectd" --data-urlencode "q=$1" | jq -e '.results[0].series'; }
 
+yaml_as_json() { /usr/bin/python3 -c 'import json, sys, yaml; json.dump(yaml.safe_load(sys.stdin), sys.stdout)' <"$1"; }
+
+# grafana_rule UID: one of Grafana's shipped alert rules, as JSON.
+grafana_rule() {
+  yaml_as_json "$ROOT/grafana/provisioning/alerting/influxdb-rules.yaml" | jq -e --arg uid "$1" '.groups[].rules[] | select(.uid == $uid)'
+}
+
 # with_history BACKEND HISTORY [MEASUREMENT]: a database with a history of grafana/test/load.ts. Sets URL and PID.
 with_history() {
   if [[ $1 == prometheus ]]; then

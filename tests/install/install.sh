@@ -13,7 +13,7 @@ reads_meters() {
   expect_value GMC_20410001/energy_wh-energy 1234560
 
   for file in man/man1/{mbusctl,mbus-sim}.1 bash-completion/completions/mbusctl doc/collectd-mbus/README.md \
-    collectd-mbus/{conf/prometheus/mbus.rules.yml,grafana/dashboards/{prometheus,influxdb}/overview.json}; do
+    collectd-mbus/{conf/prometheus/mbus.rules.yml,grafana/provisioning/alerting/{influxdb-rules,mail}.yaml,grafana/dashboards/{prometheus,influxdb}/overview.json}; do
     compgen -G "$1$2/share/$file*" >/dev/null || die "$file is not installed."
   done
   [[ -e $1$2/lib/systemd/system/collectd-mbus-report.timer && -x $1$2/share/collectd-mbus/write-report ]] ||

@@ -3,6 +3,9 @@
 apiVersion: 1
 datasources:
   - name: InfluxDB (M-Bus)
+    # The alert rules refer to this uid. Grafana derives the same from the name if a
+    # file has none, and refuses to change the uid of a data source that exists.
+    uid: P07E5D7C00806CACC
     type: influxdb
     access: proxy
     url: http://localhost:8086
