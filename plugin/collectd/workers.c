@@ -80,7 +80,7 @@ static bool start_ledger(mbus_workers *workers) {
       path
           ? mbus_ledger_worker_new(
                 path, config->has_months ? config->months : MBUS_MONTHS_DEFAULT,
-                config->buses, config->count, workers->sink)
+                config->buses, config->count, workers->sink, workers->problems)
           : NULL;
   free(path);
   if (!ledger || plugin_thread_create(&workers->ledger_thread, keep_ledger,
@@ -90,6 +90,8 @@ static bool start_ledger(mbus_workers *workers) {
     return false;
   }
   workers->ledger = ledger;
+  mbus_problem_worker_keep_with(workers->problems,
+                                mbus_ledger_worker_keep_faults, ledger);
   for (size_t i = 0; i < workers->count; i++)
     workers->items[i].ledger = ledger;
   mbus_ledger_worker_await_open(ledger, LONGEST_WAIT_FOR_LEDGER);

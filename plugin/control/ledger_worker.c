@@ -12,6 +12,7 @@ enum { NS_IN_MS = 1000000, NS_IN_US = 1000 };
 typedef struct {
   char name[MBUS_INSTANCE_MAX];
   bool has_readout;
+  char *faults; /* if not NULL, the letter has nothing else */
   const mbus_selection *selection; /* without a readout */
   mbus_ledger_readout readout;
   mbus_stored_list stored;
@@ -25,7 +26,9 @@ typedef struct {
 struct mbus_ledger_worker {
   char *path;
   mbus_sink *sink;
-  mbus_ledger ledger; /* the thread's alone */
+  mbus_problem_worker *problems; /* never called with the lock held */
+  const char *first_bus;         /* or NULL */
+  mbus_ledger ledger;            /* the thread's alone */
   unsigned long listings;
 
   pthread_mutex_t lock; /* for the rest */
@@ -64,9 +67,33 @@ static void log_line(void *context, bool is_warning, const char *text) {
   sink->log(sink, is_warning ? MBUS_WARNING : MBUS_OKAY, text);
 }
 
+static void tell_problem(void *context, const char *name,
+                         mbus_found_problem which, bool is_present,
+                         const char *cause) {
+  mbus_problem_worker_set(((mbus_ledger_worker *)context)->problems, name,
+                          which, is_present, cause);
+}
+
+static void restore_faults(void *context, const char *name, const char *text) {
+  mbus_problem_worker_restore(((mbus_ledger_worker *)context)->problems, name,
+                              text);
+}
+
+static void tell_file_problem(mbus_ledger_worker *worker) {
+  const char *cause = worker->ledger.memory.file.cause;
+  if (worker->first_bus)
+    tell_problem(worker, worker->first_bus, MBUS_PROBLEM_LEDGER, *cause, cause);
+}
+
+static void free_letter(const letter *item) {
+  free(item->stored.items);
+  free(item->faults);
+}
+
 mbus_ledger_worker *mbus_ledger_worker_new(const char *path, unsigned months,
                                            const mbus_bus_options *buses,
-                                           size_t bus_count, mbus_sink *sink) {
+                                           size_t bus_count, mbus_sink *sink,
+                                           mbus_problem_worker *problems) {
   mbus_ledger_worker *worker = calloc(1, sizeof *worker);
   pthread_condattr_t monotonic;
   if (!worker || !(worker->path = strdup(path))) {
@@ -74,14 +101,16 @@ mbus_ledger_worker *mbus_ledger_worker_new(const char *path, unsigned months,
     return NULL;
   }
   worker->sink = sink;
+  worker->problems = problems;
+  worker->first_bus = bus_count ? buses->name : NULL;
   pthread_mutex_init(&worker->lock, NULL);
   pthread_condattr_init(&monotonic);
   pthread_condattr_setclock(&monotonic, CLOCK_MONOTONIC);
   pthread_cond_init(&worker->changed, &monotonic);
   pthread_condattr_destroy(&monotonic);
-  mbus_ledger_init(
-      &worker->ledger,
-      &(mbus_ledger_options){worker->path, months, publish, log_line, worker});
+  mbus_ledger_init(&worker->ledger, &(mbus_ledger_options){
+                                        worker->path, months, publish, log_line,
+                                        worker, tell_problem, restore_faults});
   for (const mbus_bus_options *bus = buses; bus < buses + bus_count; bus++)
     for (size_t i = 0; i < bus->count; i++)
       mbus_ledger_expect(&worker->ledger, bus->meters[i].name,
@@ -96,7 +125,7 @@ void mbus_ledger_worker_free(mbus_ledger_worker *worker) {
   mbus_registers_free(&worker->registers);
   pthread_cond_destroy(&worker->changed);
   for (size_t i = 0; i < worker->waiting.count; i++)
-    free(worker->waiting.items[i].stored.items);
+    free_letter(&worker->waiting.items[i]);
   free(worker->waiting.items);
   free(worker->path);
   free(worker);
@@ -116,10 +145,13 @@ static bool wait_until(mbus_ledger_worker *worker, mbus_time deadline) {
 static void deliver(mbus_ledger *ledger, inbox *letters) {
   for (const letter *item = letters->items;
        item < letters->items + letters->count; item++) {
-    if (item->has_readout)
+    if (item->faults)
+      mbus_ledger_keep_faults(ledger, item->name, item->faults);
+    else if (item->has_readout)
       mbus_ledger_take(ledger, item->name, &item->readout, item->stored);
     else
       mbus_ledger_expect(ledger, item->name, item->selection, NULL);
+    free(item->faults);
   }
   free(letters->items);
 }
@@ -163,6 +195,7 @@ void mbus_ledger_worker_run(mbus_ledger_worker *worker) {
 
     deliver(&worker->ledger, &letters);
     mbus_ledger_step(&worker->ledger, present_time(), saves_all);
+    tell_file_problem(worker);
 
     pthread_mutex_lock(&worker->lock);
     share_state(worker);
@@ -213,7 +246,7 @@ static void post(mbus_ledger_worker *worker, const char *name, letter *item) {
     size_t capacity = 2 * waiting->capacity + 1;
     letter *items = reallocarray(waiting->items, capacity, sizeof *items);
     if (!items) {
-      free(item->stored.items);
+      free_letter(item);
       return;
     }
     waiting->items = items;
@@ -227,6 +260,17 @@ void mbus_ledger_worker_expect(mbus_ledger_worker *worker, const char *name,
                                const mbus_selection *selection) {
   pthread_mutex_lock(&worker->lock);
   post(worker, name, &(letter){.selection = selection});
+  pthread_mutex_unlock(&worker->lock);
+}
+
+void mbus_ledger_worker_keep_faults(void *context, const char *name,
+                                    const char *text) {
+  mbus_ledger_worker *worker = context;
+  letter item = {.faults = strdup(text)};
+  if (!item.faults)
+    return;
+  pthread_mutex_lock(&worker->lock);
+  post(worker, name, &item);
   pthread_mutex_unlock(&worker->lock);
 }
 

@@ -1,6 +1,7 @@
 #include "mbus/ledger/account.h"
 
 #include "mbus/ledger/figure.h"
+#include "mbus/protocol/text.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -148,8 +149,11 @@ static void watch_for_stuck(mbus_account *account,
                             const mbus_reading_hints *hints,
                             bool has_other_moved) {
   const mbus_ledger_reading *latest = mbus_account_latest(account);
-  if (!latest || !account->moved_at || has_other_moved ||
-      latest->value != reading->value) {
+  bool has_moved =
+      !latest || has_other_moved || latest->value != reading->value;
+  if (account->is_stuck && !has_moved)
+    return;
+  if (has_moved || !account->moved_at) {
     account->moved_at = reading->time;
     account->uncounted = 0;
     account->is_stuck = false;
@@ -161,6 +165,10 @@ static void watch_for_stuck(mbus_account *account,
   account->is_stuck = reading->time - account->moved_at >= STUCK_AFTER &&
                       account->uncounted > STUCK_STEPS * (double)hints->step +
                                                (double)MBUS_UNIT / 10;
+}
+
+static bool may_leak(const mbus_account *account) {
+  return account->utility == MBUS_WATER || account->utility == MBUS_HOT_WATER;
 }
 
 bool mbus_account_take(mbus_account *account, mbus_ledger_reading reading,
@@ -193,6 +201,9 @@ bool mbus_account_take(mbus_account *account, mbus_ledger_reading reading,
   }
   keep_what_matters(account, at, &changes);
   drop_unkept_before(account, reading.time);
+  if (counts && may_leak(account))
+    mbus_leak_take(&account->leak, reading.time,
+                   mbus_total_of(&account->readings));
   return counts;
 }
 
@@ -310,4 +321,41 @@ void mbus_account_note_saved(mbus_account *account, bool with_latest) {
   account->changes.items = NULL;
   account->changes.count = 0;
   account->has_new_latest &= !with_latest;
+}
+
+typedef struct {
+  char text[MBUS_ACCOUNT_NAME_MAX];
+} problem_key;
+
+/* As "leak hot_water", since a name may have several accounts. */
+static problem_key key_of(const mbus_account *account, const char *problem) {
+  problem_key key;
+  mbus_format(key.text, sizeof key.text, "%s %s", problem,
+              mbus_utility_names_of(account->utility)->name);
+  return key;
+}
+
+void mbus_account_save_problems(const mbus_account *account, mbus_store *store,
+                                const char *name) {
+  char state[MBUS_MESSAGE_MAX];
+  if (!account->run_began)
+    return;
+  mbus_store_put_problem(store, name, key_of(account, "stuck").text,
+                         account->is_stuck ? "yes" : "");
+  mbus_leak_format(&account->leak, state, sizeof state);
+  if (may_leak(account))
+    mbus_store_put_problem(store, name, key_of(account, "leak").text, state);
+}
+
+void mbus_account_load_problems(mbus_account *account, mbus_store *store,
+                                const char *name) {
+  char state[MBUS_MESSAGE_MAX];
+  if (account->run_began)
+    return;
+  mbus_store_problem(store, name, key_of(account, "stuck").text, state,
+                     sizeof state);
+  account->is_stuck = *state;
+  mbus_store_problem(store, name, key_of(account, "leak").text, state,
+                     sizeof state);
+  account->leak = mbus_leak_parse(state);
 }

@@ -34,6 +34,7 @@ static void note_failure(mbus_ledger_file *file, const char *cause,
   file->retry_at = uptime + RETRY_PAUSE;
   if (++file->failures < FAILURES_TOLD || file->problem[0])
     return;
+  mbus_format(file->cause, sizeof file->cause, "%s", cause);
   mbus_format(file->problem, sizeof file->problem,
               "ledger %s cannot be written: %s; the meters are read as before, "
               "and the ledger catches up when it can",
@@ -142,7 +143,7 @@ bool mbus_ledger_file_commit(mbus_ledger_file *file, bool wrote,
     mbus_format(text, sizeof text, "ledger %s is written again",
                 mbus_show(file->path).text);
     file->log(file->context, false, text);
-    file->problem[0] = '\0';
+    file->problem[0] = file->cause[0] = '\0';
   }
   file->failures = wrote ? 0 : file->failures;
   return true;

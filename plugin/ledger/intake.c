@@ -135,6 +135,7 @@ static bool take_readout(const intake *work) {
                                                   work->readout, (mbus_main)i))
       return false;
   bool has_moved = has_any_moved(work);
+  work->name->problems_due = 0;
   work->name->interval = work->readout->interval;
   for (unsigned i = 0; i < MBUS_REGISTER_SERIES; i++)
     if (is_given(work, i))

@@ -5,6 +5,7 @@
 #include "mbus/protocol/text.h"
 
 #include <stdlib.h>
+#include <string.h>
 
 #define REFRESH_PAUSE MBUS_INSTANT_SECOND
 
@@ -25,9 +26,31 @@ void mbus_ledger_free(mbus_ledger *ledger) {
   mbus_series_free(&ledger->list);
 }
 
+static void tell_problems(mbus_ledger *ledger) {
+  const mbus_ledger_options *options = &ledger->options;
+  const mbus_ledger_memory *memory = &ledger->memory;
+  if (!options->tell_problem || !memory->listings)
+    return;
+  for (size_t i = 0; i < memory->names.count; i++) {
+    mbus_ledger_name *name = memory->names.items[i];
+    mbus_kept_faults *faults = &name->faults;
+    if (!name->selection)
+      continue;
+    if (!faults->is_handed_back && faults->text && *faults->text)
+      options->restore_faults(options->context, name->name, faults->text);
+    faults->is_handed_back = true;
+    if (memory->now.uptime < name->problems_due || !mbus_name_is_loaded(name))
+      continue;
+    mbus_tell_account_problems(memory, name, options->tell_problem,
+                               options->context);
+    name->problems_due = memory->now.uptime + MBUS_LEDGER_INTERVAL;
+  }
+}
+
 void mbus_ledger_open(mbus_ledger *ledger, mbus_ledger_time now) {
   ledger->memory.now = now;
   mbus_memory_refresh(&ledger->memory);
+  tell_problems(ledger);
 }
 
 void mbus_ledger_expect(mbus_ledger *ledger, const char *name,
@@ -38,6 +61,19 @@ void mbus_ledger_expect(mbus_ledger *ledger, const char *name,
     return;
   known->selection = selection;
   known->terms = terms;
+  known->problems_due = 0;
+  known->faults.is_handed_back = false;
+}
+
+void mbus_ledger_keep_faults(mbus_ledger *ledger, const char *name,
+                             const char *text) {
+  mbus_ledger_name *known = mbus_names_add(&ledger->memory.names, name);
+  char *copy = known ? strdup(text) : NULL;
+  if (!copy)
+    return;
+  free(known->faults.text);
+  known->faults =
+      (mbus_kept_faults){copy, .is_unsaved = true, .is_handed_back = true};
 }
 
 void mbus_ledger_take(mbus_ledger *ledger, const char *name,
@@ -47,6 +83,9 @@ void mbus_ledger_take(mbus_ledger *ledger, const char *name,
   free(known ? known->stored.items : stored.items);
   if (!known)
     return;
+  /* A meter that has answered without a fault outdates the file's faults. */
+  if (!known->faults.is_handed_back)
+    mbus_ledger_keep_faults(ledger, name, "");
   known->stored = stored;
   mbus_hold_readout(&known->held, readout, ledger->clock.offset);
 }
@@ -73,7 +112,8 @@ static void save(mbus_ledger *ledger, bool saves_all) {
     ledger->save_latest_at = 0;
   ledger->day = day;
   bool with_latest = saves_all || memory->now.uptime >= ledger->save_latest_at;
-  bool is_needed = with_latest || memory->has_changes;
+  bool is_needed =
+      with_latest || memory->has_changes || memory->file.problem[0];
   if (is_needed && mbus_memory_save(memory, with_latest) && with_latest)
     ledger->save_latest_at = memory->now.uptime + SAVE_LATEST_PAUSE;
 }
@@ -155,11 +195,12 @@ void mbus_ledger_step(mbus_ledger *ledger, mbus_ledger_time now,
     mbus_memory_refresh(memory);
     ledger->refresh_at = now.uptime + REFRESH_PAUSE;
   }
-  if (!mbus_clock_follow(&ledger->clock, memory) || !memory->listings)
-    return;
-  mbus_save_terms(memory);
-  take_readouts(ledger);
-  mbus_follow_rests(memory);
-  save(ledger, saves_all);
-  publish_series(ledger);
+  if (mbus_clock_follow(&ledger->clock, memory) && memory->listings) {
+    mbus_save_terms(memory);
+    take_readouts(ledger);
+    mbus_follow_rests(memory);
+    save(ledger, saves_all);
+    publish_series(ledger);
+  }
+  tell_problems(ledger);
 }

@@ -1,6 +1,9 @@
 #include "mbus/ledger/memory.h"
 
 #include <stdlib.h>
+#include <string.h>
+
+#define FAULTS_KEY "faults"
 
 /* A name that nobody has read yet may be about to be renamed, so its months
  * wait a little. */
@@ -27,6 +30,7 @@ static void list_account(mbus_ledger_memory *memory,
   if (is_other_file || named->key != row->key ||
       named->revision != row->revision) {
     named->is_loaded = false;
+    name->problems_due = 0;
     name->months_due =
         memory->now.uptime + (memory->listings ? 0 : FIRST_MONTHS_AFTER);
   }
@@ -49,6 +53,8 @@ static void save_all_again(mbus_ledger_memory *memory,
  * file has taken the place of a lost one. */
 static void settle_unlisted(mbus_ledger_memory *memory, mbus_ledger_name *name,
                             bool is_other_file) {
+  name->faults.is_unsaved |=
+      is_other_file && memory->listings && name->faults.text;
   for (size_t i = name->accounts.count; i--;) {
     mbus_named_account *named = &name->accounts.items[i];
     bool is_gone = !named->is_listed && named->key;
@@ -74,6 +80,13 @@ static void list_terms(mbus_ledger_memory *memory, mbus_store *store) {
   json_decref(terms);
 }
 
+static void list_faults(void *context, const char *meter, const char *text) {
+  mbus_ledger_memory *memory = context;
+  mbus_ledger_name *name = mbus_names_add(&memory->names, meter);
+  if (name && !name->faults.text)
+    name->faults.text = strdup(text);
+}
+
 static void list_file(mbus_ledger_memory *memory, mbus_store *store) {
   size_t count;
   bool is_other_file = memory->files != memory->file.files;
@@ -81,6 +94,8 @@ static void list_file(mbus_ledger_memory *memory, mbus_store *store) {
   mbus_account_row *rows = mbus_store_accounts(store, &count);
   mbus_registers_load(&memory->registers, store);
   list_terms(memory, store);
+  if (!memory->listings)
+    mbus_store_each_problem(store, FAULTS_KEY, list_faults, memory);
   if (!mbus_store_status_of(store)) {
     for (size_t i = 0; i < count; i++)
       list_account(memory, &rows[i], is_other_file);
@@ -130,8 +145,17 @@ static void write_accounts(mbus_ledger_memory *memory, mbus_store *store,
                             : mbus_store_account(store, name->name,
                                                  named->account.utility, false);
     mbus_account_save(&named->account, store, named->saving_key, with_latest);
+    mbus_account_save_problems(&named->account, store, name->name);
     if (named->rest.is_unsaved)
       mbus_store_put_rest_total(store, named->saving_key, &named->rest.total);
+  }
+}
+
+static void write_faults(const mbus_ledger_names *names, mbus_store *store) {
+  for (size_t i = 0; i < names->count; i++) {
+    const mbus_ledger_name *name = names->items[i];
+    if (name->faults.is_unsaved)
+      mbus_store_put_problem(store, name->name, FAULTS_KEY, name->faults.text);
   }
 }
 
@@ -143,6 +167,7 @@ bool mbus_memory_save(mbus_ledger_memory *memory, bool with_latest) {
   if (!store)
     return false;
   write_accounts(memory, store, with_latest);
+  write_faults(&memory->names, store);
   MBUS_EACH (known, memory->registers)
     if (known->is_unsaved)
       mbus_store_put_meter(store, &known->row);
@@ -157,6 +182,8 @@ bool mbus_memory_save(mbus_ledger_memory *memory, bool with_latest) {
   }
   MBUS_EACH (known, memory->registers)
     known->is_unsaved = false;
+  for (size_t i = 0; i < memory->names.count; i++)
+    memory->names.items[i]->faults.is_unsaved = false;
   memory->has_changes = false;
   return true;
 }
@@ -187,6 +214,7 @@ bool mbus_memory_load(mbus_ledger_memory *memory, mbus_ledger_name *name) {
     mbus_amount highest_total = mbus_store_highest_total(store, named->key);
     if (!named->rest.total.basis)
       named->rest.total = mbus_store_rest_total(store, named->key);
+    mbus_account_load_problems(&named->account, store, name->name);
     named->is_loaded = !mbus_store_status_of(store);
     if (named->is_loaded)
       mbus_account_load(&named->account, &readings, highest_total);

@@ -49,6 +49,7 @@ void mbus_names_free(mbus_ledger_names *names) {
     free(name->accounts.items);
     free(name->held.items);
     free(name->stored.items);
+    free(name->faults.text);
     free(name);
   }
   free(names->items);

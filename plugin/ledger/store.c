@@ -55,7 +55,7 @@ static const char schema[] =
     "PRAGMA user_version = 1;"
     "PRAGMA application_id = " NUMBER(APPLICATION_ID) ";";
 
-enum { STATEMENTS_MAX = 64 };
+enum { STATEMENTS_MAX = 80 };
 
 struct mbus_store {
   sqlite3 *db;
@@ -621,4 +621,35 @@ void mbus_store_put_meter(mbus_store *store, const mbus_meter_row *row) {
 void mbus_store_release_registers(mbus_store *store, const char *name) {
   run(store, "UPDATE meters SET sources = 0, quality = 0 WHERE name = ?", "t",
       name);
+}
+
+void mbus_store_problem(mbus_store *store, const char *name,
+                        const char *problem, char *state, size_t size) {
+  sqlite3_stmt *select =
+      query(store, "SELECT state FROM problems WHERE name = ? AND problem = ?",
+            "tt", name, problem);
+  *state = '\0';
+  while (next_row(store, select))
+    mbus_format(state, size, "%s", text_at(select, 0));
+}
+
+void mbus_store_put_problem(mbus_store *store, const char *name,
+                            const char *problem, const char *state) {
+  run(store,
+      "DELETE FROM problems WHERE name = ? AND problem = ? AND state != ?",
+      "ttt", name, problem, state);
+  if (*state)
+    run(store, "INSERT OR IGNORE INTO problems VALUES (?, ?, ?)", "ttt", name,
+        problem, state);
+}
+
+void mbus_store_each_problem(mbus_store *store, const char *problem,
+                             void (*take)(void *context, const char *name,
+                                          const char *state),
+                             void *context) {
+  sqlite3_stmt *select =
+      query(store, "SELECT name, state FROM problems WHERE problem = ?", "t",
+            problem);
+  while (next_row(store, select))
+    take(context, text_at(select, 0), text_at(select, 1));
 }

@@ -121,3 +121,45 @@ test_the_ledger_can_be_moved_or_turned_off() {
   expect_count 0 collectd.out "electricity_$(date +%Y_%m)"
   [[ -s $STAGE/other.db ]] || die "There is no other.db."
 }
+
+test_a_jump_is_a_problem_over_a_restart_until_it_is_confirmed() {
+  start_sim sim --baud 9600 gmc,address=5,power=0
+  start_house
+  wait_for has_value main/energy_wh-electricity_total 1234560
+  tell_sim sim "1 energy=500000"
+  wait_for has_value main/gauge-problem_jump 2
+  stop "$PID"
+  : >"$STAGE/collectd.out"
+  start_house
+  wait_for has_value main/gauge-problem_jump 2
+  ctl 0 ledger confirm main
+  wait_for has_value main/gauge-problem_jump 0
+}
+
+test_a_locked_ledger_is_a_problem_of_the_first_bus() {
+  local sql
+  start_sim sim --baud 9600 gmc,address=5,power=0
+  start_house
+  wait_for has_value main/energy_wh-electricity_total 1234560
+  exec {sql}> >(sqlite3 "$STAGE/mbus-ledger.db")
+  printf '%s\n' '.timeout 10000' 'BEGIN EXCLUSIVE;' >&"$sql"
+  wait_for has_value cellar/gauge-problem_ledger 3
+  exec {sql}>&-
+  wait_for has_value cellar/gauge-problem_ledger 0
+}
+
+test_a_fault_outlasts_a_restart_while_its_meter_is_silent() {
+  run_at() {
+    frame "08 05 72 78 56 34 12 21 04 01 02 01 08 00 00 02 03 05 00" >"$STAGE/meter.hex"
+    start_sim sim --baud 9600 "replay,address=$1,file=$STAGE/meter.hex"
+    : >"$STAGE/collectd.out"
+    start_house
+    wait_for has_value main/gauge-problem_status_permanent_error 3
+    stop "$PID"
+    expect_no_sanitizer collectd.out
+  }
+  use_sanitizer tsan
+  run_at 5
+  run_at 6
+  expect_count 0 collectd.out consumed_energy
+}

@@ -28,6 +28,25 @@ static void publish(void *context, const char *name,
   }
 }
 
+static void tell_problem(void *context, const char *name,
+                         mbus_found_problem which, bool is_present,
+                         const char *cause) {
+  char series[MBUS_NAME_MAX];
+  mbus_series_list list = {0};
+  mbus_format(series, sizeof series, "problem_%s",
+              mbus_problem_of(which)->name);
+  mbus_series_add(&list, "gauge", series, is_present);
+  publish(context, name, &list, 0);
+  mbus_series_free(&list);
+  if (is_present && cause)
+    mbus_format(site.cause, sizeof site.cause, "%s", cause);
+}
+
+static void restore_faults(void *context, const char *name, const char *text) {
+  (void)context;
+  mbus_append(site.faults, sizeof site.faults, "%s: %s\n", name, text);
+}
+
 static void log_line(void *context, bool is_warning, const char *text) {
   (void)context;
   mbus_append(site.log, sizeof site.log, "%s%s\n",
@@ -87,10 +106,13 @@ void site_start(const char *time, const char *names) {
     make_folder();
   site.now = (mbus_ledger_time){site_time(time), MBUS_INSTANT_MINUTE};
   site.published.count = 0;
+  site.cause[0] = site.faults[0] = '\0';
   site.is_running = true;
   mbus_ledger_init(&site.ledger,
                    &(mbus_ledger_options){site.path, MBUS_MONTHS_DEFAULT,
-                                          publish, .log = log_line});
+                                          publish, .log = log_line,
+                                          .tell_problem = tell_problem,
+                                          .restore_faults = restore_faults});
   size_t submeters = 0;
   for (const char *at = names; *at; at += *at == ' ') {
     char name[MBUS_ACCOUNT_NAME_MAX];

@@ -22,6 +22,8 @@ typedef struct {
   } submeters[8];
   mbus_series_list published; /* the last value of each "name/series" */
   char log[8192];
+  char cause[MBUS_MESSAGE_MAX];  /* of the last problem that had one */
+  char faults[MBUS_MESSAGE_MAX]; /* all that were handed back since the start */
 } running_site;
 
 extern running_site site;
@@ -48,7 +50,8 @@ void site_read(const char *name, uint32_t id, double m3);
  * last reading. */
 double site_read_hourly(const char *name, uint32_t id, double m3, int hours);
 
-/* NaN if it has not been published since the last start. */
+/* NaN if it has not been published since the last start. A problem is the
+ * series "problem_NAME", with 1 or 0. */
 double site_value(const char *name_and_series);
 int site_logged(const char *part);
 

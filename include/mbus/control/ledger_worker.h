@@ -4,15 +4,17 @@
 #ifndef MBUS_CONTROL_LEDGER_WORKER_H
 #define MBUS_CONTROL_LEDGER_WORKER_H
 
+#include "mbus/control/problem_worker.h"
 #include "mbus/poll/options.h"
 #include "mbus/poll/sink.h"
 
 typedef struct mbus_ledger_worker mbus_ledger_worker;
 
-/* The buses and the sink must outlive it. NULL without memory. */
+/* The buses, the sink and `problems` must outlive it. NULL without memory. */
 mbus_ledger_worker *mbus_ledger_worker_new(const char *path, unsigned months,
                                            const mbus_bus_options *buses,
-                                           size_t bus_count, mbus_sink *sink);
+                                           size_t bus_count, mbus_sink *sink,
+                                           mbus_problem_worker *problems);
 void mbus_ledger_worker_free(mbus_ledger_worker *worker);
 
 /* The thread's work. After a stop it saves what is left, and returns. */
@@ -33,6 +35,10 @@ void mbus_ledger_worker_sync(mbus_ledger_worker *worker, mbus_time patience,
 /* A bus begins to read a discovered meter, or with NULL ceases to. */
 void mbus_ledger_worker_expect(mbus_ledger_worker *worker, const char *name,
                                const mbus_selection *selection);
+
+/* For mbus_problem_worker_keep_with. `context` is the ledger's worker. */
+void mbus_ledger_worker_keep_faults(void *context, const char *name,
+                                    const char *text);
 
 /* As a sink's functions. */
 void mbus_ledger_worker_take(mbus_ledger_worker *worker, const char *name,

@@ -3,6 +3,7 @@
 #ifndef MBUS_LEDGER_ACCOUNT_H
 #define MBUS_LEDGER_ACCOUNT_H
 
+#include "mbus/ledger/leak.h"
 #include "mbus/ledger/store.h"
 #include "mbus/ledger/track.h"
 
@@ -29,6 +30,7 @@ typedef struct {
   double uncounted;
   mbus_instant moved_at;
   bool is_stuck;
+  mbus_leak_watch leak;
 
   MBUS_LIST(mbus_account_change) changes;
   bool has_new_latest;
@@ -68,5 +70,12 @@ mbus_amount mbus_account_total(mbus_account *account);
 void mbus_account_save(const mbus_account *account, mbus_store *store,
                        int64_t key, bool with_latest);
 void mbus_account_note_saved(mbus_account *account, bool with_latest);
+
+/* Whether it is stuck or leaks, across a restart. Loading leaves an account
+ * alone that has taken a reading. */
+void mbus_account_save_problems(const mbus_account *account, mbus_store *store,
+                                const char *name);
+void mbus_account_load_problems(mbus_account *account, mbus_store *store,
+                                const char *name);
 
 #endif

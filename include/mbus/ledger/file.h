@@ -23,6 +23,7 @@ typedef struct {
   unsigned failures; /* in a row */
   mbus_instant retry_at;
   char problem[2 * MBUS_MESSAGE_MAX]; /* empty unless a failure has been told */
+  char cause[MBUS_MESSAGE_MAX]; /* the same without the path and the advice */
 } mbus_ledger_file;
 
 /* Begins a transaction. NULL if the file cannot be used just now. */

@@ -5,6 +5,7 @@
 #define MBUS_LEDGER_LEDGER_H
 
 #include "mbus/ledger/clock.h"
+#include "mbus/ledger/problems.h"
 #include "mbus/ledger/series.h"
 
 typedef struct {
@@ -14,6 +15,9 @@ typedef struct {
                   mbus_instant interval);
   mbus_ledger_log log;
   void *context;
+  /* Both or neither. They are called for the names that a bus reads. */
+  mbus_problem_teller tell_problem;
+  void (*restore_faults)(void *context, const char *name, const char *text);
 } mbus_ledger_options;
 
 typedef struct {
@@ -32,7 +36,7 @@ void mbus_ledger_init(mbus_ledger *ledger, const mbus_ledger_options *options);
 void mbus_ledger_free(mbus_ledger *ledger);
 
 /* Optional, before the first step: loads no more than the list of accounts and
- * the meters' registers, which is quick. */
+ * the meters' registers, which is quick. Hands back the faults. */
 void mbus_ledger_open(mbus_ledger *ledger, mbus_ledger_time now);
 
 /* A bus reads a meter of that name. `selection` must outlive the ledger, and is
@@ -46,6 +50,11 @@ void mbus_ledger_expect(mbus_ledger *ledger, const char *name,
 void mbus_ledger_take(mbus_ledger *ledger, const char *name,
                       const mbus_ledger_readout *readout,
                       mbus_stored_list stored);
+
+/* Keeps a line of text for `restore_faults` after a restart. The line is saved
+ * with the latest readings. */
+void mbus_ledger_keep_faults(mbus_ledger *ledger, const char *name,
+                             const char *text);
 
 /* Does a bounded share of what is due. With `saves_all` it also looks for other
  * programs' changes, and saves the latest readings, as before a report or a

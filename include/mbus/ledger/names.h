@@ -46,6 +46,13 @@ typedef struct {
   mbus_rest_state rest;
 } mbus_named_account;
 
+/* A meter's faults and power-ups, as a line that the ledger only keeps. */
+typedef struct {
+  char *text; /* NULL if nothing is known */
+  bool is_unsaved;
+  bool is_handed_back; /* or outdated by a read */
+} mbus_kept_faults;
+
 typedef struct {
   char name[MBUS_ACCOUNT_NAME_MAX];
   const mbus_meter_terms *terms;   /* NULL unless the name is configured */
@@ -57,6 +64,8 @@ typedef struct {
   mbus_instant months_due;   /* as uptime */
   mbus_instant behind_since; /* the uptime since which its readings lie ahead of
                                 the clock, or 0 */
+  mbus_instant problems_due; /* as uptime */
+  mbus_kept_faults faults;
 } mbus_ledger_name;
 
 /* Sorted by name. Starts as zero. */

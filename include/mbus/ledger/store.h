@@ -156,4 +156,16 @@ void mbus_store_put_meter(mbus_store *store, const mbus_meter_row *row);
 /* Lets the name's main series come from other registers. */
 void mbus_store_release_registers(mbus_store *store, const char *name);
 
+/* What must outlast a restart of a name's problem, as a line of text. The text
+ * is empty if there is none. */
+void mbus_store_problem(mbus_store *store, const char *name,
+                        const char *problem, char *state, size_t size);
+/* Writes nothing if the file has that state already. */
+void mbus_store_put_problem(mbus_store *store, const char *name,
+                            const char *problem, const char *state);
+void mbus_store_each_problem(mbus_store *store, const char *problem,
+                             void (*take)(void *context, const char *name,
+                                          const char *state),
+                             void *context);
+
 #endif
