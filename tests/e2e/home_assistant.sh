@@ -109,7 +109,7 @@ test_home_assistant_names_the_cause_of_a_failure() {
   spawn closed mosquitto -c "$STAGE/closed.conf"
   wait_for grep -q running "$STAGE/closed.out"
   ctl 1 home-assistant "127.0.0.1:$PORT"
-  expect_text stderr "a login belongs in"
+  expect_text stderr "not authorised"
   printf '%s\n' "-u me" "-P secret" | tee "$STAGE/mosquitto_pub" >"$STAGE/mosquitto_sub"
   ctl 1 home-assistant "127.0.0.1:$PORT"
   expect_text stderr "the broker has not kept the messages"

@@ -17,38 +17,51 @@ enum { MOSQUITTO_TIMED_OUT = 27 };
 
 #define KEEP_ALIVE_SECONDS "10"
 
-/* `file` becomes the client's descriptor `stream`. */
-static bool run_client(const ctl_broker *broker, const char *const *arguments,
-                       FILE *file, int stream) {
-  posix_spawn_file_actions_t actions;
-  pid_t child;
-  int status = 0;
-  posix_spawn_file_actions_init(&actions);
-  posix_spawn_file_actions_adddup2(&actions, fileno(file), stream);
-  int error_number = posix_spawnp(&child, arguments[0], &actions, NULL,
-                                  (char *const *)arguments, environ);
-  posix_spawn_file_actions_destroy(&actions);
-  if (error_number) {
-    ctl_fail("cannot run %s: %s; on Debian, install mosquitto-clients",
-             arguments[0], strerror(error_number));
-    return false;
-  }
-  bool has_exited = waitpid(child, &status, 0) == child && WIFEXITED(status);
-  bool has_listened =
-      stream == STDOUT_FILENO && WEXITSTATUS(status) == MOSQUITTO_TIMED_OUT;
-  if (has_exited && (WEXITSTATUS(status) == 0 || has_listened))
-    return true;
-  ctl_fail("%s failed with the broker %s, port %s; a login belongs in "
-           "~/.config/%s",
-           arguments[0], broker->host, broker->port, arguments[0]);
-  return false;
-}
-
 static FILE *temporary_file(void) {
   FILE *file = tmpfile();
   if (!file)
     ctl_fail("cannot make a temporary file: %s", strerror(errno));
   return file;
+}
+
+static void tell_failure(const ctl_broker *broker, const char *client,
+                         FILE *errors) {
+  char cause[MBUS_MESSAGE_MAX];
+  if (fseek(errors, 0, SEEK_SET) != 0 || !fgets(cause, sizeof cause, errors))
+    mbus_format(cause, sizeof cause, "it gave no cause");
+  cause[strcspn(cause, "\n")] = '\0';
+  ctl_fail("%s failed with the broker %s, port %s: %s (a login belongs in "
+           "~/.config/%s)",
+           client, broker->host, broker->port, cause, client);
+}
+
+/* `file` becomes the client's descriptor `stream`. */
+static bool run_client(const ctl_broker *broker, const char *const *arguments,
+                       FILE *file, int stream) {
+  FILE *errors = temporary_file();
+  if (!errors)
+    return false;
+  posix_spawn_file_actions_t actions;
+  pid_t child;
+  int status = 0;
+  posix_spawn_file_actions_init(&actions);
+  posix_spawn_file_actions_adddup2(&actions, fileno(file), stream);
+  posix_spawn_file_actions_adddup2(&actions, fileno(errors), STDERR_FILENO);
+  int error_number = posix_spawnp(&child, arguments[0], &actions, NULL,
+                                  (char *const *)arguments, environ);
+  posix_spawn_file_actions_destroy(&actions);
+  bool has_exited =
+      !error_number && waitpid(child, &status, 0) == child && WIFEXITED(status);
+  bool has_listened =
+      stream == STDOUT_FILENO && WEXITSTATUS(status) == MOSQUITTO_TIMED_OUT;
+  bool is_done = has_exited && (WEXITSTATUS(status) == 0 || has_listened);
+  if (error_number)
+    ctl_fail("cannot run %s: %s; on Debian, install mosquitto-clients",
+             arguments[0], strerror(error_number));
+  else if (!is_done)
+    tell_failure(broker, arguments[0], errors);
+  fclose(errors);
+  return is_done;
 }
 
 /* Each line is a topic, a space and a payload. */
@@ -70,7 +83,7 @@ json_t *ctl_broker_devices(const ctl_broker *broker, const ctl_site *site) {
   const char *topics = CTL_DISCOVERY_TOPIC("+");
   const char *arguments[] = {"mosquitto_sub", "-h", broker->host, "-p",
                              broker->port,    "-t", topics,       "-W",
-                             LISTEN_SECONDS,  "-v", "--quiet",    NULL};
+                             LISTEN_SECONDS,  "-v", NULL};
   FILE *file = temporary_file();
   if (!file)
     return NULL;

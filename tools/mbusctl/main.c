@@ -207,9 +207,12 @@ static const char common_flags[] =
 
 static void print_overview(FILE *out) {
   fputs("Usage: mbusctl COMMAND [ARGUMENTS] [FLAGS]\n\n", out);
-  for (size_t i = 0; i < MBUS_COUNT(commands); i++)
-    fprintf(out, "  %-8s %-27s %s\n", commands[i].name, commands[i].usage,
-            commands[i].summary);
+  for (size_t i = 0; i < MBUS_COUNT(commands); i++) {
+    char call[MBUS_MESSAGE_MAX];
+    mbus_format(call, sizeof call, "%-8s %s", commands[i].name,
+                commands[i].usage);
+    fprintf(out, "  %-36s %s\n", call, commands[i].summary);
+  }
   fprintf(out,
           "\n\"mbusctl COMMAND --help\" gives details and an example.\n\n%s",
           common_flags);
