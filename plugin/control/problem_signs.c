@@ -19,13 +19,22 @@
  */
 enum { WRONG_CLOCK_S = 900, RIGHT_CLOCK_S = 780 };
 
+/* Only by its whole name: a pattern such as "*" is meant for a meter's bits,
+ * and must not hide a dead bus. */
+static bool is_ignored(const mbus_selection *selection, const char *name) {
+  for (size_t i = 0; i < selection->count; i++)
+    if (selection->rules[i].kind == MBUS_RULE_IGNORE_FAULT &&
+        strcmp(selection->rules[i].subject, name) == 0)
+      return true;
+  return false;
+}
+
 void mbus_watched_set(mbus_watched *watched, mbus_found_problem which,
                       bool is_present, const char *cause, mbus_time now) {
   const mbus_problem *kind = mbus_problem_of(which);
   if (!is_present)
     mbus_problem_end(&watched->set, kind->name, now);
-  else if (!mbus_selection_ignores_fault(&watched->options->selection,
-                                         kind->name))
+  else if (!is_ignored(&watched->options->selection, kind->name))
     mbus_problem_begin(&watched->set, *kind, false, cause, now);
 }
 
@@ -132,13 +141,13 @@ static unsigned first_left_out(const mbus_main_readings *main) {
   return which;
 }
 
-/* One odd readout is no problem yet, unless a person has to confirm it. */
+/* One odd readout is no problem yet, unless a person has to confirm it, or the
+ * meter has never given another. */
 static void judge_lack(mbus_watched *meter, const mbus_main_readings *main,
                        mbus_time now) {
   char cause[MBUS_MESSAGE_MAX];
   unsigned which = main ? first_left_out(main) : 0;
-  mbus_time patience =
-      !main && meter->has_given_readings ? LONGEST_WITHOUT_MESSAGE : 0;
+  mbus_time patience = main ? 0 : LONGEST_WITHOUT_MESSAGE;
   meter->has_given_readings |= main != NULL;
   if (which == MBUS_REGISTER_SERIES) {
     meter->lacks_since = 0;
@@ -151,7 +160,7 @@ static void judge_lack(mbus_watched *meter, const mbus_main_readings *main,
     mbus_format(cause, sizeof cause, "%s is left out: %s",
                 mbus_main_series_of((mbus_main)which)->name,
                 mbus_main_state_text(main->series[which].state));
-  if (has_lasted ||
+  if (has_lasted || !meter->has_given_readings ||
       (main && main->series[which].state == MBUS_MAIN_OTHER_REGISTERS))
     mbus_watched_set(meter, MBUS_PROBLEM_NO_READING, true,
                      main ? cause : meter->cause, now);

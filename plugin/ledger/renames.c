@@ -108,9 +108,23 @@ static bool is_fed_by(const mbus_ledger_readout *readout,
   return false;
 }
 
+/* Whether the account has come from the registers that now give `which`, as
+ * after a new Direction or Medium. */
+static bool has_same_registers(const mbus_register_table *registers,
+                               const char *name, mbus_utility had,
+                               const mbus_ledger_readout *readout,
+                               mbus_main which) {
+  const mbus_meter_row *row =
+      mbus_registers_find(registers, name,
+                          had == MBUS_EXPORT    ? MBUS_EXPORTED_ENERGY
+                          : had == MBUS_COOLING ? MBUS_COOLING_ENERGY
+                                                : MBUS_CONSUMED_ENERGY);
+  return row && row->sources == readout->main.series[which].registers.sources;
+}
+
 static bool may_become(const mbus_named_account *named,
-                       const mbus_ledger_readout *readout,
-                       mbus_utility utility) {
+                       const mbus_ledger_readout *readout, mbus_utility utility,
+                       bool is_same_register) {
   const mbus_ledger_reading *latest = mbus_account_latest(&named->account);
   mbus_utility had = named->account.utility;
   bool is_like = mbus_utility_names_of(had)->is_volume ==
@@ -121,7 +135,7 @@ static bool may_become(const mbus_named_account *named,
     return is_like || had == MBUS_OTHER_ENERGY;
   bool is_second_register = had == MBUS_EXPORT || had == MBUS_COOLING ||
                             utility == MBUS_EXPORT || utility == MBUS_COOLING;
-  return is_like && !is_second_register && latest &&
+  return is_like && (is_same_register || !is_second_register) && latest &&
          latest->id == readout->identity.id;
 }
 
@@ -132,7 +146,9 @@ bool mbus_follow_utility(mbus_ledger_memory *memory, mbus_ledger_name *name,
   if (mbus_name_account(name, utility))
     return true;
   MBUS_EACH (named, name->accounts) {
-    if (!may_become(named, readout, utility))
+    if (!may_become(named, readout, utility,
+                    has_same_registers(&memory->registers, name->name,
+                                       named->account.utility, readout, which)))
       continue;
     return mbus_memory_change_file(memory, settle_utility,
                                    &(settling){named, utility}) &&

@@ -104,6 +104,18 @@ static mbus_faults add_faults(const mbus_composition *work,
   return faults;
 }
 
+static void correct_medium(const mbus_composition *work,
+                           mbus_series_list *list) {
+  const mbus_fitting *fitting = &work->selection->fitting;
+  const mbus_series *medium =
+      fitting->has_utility
+          ? mbus_series_find(list, mbus_health_name(MBUS_MEDIUM))
+          : NULL;
+  if (medium)
+    list->items[medium - list->items].value =
+        mbus_fitted_code(fitting, work->readout->first->header.identity.medium);
+}
+
 mbus_faults mbus_compose(const mbus_composition *composition,
                          mbus_series_list *list) {
   static const mbus_selection everything = {0};
@@ -114,6 +126,7 @@ mbus_faults mbus_compose(const mbus_composition *composition,
 
   list->count = 0;
   mbus_value_series(work.readout, work.moment, list);
+  correct_medium(&work, list);
   mbus_faults faults = add_faults(&work, list);
   /* What is added follows the Scale of its source, and then has its own. */
   mbus_selection_scale(work.selection, list, 0);

@@ -16,6 +16,8 @@ enum { CUT_READOUTS_AWAITED = 20 };
  * byte. */
 #define LEAST_ENERGY_LEAP_WH 50000.0
 #define LEAST_VOLUME_LEAP_M3 5.0
+/* An inverter draws less than this between two sunny days. */
+#define LONGEST_NIGHT_WH 5000.0
 enum { LEAST_LEAP_STEPS = 10, HIGH_BYTE_VALUES = 256 };
 
 /* The work on one main series. */
@@ -155,6 +157,13 @@ static bool may_be_marker(const making *work) {
   return work->sum.is_at_limit || (work->sum.value == 0 && is_consumed);
 }
 
+/* A register that counts down towards 0 does not show what has been fed in. */
+static bool counts_down(const making *work) {
+  mbus_main_history *history = work->history;
+  history->highest = fmax(history->highest, work->sum.value);
+  return history->highest - work->sum.value > LONGEST_NIGHT_WH + work->sum.step;
+}
+
 static mbus_main_state check_value(making *work) {
   static const mbus_main_state states[] = {
       [MBUS_SUM_NO_VALUE] = MBUS_MAIN_NO_VALUE,
@@ -176,6 +185,8 @@ static mbus_main_state check_value(making *work) {
           &(mbus_new_reading){work->sum.value, work->input->now,
                               least_leap(work), may_be_marker(work)}))
     return MBUS_MAIN_UNCONFIRMED;
+  if (work->sources->is_made_export && counts_down(work))
+    return MBUS_MAIN_COUNTS_DOWN;
   memcpy(history->registers, registers, sizeof registers);
   return MBUS_MAIN_GIVEN;
 }
@@ -252,6 +263,7 @@ const char *mbus_main_state_text(mbus_main_state state) {
       [MBUS_MAIN_ALL_ONES] =
           "its register is all ones (FFh), which is no value",
       [MBUS_MAIN_NEGATIVE] = "its register is negative",
+      [MBUS_MAIN_COUNTS_DOWN] = "its register falls towards 0",
       [MBUS_MAIN_UNCONFIRMED] = "the meter has yet to confirm a fall or a leap",
   };
   return texts[state];
@@ -270,6 +282,10 @@ static void append_detail(const making *work, mbus_main_state state, char *out,
     mbus_append(out, size,
                 "; it is a net value, has passed its sign bit, or the meter is "
                 "fitted the wrong way round");
+  if (state == MBUS_MAIN_COUNTS_DOWN)
+    mbus_append(out, size,
+                "; have the meter fitted the other way round, or if it was set "
+                "back, restart collectd");
   if (state == MBUS_MAIN_UNCONFIRMED)
     mbus_append(out, size, ", from %.15g to %.15g %s", past->last,
                 past->doubted, mbus_main_series_of(work->which)->unit);
@@ -404,8 +420,9 @@ static void note_no_main_series(const mbus_main_input *input,
     return;
   mbus_main which =
       strcmp(name, "energy") == 0 ? MBUS_CONSUMED_ENERGY : MBUS_CONSUMED_VOLUME;
-  if (!sources[which].is_declared_absent &&
-      has_record_like(input->readout, name))
+  if (input->selection->fitting.has_utility ||
+      (!sources[which].is_declared_absent &&
+       has_record_like(input->readout, name)))
     readings->series[which].state = MBUS_MAIN_UNKNOWN_REGISTER;
   mbus_format(text, sizeof text,
               "no main series: %s. If one of its series is the reading, name "

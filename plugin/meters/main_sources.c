@@ -307,6 +307,7 @@ static void follow_export(const search *in, mbus_sources *sources) {
   double forward = value_of(in, consumed);
   if (consumed->count && !(fabs(value_of(in, exported)) > fabs(forward))) {
     move_sources(consumed, exported);
+    exported->is_made_export = true;
     sources[MBUS_POWER].is_turned = !(forward < 0);
   }
   consumed->count = 0;
@@ -323,7 +324,7 @@ void mbus_main_sources(const mbus_readout *readout,
     in.sources->count = 0;
     in.sources->check = NULL;
     in.sources->rests_on_absence = in.sources->is_declared_absent = false;
-    in.sources->is_turned = false;
+    in.sources->is_turned = in.sources->is_made_export = false;
     in.sources->chosen = take_sources(&in, (mbus_main)i);
   }
   for (unsigned i = 0; i < MBUS_REGISTER_SERIES; i++) {

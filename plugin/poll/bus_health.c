@@ -146,7 +146,9 @@ static void check_silence(mbus_bus_health *health, const mbus_job *job) {
   check_muteness(health, job, nobody_answers);
 
   /* With a single meter there is no telling the bus from the meter. */
-  bool silent = nobody_answers && (down > 1 || health->noisy);
+  bool has_stranger = mbus_link_now(health->link) < health->stranger_until;
+  bool silent =
+      nobody_answers && ((down > 1 && !has_stranger) || health->noisy);
   if (silent != health->silent) {
     health->silent = silent;
     report_at_once(health);

@@ -147,6 +147,10 @@ static void note_failure(mbus_poller *poller, const mbus_job *job,
       entry->failures > FAILURES_BEFORE_SPARING)
     entry->probe_at =
         mbus_later(entry->probe_at, job->start + MBUS_BATTERY_INTERVAL);
+  if (transaction->wrong_sender.text[0])
+    poller->health.stranger_until =
+        mbus_later(entry->probe_at, job->start + entry->interval) +
+        entry->interval;
   mbus_bus_health_job(&poller->health, job, outcome, polled->health.up);
 
   char why[MBUS_MESSAGE_MAX];

@@ -150,3 +150,30 @@ TEST(faults_and_power_ups_outlast_a_restart) {
   assert_number(rig_problem("main", "problem_status_tamper"), 0);
   assert_number(rig_problem("main", "problem_power_cut"), 1);
 }
+
+TEST(a_pattern_for_faults_hides_no_silence) {
+  ck_assert(mbus_selection_add(
+      &start("gmc,address=5,dead", 10)->selection,
+      &(mbus_rule){MBUS_RULE_IGNORE_FAULT, .subject = (char *)"*"}));
+  rig_run(60);
+  assert_number(rig_problem("main", "problem_silent"), 2);
+}
+
+TEST(a_daily_meter_that_starts_without_readings_is_a_problem_at_once) {
+  start("heat,address=5", 86400);
+  rig_replay(0, "72 78563412 4304 01 07 2A 00 0000 0F 01");
+  rig_run(60);
+  assert_number(rig_problem("main", "problem_no_reading"), 2);
+}
+
+TEST(swapped_addresses_are_no_dead_bus) {
+  rig_bus(2400, "heat,address=1,id=70000002 heat,address=2,id=70000001");
+  rig_meters(1, 2, 10);
+  for (uint32_t i = 0; i < 2; i++) {
+    rig.bus.meters[i].link.has_required_id = true;
+    rig.bus.meters[i].link.required_id = MBUS_WITH_ID(0x70000001 + i);
+  }
+  rig_run(3600);
+  ck_assert_int_eq(rig_notified("put the new id into the meter list"), 2);
+  ck_assert_int_eq(rig_notified(""), 2);
+}

@@ -165,3 +165,23 @@ TEST(a_profile_of_hours_leaves_a_reading_for_each_midnight) {
   ck_assert_int_eq(stored_count(), 3);
   ck_assert_str_eq(site_figure("flat", "2026-03-08", "2026-03-09"), "24");
 }
+
+TEST(a_corrected_direction_moves_the_account_and_bills_nothing_twice) {
+  site_start("2026-03-01T00:00", "roof");
+  mbus_ledger_readout readout = site_readout(0x11, 0);
+  mbus_main_reading *series = readout.main.series;
+  readout.main.medium = mbus_medium_of(2);
+  series[MBUS_CONSUMED_ENERGY] = series[MBUS_CONSUMED_VOLUME];
+  series[MBUS_CONSUMED_ENERGY].value = 1000;
+  series[MBUS_CONSUMED_VOLUME].state = MBUS_MAIN_ABSENT;
+  site_take("roof", &readout);
+  site_wait(86400);
+  readout.uptime = site.now.uptime;
+  series[MBUS_EXPORTED_ENERGY] = series[MBUS_CONSUMED_ENERGY];
+  series[MBUS_EXPORTED_ENERGY].value = 8000;
+  series[MBUS_CONSUMED_ENERGY].state = MBUS_MAIN_ABSENT;
+  site_take("roof", &readout);
+  site_stop();
+  ck_assert_str_eq(site_figure("roof", "2026-03-01", "2026-03-02"), "7");
+  assert_number(site_value("roof/export_total"), 8000);
+}

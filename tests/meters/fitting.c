@@ -7,8 +7,8 @@
 #define NONE NAN
 #define AS(name) .has_utility = true, .utility = (name)
 
-static const decoded *fitted(const char *medium, const char *records,
-                             const mbus_selection *selection) {
+static decoded *fitted(const char *medium, const char *records,
+                       const mbus_selection *selection) {
   char hex[512];
   mbus_format(hex, sizeof hex, "72 78563412 2104 01 %s 00 00 0000 %s", medium,
               records);
@@ -111,4 +111,29 @@ TEST_EACH(a_group_gets_a_safe_name, groups) {
   ck_assert_str_eq(list.items[0].name, groups[row].series);
   assert_number(mbus_series_find(&list, "submeters")->value, 3);
   mbus_series_free(&list);
+}
+
+TEST(a_medium_is_published_as_the_user_gives_it) {
+  assert_is(
+      fitted("04", "01 16 04", &(mbus_selection){.fitting = {AS(MBUS_WATER)}}),
+      "gauge-medium", 7);
+}
+
+TEST(an_export_that_counts_down_towards_zero_is_left_out) {
+  static const struct {
+    const char *hex;
+    double exported;
+  } reads[] = {{"01 06 64", 100000},
+               {"01 06 61", 97000},
+               {"01 06 61", 97000},
+               {"01 06 5A", NONE},
+               {"01 06 5A", NONE}};
+  mbus_selection selection = {.fitting.is_export = true};
+  mbus_series_memory memory = {0};
+  for (size_t i = 0; i < MBUS_COUNT(reads); i++) {
+    decoded *telegram = fitted("02", reads[i].hex, &selection);
+    compose_with(telegram, &selection, &memory);
+    if (i != 1)
+      assert_is(telegram, "energy_wh-exported_energy", reads[i].exported);
+  }
 }

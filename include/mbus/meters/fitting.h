@@ -19,8 +19,13 @@ static inline double mbus_ratio_of(const mbus_fitting *fitting) {
   return fitting->ratio > 0 ? fitting->ratio : 1;
 }
 
-/* What a meter with that code in its header counts. */
-mbus_medium mbus_fitted_medium(const mbus_fitting *fitting, uint8_t code);
+/* The medium's code in a header that agrees with the user. */
+uint8_t mbus_fitted_code(const mbus_fitting *fitting, uint8_t code);
+
+static inline mbus_medium mbus_fitted_medium(const mbus_fitting *fitting,
+                                             uint8_t code) {
+  return mbus_medium_of(mbus_fitted_code(fitting, code));
+}
 
 static inline bool mbus_counts_export(const mbus_fitting *fitting) {
   return fitting->is_export ||

@@ -17,6 +17,7 @@ typedef enum {
   MBUS_MAIN_NO_VALUE,
   MBUS_MAIN_ALL_ONES,
   MBUS_MAIN_NEGATIVE,
+  MBUS_MAIN_COUNTS_DOWN,
   MBUS_MAIN_UNCONFIRMED,
 } mbus_main_state;
 
@@ -44,6 +45,7 @@ typedef struct {
   uint16_t told;      /* a set of the states that have been explained */
   mbus_register_history registers[MBUS_TERMS_MAX];
   mbus_continuity continuity;
+  double highest; /* of a register that Direction has made the export */
 } mbus_main_history;
 
 /* What is kept from one readout of a meter to the next. Starts as zero. */

@@ -30,6 +30,7 @@ typedef struct {
   const mbus_check *check;
   bool rests_on_absence;   /* a missing telegram could hold another term */
   bool is_declared_absent; /* by the profile */
+  bool is_made_export;     /* by Direction, from the consumed energy */
   bool is_turned; /* a power that is positive while the meter feeds in */
 } mbus_sources;
 

@@ -26,6 +26,7 @@ typedef struct {
                                 misses its second read, or 0 */
 
   mbus_time report_at, reported_at, busy;
+  mbus_time stranger_until; /* a meter has answered in another's place */
 } mbus_bus_health;
 
 /* Opens the line if it is closed and the pause between tries has passed. */
