@@ -17,6 +17,8 @@ enum { UNKEPT = 0x80, LASTING_MARKS = MBUS_MARK_FAULT | MBUS_MARK_STUCK };
 #define STUCK_AFTER (3 * MBUS_INSTANT_HOUR)
 enum { STUCK_STEPS = 10 };
 
+enum { LARGE_STEP_KWH = 50, LARGE_STEP_M3 = 2 };
+
 /* All readings of this time stay in memory, for today's figure. A step that was
  * counted stays for as long as it can be undone. */
 #define RECENT (2 * MBUS_INSTANT_DAY)
@@ -44,6 +46,8 @@ void mbus_account_load(mbus_account *account, mbus_reading_list *readings,
   account->has_new_latest = false;
   account->track.is_volume = mbus_utility_names_of(account->utility)->is_volume;
   mbus_track_learn(&account->track, &account->readings);
+  account->total_offset = 0;
+  mbus_account_total(account);
 }
 
 static void add_change(mbus_account *account, row reading,
@@ -207,10 +211,30 @@ bool mbus_account_take(mbus_account *account, mbus_ledger_reading reading,
   return counts;
 }
 
+static mbus_amount large_step(const mbus_account *account) {
+  return (account->track.is_volume ? LARGE_STEP_M3 : LARGE_STEP_KWH) *
+         MBUS_UNIT;
+}
+
+bool mbus_account_has_just_leapt(const mbus_account *account) {
+  const mbus_ledger_reading *latest = mbus_account_latest(account);
+  const mbus_ledger_reading *before =
+      latest ? read_before(account, (size_t)(latest - account->readings.items),
+                           false)
+             : NULL;
+  return before && latest->step == MBUS_STEP_STEEP &&
+         before->step != MBUS_STEP_STEEP &&
+         latest->value - before->value > large_step(account);
+}
+
+/* After backflow the total stands until the register has caught up. After a
+ * large step back, such as an undone leap, that could take years. */
 mbus_amount mbus_account_total(mbus_account *account) {
-  mbus_amount total = mbus_total_of(&account->readings);
+  mbus_amount total = mbus_total_of(&account->readings) + account->total_offset;
   if (total > account->highest_total)
     account->highest_total = total;
+  else if (account->highest_total - total > large_step(account))
+    account->total_offset += account->highest_total - total;
   return account->highest_total;
 }
 

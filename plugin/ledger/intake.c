@@ -76,6 +76,7 @@ static mbus_ledger_reading reading_of(const intake *work, mbus_main which) {
 static void note_total_due(const intake *work, mbus_named_account *named) {
   int64_t slot = work->time / MBUS_LEDGER_INTERVAL;
   if (slot == named->total_slot ||
+      mbus_account_has_just_leapt(&named->account) ||
       work->memory->now.wall - work->time > MBUS_LEDGER_INTERVAL)
     return;
   named->total_slot = slot;

@@ -59,6 +59,12 @@ static mbus_instant counts_after(const mbus_reading_list *readings, row latest,
   }
 }
 
+static bool is_exchange(const mbus_reading_list *readings, mbus_instant time,
+                        uint32_t new_id) {
+  row last = used_before(readings, mbus_readings_from(readings, time + 1));
+  return last && !mbus_ids_agree(last->id, new_id);
+}
+
 static bool is_at_midnight(mbus_instant time) {
   return time == mbus_day_start(mbus_day_at(time));
 }
@@ -137,6 +143,9 @@ void mbus_account_take_stored(mbus_account *account,
         .id = id,
         .source = MBUS_SOURCE_STORED,
         .marks = stored->is_far ? MBUS_MARK_FAR : 0};
+    /* At the moment of an exchange, it follows the old meter's last reading. */
+    if (reading.time == from && is_exchange(&account->readings, from, id))
+      reading.time += MBUS_INSTANT_SECOND;
     if (reading.time > from && reading.time <= until &&
         !is_known(&account->readings, &reading, offer->may_mend_far))
       take(account, reading);

@@ -289,3 +289,30 @@ TEST(a_persons_change_shows_in_the_series_at_once) {
   site_read("flat", 0x11, 151);
   ck_assert_str_eq(DAY("flat", "04-01", "05-01"), "0 open partial");
 }
+
+TEST(a_short_glitch_after_a_gap_stays_out_of_the_total) {
+  site_start("2026-03-10T12:00", "flat");
+  site_read("flat", 0x11, 100);
+  site_wait(4 * 3600);
+  site_read("flat", 0x11, 180);
+  assert_number(site_value("flat/water_m3_total"), 100);
+  site_wait(900);
+  site_read("flat", 0x11, 100.5);
+  site_wait(900);
+  site_read("flat", 0x11, 100.6);
+  assert_number(site_value("flat/water_m3_total"), 100.6);
+}
+
+TEST(the_total_counts_on_after_a_leap_is_undone_and_after_a_restart) {
+  site_start("2026-03-10T12:00", "flat");
+  site_read("flat", 0x11, 100);
+  site_wait(4 * 3600);
+  for (int read = 0; read < 6; read++) {
+    site_read("flat", 0x11, read < 3 ? 180 : 100);
+    site_wait(900);
+  }
+  assert_number(site_value("flat/water_m3_total"), 180);
+  site_start("2026-03-11T12:00", "flat");
+  site_read("flat", 0x11, 100.1);
+  assert_number(site_value("flat/water_m3_total"), 180.1);
+}

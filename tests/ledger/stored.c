@@ -185,3 +185,12 @@ TEST(a_corrected_direction_moves_the_account_and_bills_nothing_twice) {
   ck_assert_str_eq(site_figure("roof", "2026-03-01", "2026-03-02"), "7");
   assert_number(site_value("roof/export_total"), 8000);
 }
+
+TEST(a_replacements_stored_reading_counts_at_the_moment_of_the_exchange) {
+  site_start("2026-02-01T00:00", "flat");
+  site_read("flat", 0x11, 500);
+  site_start("2026-03-15T00:00", "flat");
+  store_three_months(false);
+  read_with_memory("flat", 0x22, 29);
+  ck_assert_str_eq(MONTH("flat", "02", "03"), "8 replaced");
+}

@@ -20,8 +20,9 @@ typedef struct {
   mbus_reading_list readings;
   mbus_track track;
   mbus_amount highest_total;
-  mbus_amount resolution; /* its last digit, or 0 before the first reading */
-  mbus_instant run_began; /* the first reading since collectd started, or 0 */
+  mbus_amount total_offset; /* what it has shown beyond its readings */
+  mbus_amount resolution;   /* its last digit, or 0 before the first reading */
+  mbus_instant run_began;   /* the first reading since collectd started, or 0 */
 
   /* It keeps both sides of the next reading, as after a restart. */
   bool keeps_next;
@@ -61,6 +62,10 @@ void mbus_account_keep_all(mbus_account *account);
 
 /* The last that was read and is not ignored, or NULL. */
 const mbus_ledger_reading *mbus_account_latest(const mbus_account *account);
+
+/* Whether its latest reading is a large, steep rise that the next one may yet
+ * undo. A total that has gone out cannot be taken back. */
+bool mbus_account_has_just_leapt(const mbus_account *account);
 
 /* It never falls, unless a person changes the account. */
 mbus_amount mbus_account_total(mbus_account *account);
