@@ -86,7 +86,7 @@ udp_values() { listener_values; }
 
 mqtt_start() {
   start_mosquitto
-  spawn topics "${WITH_MOSQUITTO[@]}" mosquitto_sub -h 127.0.0.1 -p "$MQTT_PORT" -t 'collectd/#' -F %t
+  spawn topics "${WITH_MOSQUITTO[@]}" mosquitto_sub -h 127.0.0.1 -p "$MQTT_PORT" -t 'collectd/#' -T 'collectd/+/uptime/#' -F %t
   wait_for grep -q 'New client' "$STAGE/mosquitto.out"
   one_collectd < <(shipped collectd/mqtt.conf 1883 "$MQTT_PORT")
 }

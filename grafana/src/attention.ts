@@ -1,4 +1,4 @@
-// Everything that an alert of conf/prometheus/mbus.rules.yml fires for, without its delay.
+// The trouble that the meters' own series show.
 import { always, type Backend, largest, type Query, RECENT, type Series, TO } from "./backend";
 import { FAULT, FAULT_BITS, FAULT_WORDS, UP } from "./faults";
 import { MEDIA, MEDIUM, ofMedia } from "./media";

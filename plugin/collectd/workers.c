@@ -124,7 +124,8 @@ static void start_server(mbus_workers *workers) {
   if (*socket_path(config))
     workers->server = mbus_server_start(
         (mbus_control_subject){workers->items, workers->count,
-                               config->profile_dirs, workers->ledger},
+                               config->profile_dirs, workers->ledger,
+                               hostname_g},
         socket_path(config), config->group, warning, sizeof warning);
   if (warning[0])
     mbus_log(LOG_WARNING, "%s", warning);

@@ -48,8 +48,9 @@ static json_t *list_buses(const mbus_control_subject *subject) {
   }
   MBUS_EACH (folder, subject->profile_dirs)
     json_array_append_new(folders, json_string(*folder));
-  return json_pack("{ss so so}", "version", MBUS_VERSION, "buses", buses,
-                   "profile_dirs", folders);
+  return json_pack("{ss so* so so}", "version", MBUS_VERSION, "host",
+                   json_string(subject->host), "buses", buses, "profile_dirs",
+                   folders);
 }
 
 /* Each row has its own line, before the answer. */

@@ -21,10 +21,12 @@ static bool may_return(const mbus_problem_set *set,
   return now - problem->since < quiet_time(set);
 }
 
-static mbus_held_problem *find(const mbus_problem_set *set, const char *name) {
+/* A maker may call a bit "leak" or "clock" too. */
+static mbus_held_problem *find(const mbus_problem_set *set, const char *name,
+                               bool is_fault) {
   mbus_held_problem *problem;
   MBUS_EACH (problem, set->problems)
-    if (strcmp(problem->name, name) == 0)
+    if (problem->is_fault == is_fault && strcmp(problem->name, name) == 0)
       return problem;
   return NULL;
 }
@@ -44,7 +46,7 @@ static mbus_held_problem *add(mbus_problem_set *set, const char *name) {
 
 void mbus_problem_begin(mbus_problem_set *set, mbus_problem kind, bool is_fault,
                         const char *cause, mbus_time now) {
-  mbus_held_problem *problem = find(set, kind.name);
+  mbus_held_problem *problem = find(set, kind.name, is_fault);
   if (problem && !problem->is_present)
     problem->returns = may_return(set, problem, now) ? problem->returns + 1 : 0;
   if (!problem && !(problem = add(set, kind.name)))
@@ -59,8 +61,9 @@ void mbus_problem_begin(mbus_problem_set *set, mbus_problem kind, bool is_fault,
   problem->cause = cause && *cause ? strdup(cause) : NULL;
 }
 
-void mbus_problem_end(mbus_problem_set *set, const char *name, mbus_time now) {
-  mbus_held_problem *problem = find(set, name);
+void mbus_problem_end(mbus_problem_set *set, const char *name, bool is_fault,
+                      mbus_time now) {
+  mbus_held_problem *problem = find(set, name, is_fault);
   if (!problem || !problem->is_present)
     return;
   /* One that has lasted for the quiet time does not come and go. */
@@ -129,7 +132,10 @@ static void follow_changes(mbus_problem_set *set, mbus_time now) {
 
 static void add_series(const mbus_selection *selection, const char *name,
                        double value, mbus_series_list *list) {
-  if (!mbus_selection_ignores(selection, name))
+  const mbus_series *namesake = mbus_series_find(list, name);
+  if (namesake && value > namesake->value)
+    list->items[namesake - list->items].value = value;
+  if (!namesake && !mbus_selection_ignores(selection, name))
     mbus_series_add(list, "gauge", name, value);
 }
 

@@ -33,7 +33,7 @@ void mbus_watched_set(mbus_watched *watched, mbus_found_problem which,
                       bool is_present, const char *cause, mbus_time now) {
   const mbus_problem *kind = mbus_problem_of(which);
   if (!is_present)
-    mbus_problem_end(&watched->set, kind->name, now);
+    mbus_problem_end(&watched->set, kind->name, false, now);
   else if (!is_ignored(&watched->options->selection, kind->name))
     mbus_problem_begin(&watched->set, *kind, false, cause, now);
 }
@@ -103,7 +103,7 @@ static void judge_faults(mbus_watched *meter, const char *causes,
       continue;
     before++;
     if (!mbus_faults_have(&faults, problem->name)) {
-      mbus_problem_end(&meter->set, problem->name, now);
+      mbus_problem_end(&meter->set, problem->name, true, now);
       meter->has_changed = true;
     }
   }
@@ -171,6 +171,7 @@ void mbus_watched_take_readings(mbus_watched *watched,
   if (readings->origin.identity.id != watched->id) {
     watched->id = readings->origin.identity.id;
     watched->has_power_ups = false;
+    watched->has_changed = true;
     mbus_watched_set(watched, MBUS_PROBLEM_CLOCK, false, NULL, now);
   }
   if (readings->faults)

@@ -177,3 +177,15 @@ TEST(swapped_addresses_are_no_dead_bus) {
   ck_assert_int_eq(rig_notified("put the new id into the meter list"), 2);
   ck_assert_int_eq(rig_notified(""), 2);
 }
+
+TEST(a_bit_with_a_problems_name_ends_only_when_the_meter_says_so) {
+  start("gmc,address=5,dead", 10);
+  rig_run(0);
+  mbus_problem_worker_restore(rig.problems, "main", "20410001 7 leak");
+  mbus_problem_worker_set(rig.problems, "main", MBUS_PROBLEM_LEAK, true, NULL);
+  rig_run(60);
+  mbus_problem_worker_set(rig.problems, "main", MBUS_PROBLEM_LEAK, false, NULL);
+  rig_run(60);
+  assert_number(rig_problem("main", "problem_leak"), 2);
+  ck_assert_uint_eq(rig_of("main")->problems.count, 3);
+}

@@ -98,7 +98,7 @@ life_of_the_daemon() {
   done
   tell_sim sim "1 phase-failure=1"
   wait_for has_value main/bool-fault 1
-  expect_text collectd.log 'severity = FAILURE, host = demo, plugin = mbus, plugin_instance = main, type = bool, type_instance = fault'
+  wait_for grep -q 'severity = FAILURE, host = demo, plugin = mbus, plugin_instance = main, type = bool, type_instance = fault' "$STAGE/collectd.log"
   expect_value gateway/count-bus_reconnects 0
   stop "$collectd" || die "collectd failed: $(grep -av PUTVAL "$STAGE/collectd.out")"
   expect_count 2 collectd.log 'mbus plugin: bus "usb": connected again'

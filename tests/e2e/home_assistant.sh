@@ -17,7 +17,7 @@ END
 start_broker() {
   start_mosquitto
   export "${WITH_MOSQUITTO[1]}" XDG_CONFIG_HOME=$STAGE
-  BROKER=127.0.0.1:$MQTT_PORT/collectd/site1
+  BROKER=127.0.0.1:$MQTT_PORT
 }
 
 client() { "mosquitto_$1" -h 127.0.0.1 -p "$MQTT_PORT" "${@:2}"; }

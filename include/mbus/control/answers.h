@@ -11,6 +11,7 @@ typedef struct {
   size_t count;
   mbus_texts profile_dirs;    /* absolute paths */
   mbus_ledger_worker *ledger; /* or NULL */
+  const char *host;           /* collectd's Hostname */
 } mbus_control_subject;
 
 /* Until the client leaves, breaks a rule or stays silent for long. */

@@ -43,7 +43,8 @@ typedef struct {
 /* `cause` is copied, and may be NULL. */
 void mbus_problem_begin(mbus_problem_set *set, mbus_problem kind, bool is_fault,
                         const char *cause, mbus_time now);
-void mbus_problem_end(mbus_problem_set *set, const char *name, mbus_time now);
+void mbus_problem_end(mbus_problem_set *set, const char *name, bool is_fault,
+                      mbus_time now);
 
 /* One that keeps coming back lasts through its pauses. */
 bool mbus_problem_lasts(const mbus_problem_set *set,
