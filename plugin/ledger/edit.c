@@ -30,17 +30,24 @@ static bool was_judged_by(row noted, row earlier) {
 
 /* Entered and stored readings may stand between the two sides of a jump. As in
  * a figure, the step then lies where the values lie furthest apart. */
-static mbus_amount step_noted_at(const mbus_reading_list *readings, row noted) {
-  mbus_amount step = 0;
+mbus_neighbours mbus_sides_of_jump(const mbus_reading_list *readings,
+                                   row noted) {
+  mbus_neighbours sides = {noted, noted};
   for (row later = noted, earlier; (earlier = previous_of(readings, later)) &&
                                    mbus_ids_agree(earlier->id, later->id);
        later = earlier) {
-    if (llabs(later->value - earlier->value) > llabs(step))
-      step = later->value - earlier->value;
+    if (llabs(later->value - earlier->value) >
+        llabs(sides.later->value - sides.earlier->value))
+      sides = (mbus_neighbours){earlier, later};
     if (was_judged_by(noted, earlier))
       break;
   }
-  return step;
+  return sides;
+}
+
+static mbus_amount step_noted_at(const mbus_reading_list *readings, row noted) {
+  mbus_neighbours sides = mbus_sides_of_jump(readings, noted);
+  return sides.later->value - sides.earlier->value;
 }
 
 size_t mbus_edit_confirm(mbus_reading_list *readings, bool counts,

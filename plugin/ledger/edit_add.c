@@ -16,6 +16,8 @@ enum {
   INITIAL_DELAY_MS = 2,
   /* Two values lie far apart if they differ by this part of the larger. */
   FAR_DIVISOR = 5,
+  /* A register goes on from a jump at up to so many times its rate since. */
+  RATE_SPREAD = 4,
 };
 
 static bool is_same_moment(mbus_instant a, mbus_instant b) {
@@ -227,9 +229,66 @@ static row of_meter(row reading, uint32_t id) {
   return reading && mbus_ids_agree(reading->id, id) ? reading : NULL;
 }
 
+static bool is_nearer_to(row reading, row near, row far) {
+  return llabs(reading->value - near->value) <
+         llabs(reading->value - far->value);
+}
+
+/* Whether the register's own rate from `jumped` to `last` leads to `reading`.
+ */
+static bool goes_on_from(row jumped, row last, row reading) {
+  double rise = (double)(reading->value - last->value);
+  double risen = (double)(last->value - jumped->value);
+  return rise >= 0 && risen > 0 &&
+         rise * (double)(last->time - jumped->time) <=
+             RATE_SPREAD * risen * (double)(reading->time - last->time);
+}
+
+/* The unconfirmed jump, at or before `last`, that left the track which
+ * `reading` is on; or two NULLs. */
+static mbus_neighbours find_undone_jump(const mbus_reading_list *readings,
+                                        const mbus_track *track, row last,
+                                        row reading) {
+  for (row later = last, earlier;
+       later && later->step != MBUS_STEP_CONFIRMED &&
+       (earlier =
+            mbus_neighbours_at(readings, (size_t)(later - readings->items))
+                .earlier) &&
+       mbus_is_same_part(earlier, later);
+       later = earlier) {
+    if (later->step != MBUS_STEP_JUMP)
+      continue;
+    mbus_neighbours jump = mbus_sides_of_jump(readings, later);
+    if (judge_link(track, jump.earlier, reading) == MBUS_ADD_FITS &&
+        is_nearer_to(reading, jump.earlier, last) &&
+        !goes_on_from(jump.later, last, reading))
+      return jump;
+  }
+  return (mbus_neighbours){0};
+}
+
+/* Ignores the readings from `jumped` to the earlier of `own`. A later reading
+ * that stays at their level is a jump from the entered reading. */
+static void undo_jump(mbus_reading_list *readings, row jumped,
+                      mbus_neighbours own, mbus_addition *added) {
+  added->undone_jump = jumped->time;
+  for (mbus_ledger_reading *off = &readings->items[jumped - readings->items];
+       off <= own.earlier; off++) {
+    added->reading.marks |= off->marks & (MBUS_MARK_FAULT | MBUS_MARK_STUCK);
+    off->step = MBUS_STEP_OFF_TRACK;
+    off->range = 0;
+  }
+  if (!own.later || own.later->step >= MBUS_STEP_JUMP ||
+      is_nearer_to(own.later, &added->reading, own.earlier))
+    return;
+  mbus_ledger_reading *next = &readings->items[own.later - readings->items];
+  next->step = MBUS_STEP_JUMP;
+  next->range = 0;
+}
+
 /* Works out the reading, and says how it fits. */
-static void place(const mbus_reading_list *readings,
-                  const mbus_manual_entry *entry, mbus_addition *added) {
+static void place(mbus_reading_list *readings, const mbus_manual_entry *entry,
+                  mbus_addition *added) {
   mbus_ledger_reading *reading = &added->reading;
   *reading =
       (mbus_ledger_reading){entry->time, entry->value, .ratio = 1,
@@ -259,6 +318,12 @@ static void place(const mbus_reading_list *readings,
     reading->id = kin->id;
   mbus_track track = {.is_volume = entry->is_volume};
   mbus_track_learn(&track, readings);
+  mbus_neighbours jump =
+      find_undone_jump(readings, &track, own.earlier, reading);
+  if (jump.later) {
+    undo_jump(readings, jump.later, own, added);
+    own.earlier = jump.earlier;
+  }
   judge_value(&track, own, added);
 }
 
@@ -272,15 +337,24 @@ static void inherit(mbus_reading_list *readings, mbus_addition *added) {
   if (old->value == reading->value && old->time == reading->time &&
       old->id == reading->id)
     *reading = *old;
-  reading->step = old->step;
-  reading->range = old->range;
-  reading->marks = old->marks;
+  if (!added->undone_jump) {
+    reading->step = old->step;
+    reading->range = old->range;
+  }
+  reading->marks |= old->marks;
   reading->ratio = old->ratio;
   size_t next = mbus_readings_from(readings, old->time + 1);
   if (next < readings->count && readings->items[next].time == old->time + 1 &&
       readings->items[next].id == old->id &&
       readings->items[next].value == old->value)
     readings->items[next].value = reading->value;
+}
+
+static void copy_readings(const mbus_reading_list *from,
+                          mbus_reading_list *to) {
+  to->count = from->count;
+  if (from->count)
+    memcpy(to->items, from->items, from->count * sizeof *to->items);
 }
 
 /* `changed` becomes a copy of the list, which the caller frees. */
@@ -293,9 +367,7 @@ static mbus_addition try_entry(const mbus_reading_list *readings,
                           readings->count, readings->count + 1};
   if (!changed->items)
     return (mbus_addition){.verdict = MBUS_ADD_NO_MEMORY};
-  if (readings->count)
-    memcpy(changed->items, readings->items,
-           readings->count * sizeof *changed->items);
+  copy_readings(readings, changed);
   take_out_earlier_entry(changed, entry, &added);
   place(changed, entry, &added);
 
@@ -304,7 +376,7 @@ static mbus_addition try_entry(const mbus_reading_list *readings,
                       !is_same_moment(added.replaced.time, entry->time) &&
                       !is_same_moment(added.replaced.time, added.reading.time);
   if (is_unrelated) {
-    mbus_readings_put(changed, &added.replaced);
+    copy_readings(readings, changed);
     added = (mbus_addition){0};
     place(changed, entry, &added);
   }

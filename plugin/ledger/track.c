@@ -426,7 +426,10 @@ mbus_track_changes mbus_track_judge(mbus_track *track,
   row latest = last_of_any_source(&work);
   row before = followed_before(&work, work.reading);
   work.previous = on_track_before(&work, work.reading);
-  work.doubted = before != work.previous ? before : NULL;
+  /* A reading that a person has entered since has settled the doubt. */
+  bool is_settled = before && latest && latest > before &&
+                    latest->source == MBUS_SOURCE_MANUAL;
+  work.doubted = before != work.previous && !is_settled ? before : NULL;
   /* An initial reading, or an import, is all that is known of this meter. */
   if (latest && (!work.previous || !mbus_is_same_part(work.previous, latest)))
     work.previous = latest;

@@ -2,6 +2,7 @@
 
 #include "mbus/ledger/edit.h"
 #include "mbus/ledger/edit_values.h"
+#include "mbus/ledger/track.h"
 
 /* The old meter answers until 06:00 on day 11, and the new one from 18:00. */
 static mbus_reading_list with_exchange(void) {
@@ -79,6 +80,58 @@ TEST(a_later_reading_leaves_the_initial_reading_alone) {
   ck_assert(add(&list, 11, 0, NEW).is_initial);
   ck_assert(!add(&list, 12, 1, NEW).replaces);
   ck_assert_int_eq(figure_between(&list, 0, 12).consumption, 4000000);
+  mbus_readings_free(&list);
+}
+
+/* The register shows 0 from day 11 on. */
+static mbus_reading_list with_dead_register(void) {
+  mbus_reading_list list = {0};
+  test_set_zone("UTC");
+  put_read(&list, 0, 1000, OLD);
+  put_read(&list, 11.25, 1200, OLD);
+  put_read(&list, 11.26, 0, OLD)->step = MBUS_STEP_JUMP;
+  put_read(&list, 11.27, 0, OLD);
+  return list;
+}
+
+TEST_RUNS(a_dead_registers_final_reading_undoes_its_jump, 2) {
+  mbus_reading_list list = with_dead_register();
+  double day = row ? 11 : 15;
+  put_read(&list, day + 0.5, 1, NEW);
+  put_read(&list, 31, 101, NEW);
+  mbus_addition added = add(&list, day, 1201, OLD);
+  ck_assert(added.verdict == MBUS_ADD_FITS && added.is_final);
+  ck_assert_int_eq(added.undone_jump, DAY(11.26));
+  mbus_figure figure = figure_between(&list, 0, 31);
+  ck_assert_int_eq(figure.consumption, 301000000);
+  ck_assert_uint_eq(figure.notes, mbus_note_bit(MBUS_NOTE_REPLACED));
+  mbus_readings_free(&list);
+}
+
+/* The later readings are there before the entry, or come after it. */
+TEST_RUNS(a_register_that_stays_low_after_an_entry_jumps_again, 2) {
+  mbus_reading_list list = with_dead_register();
+  mbus_track track = {.is_volume = true};
+  for (int day = 32; day <= 34; day++) {
+    if (day == (row ? 32 : 34))
+      ck_assert_int_eq(add(&list, 31, 1300, MBUS_NO_ID).verdict, MBUS_ADD_FITS);
+    mbus_track_learn(&track, &list);
+    put_read(&list, day, 0, OLD);
+    mbus_track_judge(&track, &list, &(mbus_reading_hints){0});
+  }
+  mbus_figure march = figure_between(&list, 0, 31);
+  mbus_figure april = figure_between(&list, 31, 34);
+  ck_assert(march.consumption == 300000000 && !march.notes);
+  ck_assert_int_eq(april.consumption, 0);
+  ck_assert_uint_eq(april.notes, mbus_note_bit(MBUS_NOTE_JUMP));
+  mbus_readings_free(&list);
+}
+
+TEST(an_entry_that_goes_on_from_a_jump_leaves_it) {
+  mbus_reading_list list = with_dead_register();
+  put_read(&list, 70, 1100, OLD);
+  ck_assert_int_eq(add(&list, 76, 1210, OLD).undone_jump, 0);
+  ck_assert_int_eq(figure_between(&list, 0, 76).consumption, 1410000000);
   mbus_readings_free(&list);
 }
 

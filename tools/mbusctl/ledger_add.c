@@ -133,6 +133,10 @@ static void tell_addition(const request *asked, const mbus_addition *added) {
     printf(", in place of %s",
            ctl_amount_label(added->replaced.value, asked->utility).text);
   puts(".");
+  if (added->undone_jump)
+    printf("It undoes the jump at %s: the readings from there up to it are "
+           "ignored.\n",
+           mbus_instant_show(added->undone_jump).text);
   if (added->verdict == MBUS_ADD_FITS)
     return;
   char warning[MBUS_MESSAGE_MAX];

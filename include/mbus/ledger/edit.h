@@ -14,6 +14,11 @@ typedef struct {
 mbus_neighbours mbus_neighbours_at(const mbus_reading_list *readings,
                                    size_t index);
 
+/* The readings on either side of the jump that `noted` notes. Both are `noted`
+ * if the register has not moved. */
+mbus_neighbours mbus_sides_of_jump(const mbus_reading_list *readings,
+                                   const mbus_ledger_reading *noted);
+
 typedef struct {
   mbus_instant time;
   bool is_date_only;
@@ -39,6 +44,9 @@ typedef struct {
   bool is_final, is_initial; /* of a meter at an exchange */
   bool replaces;             /* an earlier entry, which is `replaced` */
   mbus_ledger_reading replaced;
+  /* The time of a jump that the reading undoes, or 0. The readings from there
+   * up to the entered reading are ignored now. */
+  mbus_instant undone_jump;
 } mbus_addition;
 
 mbus_addition mbus_edit_add(mbus_reading_list *readings,
