@@ -68,6 +68,22 @@ size_t mbus_edit_confirm(mbus_reading_list *readings, bool counts,
   return count;
 }
 
+bool mbus_has_guessed_ratio(const mbus_reading_list *readings) {
+  for (size_t i = 0; i < readings->count; i++)
+    if (readings->items[i].marks & MBUS_MARK_RATIO_GUESSED)
+      return true;
+  return false;
+}
+
+void mbus_edit_settle_ratio(mbus_reading_list *readings, double ratio) {
+  for (size_t i = 0; i < readings->count; i++) {
+    mbus_ledger_reading *reading = &readings->items[i];
+    if (reading->marks & MBUS_MARK_RATIO_GUESSED)
+      reading->ratio = ratio;
+    reading->marks &= (uint8_t)~MBUS_MARK_RATIO_GUESSED;
+  }
+}
+
 /* The reading at which the earlier ratio ends; NULL if `since` is after all. */
 static row turning_reading(const mbus_reading_list *readings,
                            mbus_instant since) {

@@ -304,6 +304,8 @@ static void place(mbus_reading_list *readings, const mbus_manual_entry *entry,
                          of_meter(around.later, entry->id)};
   row kin = own.earlier ? own.earlier : own.later;
   row nearest = around.earlier ? around.earlier : around.later;
+  if (!nearest || mbus_has_guessed_ratio(readings))
+    reading->marks = MBUS_MARK_RATIO_GUESSED;
   if (!nearest)
     return;
   bool lacks_room = is_in_gap && around.earlier && around.later &&
@@ -341,6 +343,7 @@ static void inherit(mbus_reading_list *readings, mbus_addition *added) {
     reading->step = old->step;
     reading->range = old->range;
   }
+  reading->marks &= (uint8_t)~MBUS_MARK_RATIO_GUESSED;
   reading->marks |= old->marks;
   reading->ratio = old->ratio;
   size_t next = mbus_readings_from(readings, old->time + 1);

@@ -88,6 +88,25 @@ static mbus_row_outcome fit_in(const mbus_reading_list *readings,
              : MBUS_ROW_OTHER_RATIO;
 }
 
+/* The first ratio that a row gives also holds for the account's readings that
+ * came without a ratio. While no ratio is known, the rows are marked. */
+static void settle_or_guess_ratio(mbus_reading_list *readings,
+                                  mbus_import_row *rows, size_t count) {
+  double given = 0;
+  for (size_t i = 0; i < count; i++) {
+    mbus_ledger_reading *reading = &rows[i].reading;
+    if (reading->marks & MBUS_MARK_RATIO_GUESSED)
+      reading->ratio = 0;
+    reading->marks &= (uint8_t)~MBUS_MARK_RATIO_GUESSED;
+    given = given > 0 ? given : reading->ratio;
+  }
+  if (given > 0)
+    mbus_edit_settle_ratio(readings, given);
+  else if (!readings->count || mbus_has_guessed_ratio(readings))
+    for (size_t i = 0; i < count; i++)
+      rows[i].reading.marks |= MBUS_MARK_RATIO_GUESSED;
+}
+
 /* In a new account, a row without a ratio has that of the row before it. */
 static void fill_ratios(mbus_import_row *rows, size_t count) {
   double ratio = 0;
@@ -139,6 +158,7 @@ bool mbus_import_merge(mbus_reading_list *readings, bool is_volume,
                        mbus_instant *link) {
   size_t room = readings->count;
   *link = 0;
+  settle_or_guess_ratio(readings, rows, count);
   for (size_t i = 0; i < count; i++) {
     if (rows[i].outcome == MBUS_ROW_NEW)
       rows[i].outcome = (uint8_t)fit_in(readings, &rows[i]);

@@ -61,8 +61,8 @@ const mbus_csv_format mbus_import_format = {
 #define TARIFF_TOLERANCE (MBUS_TARIFFS_MAX * MBUS_UNIT)
 
 const char *mbus_mark_name(unsigned bit) {
-  static const char *const names[MBUS_MARK_BITS] = {"fault", "stuck", "far",
-                                                    "misdated"};
+  static const char *const names[MBUS_MARK_BITS] = {
+      "fault", "stuck", "far", "misdated", "ratio_guessed"};
   return names[bit];
 }
 
@@ -216,9 +216,10 @@ static bool read_marks(const cells *in, uint8_t *marks, bool *is_guessed) {
     else if (strcasecmp(word, MBUS_GUESSED_MARK) == 0)
       *is_guessed = true;
     else
-      return refuse(in, MARKS,
-                    "it takes the words fault, stuck, far, misdated "
-                    "and " MBUS_GUESSED_MARK);
+      return refuse(
+          in, MARKS,
+          "it takes the words fault, stuck, far, misdated, ratio_guessed "
+          "and " MBUS_GUESSED_MARK);
   }
   return true;
 }

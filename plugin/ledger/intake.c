@@ -128,12 +128,16 @@ static void take_series(const intake *work, mbus_main which, bool has_moved) {
   mbus_account_thin(account, mbus_memory_oldest_month(memory));
 }
 
+static bool follow_account(const intake *work, mbus_main which) {
+  return mbus_follow_utility(work->memory, work->name, work->readout, which) &&
+         mbus_follow_ratio(work->memory, work->name, work->readout, which);
+}
+
 static bool take_readout(const intake *work) {
   if (!mbus_follow_rename(work->memory, work->name, work->readout))
     return false;
   for (unsigned i = 0; i < MBUS_REGISTER_SERIES; i++)
-    if (is_given(work, i) && !mbus_follow_utility(work->memory, work->name,
-                                                  work->readout, (mbus_main)i))
+    if (is_given(work, i) && !follow_account(work, (mbus_main)i))
       return false;
   bool has_moved = has_any_moved(work);
   work->name->problems_due = 0;

@@ -1,5 +1,7 @@
 #include "mbus/ledger/renames.h"
 
+#include "mbus/ledger/edit.h"
+
 #include <string.h>
 
 mbus_utility mbus_readout_utility(const mbus_ledger_readout *readout,
@@ -155,4 +157,30 @@ bool mbus_follow_utility(mbus_ledger_memory *memory, mbus_ledger_name *name,
            mbus_memory_load(memory, name);
   }
   return true;
+}
+
+typedef struct {
+  const mbus_named_account *named;
+  double ratio;
+} first_ratio;
+
+static void settle_ratio(mbus_store *store, void *context) {
+  const first_ratio *change = context;
+  mbus_reading_list readings = {0};
+  mbus_store_load(store, change->named->key, MBUS_BEFORE_ALL, MBUS_AFTER_ALL,
+                  &readings);
+  mbus_edit_settle_ratio(&readings, change->ratio);
+  mbus_store_replace_readings(store, change->named->key, &readings);
+  mbus_readings_free(&readings);
+}
+
+bool mbus_follow_ratio(mbus_ledger_memory *memory, mbus_ledger_name *name,
+                       const mbus_ledger_readout *readout, mbus_main which) {
+  const mbus_named_account *named =
+      mbus_name_account(name, mbus_readout_utility(readout, which));
+  if (!named || !mbus_has_guessed_ratio(&named->account.readings))
+    return true;
+  return mbus_memory_change_file(memory, settle_ratio,
+                                 &(first_ratio){named, readout->ratio}) &&
+         mbus_memory_load(memory, name);
 }

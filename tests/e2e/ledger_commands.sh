@@ -110,3 +110,15 @@ test_the_present_terms_are_dated_back() {
   ledger 0 confirm flat4 --since 2020-03-01
   expect_text stdout "nothing to date back"
 }
+
+test_an_export_keeps_a_ratio_open() {
+  printf '%s\n' name,time,reading m,2020-01-31,700 m,2020-02-29,1000 >"$STAGE/in.csv"
+  ledger 0 import "$STAGE/in.csv"
+  ledger 0 export "$STAGE/out.csv"
+  local LEDGER=copy.db
+  ledger 0 import "$STAGE/out.csv"
+  printf '%s\n' name,time,reading,ratio m,2020-03-31,1300,40 >"$STAGE/in.csv"
+  ledger 0 import "$STAGE/in.csv"
+  report 2020-02
+  expect_json '.[0] | .consumption == 12000 and .notes == []'
+}

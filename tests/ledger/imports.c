@@ -1,6 +1,8 @@
 #include "edit_readings.h"
+#include "running.h"
 
 #include "mbus/ledger/import.h"
+#include "mbus/ledger/store.h"
 
 enum { DAYS = 8 };
 
@@ -106,4 +108,45 @@ TEST_RUNS(a_months_last_day_is_its_end_except_in_a_daily_series, 2) {
   test_set_zone("UTC");
   ck_assert_int_eq(mbus_import_arrange(rows, 2), row);
   ck_assert_int_eq(rows[1].reading.time, row ? DAY(30) : DAY(31));
+}
+
+TEST(a_later_imports_ratio_holds_for_rows_that_had_none) {
+  mbus_reading_list list = {0};
+  mbus_import_row rows[] = {row_of(0, 50, OLD), row_of(1, 51, OLD),
+                            row_of(2, 52, OLD)};
+  rows[2].reading.ratio = 40;
+  for (size_t i = 0; i < MBUS_COUNT(rows); i++)
+    import(&list, &rows[i], 1);
+  mbus_figure figure = figure_between(&list, 0, 2);
+  ck_assert(figure.consumption == 80000000 && !figure.notes);
+  mbus_readings_free(&list);
+}
+
+/* Starts the site on 15 March, with 700 and 1000 m3 at February's ends. */
+static void start_with_history(double ratio) {
+  mbus_reading_list list = {0};
+  mbus_import_row rows[] = {row_of(-28, 700, MBUS_NO_ID),
+                            row_of(0, 1000, MBUS_NO_ID)};
+  rows[0].reading.ratio = ratio;
+  import(&list, rows, MBUS_COUNT(rows));
+  site_start("2026-03-15T00:00", "m");
+  site_stop();
+  mbus_store *store = mbus_store_open(site.path, MBUS_STORE_CREATE, 0);
+  mbus_store_begin(store, true);
+  mbus_store_replace_readings(
+      store, mbus_store_account(store, "m", MBUS_WATER, false), &list);
+  ck_assert(mbus_store_commit(store));
+  mbus_store_close(store);
+  mbus_readings_free(&list);
+  site_start("2026-03-15T00:00", "m");
+}
+
+TEST_RUNS(the_first_readout_settles_a_ratio_that_was_not_given, 2) {
+  start_with_history(row);
+  mbus_ledger_readout readout = site_readout(OLD, 1150);
+  readout.ratio = 40;
+  site_take("m", &readout);
+  site_stop();
+  ck_assert_str_eq(site_figure("m", "2026-02-01", "2026-03-01"),
+                   row ? "300" : "12000");
 }

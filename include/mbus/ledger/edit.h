@@ -58,6 +58,11 @@ size_t mbus_edit_confirm(mbus_reading_list *readings, bool counts,
                                       mbus_amount step),
                          void *context);
 
+bool mbus_has_guessed_ratio(const mbus_reading_list *readings);
+
+/* Gives the first known ratio to the readings that came without a ratio. */
+void mbus_edit_settle_ratio(mbus_reading_list *readings, double ratio);
+
 typedef struct {
   bool lacks_memory;
   size_t changed; /* readings that have another ratio now */

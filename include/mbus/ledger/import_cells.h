@@ -11,7 +11,7 @@ enum { MBUS_IMPORT_LIMIT_MIB = 256 };
 /* The words of an export, beside those of sources and steps. */
 #define MBUS_SOURCE_OF_TERMS "terms"
 #define MBUS_GUESSED_MARK "utility_guessed"
-enum { MBUS_MARK_BITS = 4 };
+enum { MBUS_MARK_BITS = 5 };
 const char *mbus_mark_name(unsigned bit);
 
 /* The rows that name an account in one way. */

@@ -30,8 +30,9 @@ typedef enum {
   /* These two hold for the time since the reading before. */
   MBUS_MARK_FAULT = 1, /* a permanent error or tampering */
   MBUS_MARK_STUCK = 2,
-  MBUS_MARK_FAR = 4,      /* a stored reading whose time is uncertain */
-  MBUS_MARK_MISDATED = 8, /* by a clock that was ahead; it is ignored */
+  MBUS_MARK_FAR = 4,            /* a stored reading whose time is uncertain */
+  MBUS_MARK_MISDATED = 8,       /* by a clock that was ahead; it is ignored */
+  MBUS_MARK_RATIO_GUESSED = 16, /* nobody has given the account's ratio yet */
 } mbus_mark;
 
 #define MBUS_NO_ID UINT32_MAX

@@ -18,6 +18,11 @@ bool mbus_follow_rename(mbus_ledger_memory *memory, mbus_ledger_name *name,
 bool mbus_follow_utility(mbus_ledger_memory *memory, mbus_ledger_name *name,
                          const mbus_ledger_readout *readout, mbus_main which);
 
+/* For a main series whose account has readings that came without a ratio: they
+ * take the readout's. */
+bool mbus_follow_ratio(mbus_ledger_memory *memory, mbus_ledger_name *name,
+                       const mbus_ledger_readout *readout, mbus_main which);
+
 /* The utility of one of the readout's main series. */
 mbus_utility mbus_readout_utility(const mbus_ledger_readout *readout,
                                   mbus_main which);
