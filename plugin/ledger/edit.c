@@ -57,14 +57,18 @@ size_t mbus_edit_confirm(mbus_reading_list *readings, bool counts,
   size_t count = 0;
   for (size_t i = 0; i < readings->count; i++) {
     row reading = &readings->items[i];
-    if (reading->step == MBUS_STEP_JUMP) {
+    if (reading->step == MBUS_STEP_JUMP)
       take(context, reading->time, step_noted_at(readings, reading));
-      count++;
-    }
   }
-  for (size_t i = 0; i < readings->count; i++)
-    if (readings->items[i].step == MBUS_STEP_JUMP)
-      readings->items[i].step = counts ? MBUS_STEP_NONE : MBUS_STEP_CONFIRMED;
+  /* Backwards, since a jump's size depends on the steps before it. */
+  for (size_t i = readings->count; i--;) {
+    mbus_ledger_reading *reading = &readings->items[i];
+    if (reading->step != MBUS_STEP_JUMP ||
+        (counts && step_noted_at(readings, reading) < 0))
+      continue;
+    reading->step = counts ? MBUS_STEP_NONE : MBUS_STEP_CONFIRMED;
+    count++;
+  }
   return count;
 }
 

@@ -122,3 +122,13 @@ test_an_export_keeps_a_ratio_open() {
   report 2020-02
   expect_json '.[0] | .consumption == 12000 and .notes == []'
 }
+
+test_a_fall_cannot_be_counted() {
+  printf '%s\n' name,time,reading m,2020-02-29,5000 m,2020-03-15,5100 m,2020-03-16,100 m,2020-03-31,200 >"$STAGE/in.csv"
+  ledger 0 import "$STAGE/in.csv"
+  ledger 1 confirm m --count
+  expect_text stderr "the fall of 5000 kWh"
+  expect_text stderr "confirm it without --count"
+  report 2020-03
+  expect_json '.[0] | .consumption == 200 and .notes == ["jump"]'
+}

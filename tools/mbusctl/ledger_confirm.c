@@ -15,10 +15,21 @@ typedef struct {
   mbus_day since;
   FILE *out;
   mbus_utility utility; /* of the account at hand */
+  bool has_refused_fall;
 } confirming;
 
 static void tell_step(void *context, mbus_instant time, mbus_amount step) {
-  const confirming *work = context;
+  confirming *work = context;
+  if (work->counts && step < 0) {
+    work->has_refused_fall = true;
+    ctl_fail("%s, %s: the fall of %s at %s is no consumption, and cannot be "
+             "counted; confirm it without --count, or enter what the meter "
+             "really showed with \"mbusctl ledger add\"",
+             work->name, mbus_utility_names_of(work->utility)->name,
+             ctl_amount_label(-step, work->utility).text,
+             mbus_instant_show(time).text);
+    return;
+  }
   fprintf(work->out, "%s, %s: the %s of %s at %s %s.\n", work->name,
           mbus_utility_names_of(work->utility)->name,
           step < 0 ? "fall" : "leap",
@@ -40,6 +51,8 @@ static int confirm_jumps(mbus_store *store, const ctl_accounts *accounts,
     mbus_readings_free(&readings);
     jumps += count;
   }
+  if (!jumps && work->has_refused_fall)
+    return EXIT_FAILED;
   mbus_store_release_registers(store, work->name);
   if (!jumps)
     fprintf(work->out,

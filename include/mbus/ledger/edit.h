@@ -52,7 +52,8 @@ typedef struct {
 mbus_addition mbus_edit_add(mbus_reading_list *readings,
                             const mbus_manual_entry *entry);
 
-/* Accepts every jump, or counts its step. Returns their number. */
+/* Accepts every jump, or counts the step of every leap: a fall then stays a
+ * jump. `take` gets every jump. Returns the number of those that have gone. */
 size_t mbus_edit_confirm(mbus_reading_list *readings, bool counts,
                          void (*take)(void *context, mbus_instant time,
                                       mbus_amount step),
