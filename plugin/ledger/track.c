@@ -134,6 +134,19 @@ static bool fits(const judging *work, const mbus_ledger_reading *earlier,
          is_coarse_step(work, earlier, later);
 }
 
+/* Readings without an id may be those of another meter. So no floor helps the
+ * step from them to a known meter, if the account has a past to measure by. */
+static bool may_be_other_meter(const judging *work, row earlier, row later) {
+  const mbus_track *track = work->track;
+  if (earlier->id != MBUS_NO_ID || later->id == MBUS_NO_ID || !track->has_past)
+    return false;
+  double hours = hours_between(earlier, later);
+  double by_past = RATE_SPREAD * fmax(track->peak, track->last_rate) *
+                   fmax(hours, hours_of(MBUS_INSTANT_DAY));
+  double by_own_rate = BEYOND_OWN_RATE * work->hints->own_rate * hours;
+  return rise_of(earlier, later) > backflow(work) + fmax(by_past, by_own_rate);
+}
+
 static bool is_steep(const judging *work, row earlier, row later) {
   return rise_of(earlier, later) >
          backflow(work) + STEEP_BEYOND_PEAK * work->track->peak *
@@ -400,7 +413,8 @@ static bool repeats_last_jump(judging *work, bool is_fitting) {
 
 static void judge(judging *work) {
   row reading = work->reading, previous = work->previous;
-  bool is_fitting = fits(work, previous, reading);
+  bool is_fitting = fits(work, previous, reading) &&
+                    !may_be_other_meter(work, previous, reading);
   bool is_unusual = !is_fitting || is_steep(work, previous, reading);
   bool is_second = follows_doubted(work);
   work->is_first_odd = !is_fitting && !is_second;

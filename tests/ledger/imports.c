@@ -150,3 +150,22 @@ TEST_RUNS(the_first_readout_settles_a_ratio_that_was_not_given, 2) {
   ck_assert_str_eq(site_figure("m", "2026-02-01", "2026-03-01"),
                    row ? "300" : "12000");
 }
+
+TEST_RUNS(a_history_without_ids_is_not_joined_to_another_meter, 2) {
+  start_with_history(0);
+  site_read_hourly("m", OLD, row ? 5000 : 1150, 24);
+  site_stop();
+  ck_assert_str_eq(site_figure("m", "2026-03-01", "2026-03-16"),
+                   row ? "24 jump" : "174");
+}
+
+TEST(a_later_import_without_ids_is_not_joined_to_another_meter) {
+  mbus_reading_list list = {0};
+  put_read(&list, 14, 5000, OLD);
+  put_read(&list, 15, 5010, OLD);
+  mbus_import_row rows[] = {row_of(-28, 700, MBUS_NO_ID),
+                            row_of(0, 1000, MBUS_NO_ID)};
+  ck_assert_int_eq(import(&list, rows, MBUS_COUNT(rows)), DAY(14));
+  ck_assert_int_eq(figure_between(&list, 0, 15).consumption, 10000000);
+  mbus_readings_free(&list);
+}
