@@ -239,6 +239,15 @@ void rig_replay(size_t meter, const char *hex) {
   REQUIRE(sim_add_replay(&rig.line.wire.meters[meter], &frame), "no memory");
 }
 
+/* A step looks at every meter, so a large bus gets fewer. */
+static void step_problems(void) {
+  static mbus_time next;
+  if (rig.line.now < next)
+    return;
+  mbus_problem_worker_step(rig.problems);
+  next = rig.line.now + (mbus_time)(rig.bus.count / 10) * MBUS_SECOND;
+}
+
 void rig_run(double seconds) {
   static mbus_sink sink = {publish, log_line, notify,        describe,
                            claim,   release,  take_readings, recall};
@@ -254,7 +263,7 @@ void rig_run(double seconds) {
     mbus_time before = rig.line.now;
     if (!mbus_poller_step(rig.poller))
       return;
-    mbus_problem_worker_step(rig.problems);
+    step_problems();
     steps_in_no_time = rig.line.now == before ? steps_in_no_time + 1 : 0;
     REQUIRE(steps_in_no_time < 3 * MBUS_METERS_MAX,
             "the bus is in a busy loop");
