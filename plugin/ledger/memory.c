@@ -34,6 +34,10 @@ static void list_account(mbus_ledger_memory *memory,
     name->months_due =
         memory->now.uptime + (memory->listings ? 0 : FIRST_MONTHS_AFTER);
   }
+  /* The unsaved latest reading was judged by readings that have been edited. */
+  if (!is_other_file && named->key == row->key &&
+      named->revision != row->revision)
+    named->account.has_new_latest = false;
   named->key = row->key;
   named->revision = row->revision;
   named->is_utility_guessed = row->is_utility_guessed;

@@ -316,3 +316,24 @@ TEST(the_total_counts_on_after_a_leap_is_undone_and_after_a_restart) {
   site_read("flat", 0x11, 100.1);
   assert_number(site_value("flat/water_m3_total"), 180.1);
 }
+
+TEST(a_latest_reading_from_before_an_edit_is_not_written) {
+  sqlite3 *db;
+  site_start("2026-03-01T00:00", "flat");
+  site_read_hourly("flat", 0x11, 100, 20);
+  for (int read = 0; read < 4; read++) {
+    site_wait(10);
+    site_read("flat", 0x11, 0);
+  }
+  ck_assert_int_eq(sqlite3_open(site.path, &db), SQLITE_OK);
+  ck_assert_int_eq(sqlite3_exec(db,
+                                "UPDATE readings SET step = 6 WHERE value = 0;"
+                                "DELETE FROM latest;"
+                                "UPDATE accounts SET revision = revision + 1",
+                                NULL, NULL, NULL),
+                   SQLITE_OK);
+  sqlite3_close(db);
+  site_wait(2);
+  site_stop();
+  ck_assert_str_eq(DAY("flat", "03-01", "03-02"), "20 open");
+}
