@@ -43,12 +43,15 @@ END
   expect_json 'length == 1 and .[0].problems[0].cure == "Tür zu" and .[0].bus_problems == []'
 }
 
-test_a_problem_of_the_bus_alone_fails_the_status() {
+# A read may fail now and then beside another master.
+status_succeeds() { (ask 0 status --json) 2>/dev/null; }
+
+test_a_warning_of_the_bus_alone_is_shown_and_keeps_the_exit_code() {
   start_sim sim --baud 9600 --line master=300 gmc,address=5,count=2
   bus_block cellar "$BUS" "Baudrate 9600" "Interval 1" "$(meter_block main 'Address 5')" | with_buses
   start_collectd
   wait_for status_has "warning: has another master (other_master)"
-  ask 1 status --json
+  wait_for status_succeeds
   expect_json '.[0].bus_problems | any(.name == "other_master")'
   expect_text stderr 'bus "cellar" has another master; stop or disconnect'
 }

@@ -74,7 +74,7 @@ start_mosquitto() {
 # group NAME PORT < BUSES: configures a collectd of conf/many.
 group() {
   cat >"$STAGE/$1.buses"
-  shipped many/group.conf /etc/collectd-mbus/groups "$STAGE" /var/lib/collectd/block1 "$STAGE" /run/collectd-mbus- "" \
+  shipped many/group.conf /etc/collectd-mbus/groups "$STAGE" /var/lib/collectd "$STAGE" /run/collectd-mbus- "$STAGE/" \
     block1 "$1" 9201 "$2" "LoadPlugin syslog" "" | configure "$1"
 }
 

@@ -43,9 +43,9 @@ static const command commands[] = {
      "show the running collectd's meters",
      "Shows each problem with its cure, and causes no traffic on a bus. Exits "
      "with 1\n"
-     "if a bus or a meter is down, gives no readings, or has a problem that is "
-     "more\n"
-     "than a notice.\n\n"
+     "if a bus or a meter is down, gives no readings, or has a critical "
+     "problem,\n"
+     "or if a meter has a warning.\n\n"
      "Example:\n"
      "  mbusctl status\n"},
     {"problems", "", 0, 0, 0, ctl_problems, "list all problems and their cures",

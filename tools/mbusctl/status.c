@@ -49,6 +49,16 @@ static bool needs_attention(json_t *row) {
   return false;
 }
 
+/* A bus with a warning, such as an overloaded one, still gives right values. */
+static bool is_bus_troubled(json_t *row) {
+  json_t *problems = json_object_get(row, "problems");
+  for (size_t i = 0; i < json_array_size(problems); i++)
+    if (strcmp(text_at(json_array_get(problems, i), "severity"),
+               mbus_level_name(MBUS_LEVEL_CRITICAL)) == 0)
+      return true;
+  return !is_up(row);
+}
+
 /* A profile may give a fault the severity "notice". An older plugin sends no
  * problems, and each of its faults counts. */
 static bool has_serious_fault(json_t *row) {
@@ -84,7 +94,7 @@ static void collect(void *context, json_t *row) {
   all->name_width = width > all->name_width ? width : all->name_width;
   all->meters += width > 0;
   all->troubled += width > 0 && trouble_of(row);
-  all->troubled_buses += width == 0 && (!is_up(row) || needs_attention(row));
+  all->troubled_buses += width == 0 && is_bus_troubled(row);
 }
 
 static mbus_label age_of(json_t *unix_time) {
