@@ -72,9 +72,9 @@ int main(int argc, char **argv) {
   long long before = 0;
   if (argc != 2)
     fail("give the ledger's file");
-  mbus_ledger_init(&ledger, &(mbus_ledger_options){argv[1], MBUS_MONTHS_DEFAULT,
-                                                   count_totals,
-                                                   fail_on_warning, &totals});
+  mbus_ledger_init(&ledger, &(mbus_ledger_options){
+                                argv[1], MBUS_MONTHS_DEFAULT, count_totals,
+                                fail_on_warning, .context = &totals});
   for (unsigned meter = 0; meter < METERS; meter++) {
     mbus_format(names[meter], sizeof *names, "meter%04u", meter + 1);
     mbus_ledger_expect(&ledger, names[meter], &everything, &no_terms);
