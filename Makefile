@@ -72,6 +72,6 @@ demo:
 clean:
 	rm -rf $(B)
 
-include mk/alerts.mk mk/dashboards.mk mk/install.mk mk/test.mk mk/lint.mk mk/fuzz.mk \
+include mk/alerts.mk mk/dashboards.mk mk/install.mk mk/test.mk mk/history.mk mk/lint.mk mk/fuzz.mk \
 	mk/portability.mk mk/package.mk mk/bench.mk
 -include $(shell find $(B)/obj -name '*.d' 2>/dev/null)

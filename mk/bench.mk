@@ -4,5 +4,5 @@ $(B)/ledger-day: $(call objects,tests/bench/ledger_day.c) $(CORE)
 .PHONY: bench
 bench:
 	@scripts/packages install build run test node bench
-	@$(SUBMAKE) -s all servers dashboard-programs $(B)/pty_as_serial.so $(B)/ledger-day
+	@$(SUBMAKE) -s all servers dashboard-programs history-programs $(B)/pty_as_serial.so $(B)/ledger-day
 	@bench/run $(BENCH)

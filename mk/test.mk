@@ -33,12 +33,12 @@ MOSQUITTO := mosquitto mosquitto-clients libmosquitto1 libcjson1 libdlt2 'libweb
 
 .PHONY: servers test test-programs test-ports run-c-tests run-e2e-tests
 servers:
-	@scripts/fetch-debs $(B)/servers native prometheus 'promtool?' prometheus-alertmanager influxdb $(SER2NET) $(MOSQUITTO)
+	@scripts/fetch-debs $(B)/servers native prometheus 'promtool?' prometheus-alertmanager influxdb victoria-metrics $(SER2NET) $(MOSQUITTO)
 
 test-programs: servers
 	@scripts/packages install build run test node
 	@echo "Building..."
-	@$(SUBMAKE) -s all dashboard-programs $(B)/soak $(B)/pty_as_serial.so $(B)/hanging_resolver.so
+	@$(SUBMAKE) -s all dashboard-programs history-programs $(B)/soak $(B)/pty_as_serial.so $(B)/hanging_resolver.so
 	@$(call sanitized,asan,$(ASAN),unit ports mbus.so mbusctl)
 	@$(call sanitized,tsan,-fsanitize=thread,ports mbus.so)
 

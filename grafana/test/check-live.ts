@@ -1,8 +1,10 @@
 // check-live.js BACKEND URL: every panel must show data from the meters of
 // tests/e2e/monitoring.sh, which a real collectd has written.
 import assert from "node:assert/strict";
-import { HOUR, MINUTE } from "./samples";
 import { DASHBOARDS, Page } from "./viewer";
+
+const MINUTE = 60;
+const HOUR = 3600;
 
 const CORE_PANELS = ["timeseries", "barchart", "stat", "table", "state-timeline"];
 

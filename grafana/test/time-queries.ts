@@ -1,9 +1,8 @@
-// time-queries.js BACKEND URL [NOW HOST]: opens each dashboard, by default on the history of
-// sites.ts. Prints its name, the seconds of its slowest query and of all, and the slowest panel.
-import { NOW } from "./sites";
+// time-queries.js BACKEND URL NOW [HOST]: opens each dashboard.
+// Prints its name, the seconds of its slowest query and of all, and the slowest panel.
 import { DASHBOARDS, Page } from "./viewer";
 
-const [backend = "", url = "", now = NOW, host = ".*"] = process.argv.slice(2);
+const [backend = "", url = "", now = "", host = ".*"] = process.argv.slice(2);
 
 async function main(): Promise<void> {
   for (const name of DASHBOARDS) {

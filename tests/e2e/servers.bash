@@ -129,14 +129,62 @@ grafana_rule() {
   yaml_as_json "$ROOT/grafana/provisioning/alerting/influxdb-rules.yaml" | jq -e --arg uid "$1" '.groups[].rules[] | select(.uid == $uid)'
 }
 
-# with_history BACKEND HISTORY [MEASUREMENT]: a database with a history of grafana/test/load.ts. Sets URL and PID.
+# make_history SCENARIO: sets HISTORY to a folder with what build/history makes, which is kept until that is built anew.
+make_history() {
+  HISTORY=$BUILD/histories/${1//:/-}
+  mkdir -p "$BUILD/histories"
+  (
+    flock 9
+    [[ ! $HISTORY/complete -nt $BUILD/history ]] || exit 0
+    rm -rf "$HISTORY" && mkdir "$HISTORY"
+    "$BUILD/history" "$1" "$HISTORY" | gzip -1 >"$HISTORY/samples.gz" || die "There is no history $1."
+    touch "$HISTORY/complete"
+  ) 9>"$HISTORY.lock"
+}
+
+# load_history FORMAT PATH
+load_history() {
+  gzip -dc "$HISTORY/samples.gz" | "$BUILD/history-load" "$1" \
+    curl -sS --fail-with-body --noproxy '*' -H Expect: -H Content-Type: --data-binary @- "$URL/$2"
+}
+
+# A Prometheus takes samples that are up to half a block older than its newest, and the hosts come one after another.
+# This one scrapes nothing, since a sample of today would shut out the history.
+prometheus_with_history() {
+  local block=${HISTORY_BLOCK:-120d}
+  free_port
+  URL=http://127.0.0.1:$PORT
+  spawn prometheus prometheus --config.file=/dev/null --storage.tsdb.path="$STAGE/tsdb" --storage.tsdb.retention.time=100y \
+    --storage.tsdb.min-block-duration="$block" --storage.tsdb.max-block-duration="$block" \
+    --web.listen-address="127.0.0.1:$PORT" --web.enable-remote-write-receiver
+  wait_for fetch "$URL/-/ready"
+  load_history remote-write api/v1/write
+}
+
+influxdb_with_history() {
+  start_influxdb
+  fetch "$URL/query" --data-urlencode "q=CREATE DATABASE collectd" >/dev/null
+  load_history "${1:-mbus_value}" "write?db=collectd&precision=ms"
+}
+
+victoriametrics_with_history() {
+  free_port
+  URL=http://127.0.0.1:$PORT
+  spawn victoriametrics victoria-metrics -storageDataPath="$STAGE/victoria" -retentionPeriod=100y \
+    -httpListenAddr="127.0.0.1:$PORT" -search.disableCache
+  wait_for fetch "$URL/health"
+  load_history remote-write api/v1/write
+  fetch "$URL/internal/force_flush"
+}
+
+# with_history prometheus|influxdb|victoriametrics SCENARIO [MEASUREMENT]: a database with a scenario of
+# tests/history/scenarios.c. Sets URL, PID, NOW, and LEDGERS to a folder with HOST.db for each host.
 with_history() {
-  if [[ $1 == prometheus ]]; then
-    viewer load "$2" prometheus "$STAGE/tsdb"
-    free_port
-    start_prometheus "$PORT"
-  else
-    start_influxdb
-    viewer load "$2" influxdb "$URL" "${3:-mbus_value}"
-  fi
+  make_history "$2"
+  # shellcheck disable=SC2034 # for the caller
+  NOW=$(<"$HISTORY/now")
+  LEDGERS=$STAGE/ledgers
+  mkdir -p "$LEDGERS"
+  cp "$HISTORY"/*.db "$LEDGERS"
+  "$1_with_history" "${3-}"
 }
