@@ -3,13 +3,17 @@
 #include "mbus/collectd/log.h"
 
 #include "mbus/control/client.h"
+#include "mbus/control/problem_set.h"
 #include "mbus/ledger/series.h"
 
 #include <sys/socket.h>
+#include <time.h>
 
 /* The first reads need what the ledger knows of the meters' registers, which
  * takes milliseconds to load. */
 #define LONGEST_WAIT_FOR_LEDGER (500 * MBUS_MS)
+
+static int64_t unix_seconds(void) { return time(NULL); }
 
 bool mbus_workers_prepare(mbus_workers *workers, const mbus_config *config,
                           mbus_time interval, mbus_sink *sink) {
@@ -18,7 +22,8 @@ bool mbus_workers_prepare(mbus_workers *workers, const mbus_config *config,
   workers->items = calloc(config->count, sizeof *workers->items);
   workers->threads = calloc(config->count, sizeof *workers->threads);
   workers->problems = mbus_problem_worker_new(&(mbus_problem_options){
-      config->buses, config->count, sink, config->remind, mbus_monotonic_now});
+      config->buses, config->count, sink, config->remind, mbus_monotonic_now,
+      unix_seconds});
   if (!workers->items || !workers->threads || !workers->problems) {
     mbus_log(LOG_ERR, "out of memory");
     return false;
@@ -168,6 +173,21 @@ static bool is_held_by(const mbus_client *daemon, const mbus_bus_options *bus) {
   return true;
 }
 
+/* In the daemon, the problems' thread publishes these series. */
+static void publish_terms(const mbus_worker *worker) {
+  const mbus_bus_options *bus = worker->options;
+  mbus_series_list list = {0};
+  for (const mbus_meter_options *meter = bus->meters;
+       meter < bus->meters + bus->count; meter++) {
+    list.count = 0;
+    mbus_add_terms_series(&meter->terms, &meter->selection, &list);
+    if (list.count)
+      worker->outer->publish(worker->outer, meter->name, &list,
+                             MBUS_PROBLEM_INTERVAL);
+  }
+  mbus_series_free(&list);
+}
+
 bool mbus_workers_read_once(mbus_workers *workers) {
   bool all_read = true;
   for (mbus_worker *worker = workers->items;
@@ -178,6 +198,8 @@ bool mbus_workers_read_once(mbus_workers *workers) {
                    is_held_by(&daemon, worker->options);
     if (*path)
       mbus_client_close(&daemon);
+    if (!is_held)
+      publish_terms(worker);
     all_read &= is_held || mbus_poller_once(worker->poller);
   }
   return all_read;

@@ -184,15 +184,32 @@ void mbus_bus_status_describe(mbus_bus_status *status, const char *name,
   pthread_mutex_unlock(&status->lock);
 }
 
+static void add_series(json_t *object, kept_series series) {
+  char key[2 * MBUS_NAME_MAX];
+  mbus_format(key, sizeof key, "%s-%s", series.type, series.name);
+  json_object_set_new(object, key, mbus_json_of_number(series.value));
+}
+
 static json_t *series_json(const mbus_status_row *row) {
   json_t *object = json_object();
-  for (size_t i = 0; i < row->count; i++) {
-    char key[2 * MBUS_NAME_MAX];
-    mbus_format(key, sizeof key, "%s-%s", row->series[i].type,
-                row->series[i].name);
-    json_object_set_new(object, key, mbus_json_of_number(row->series[i].value));
-  }
+  for (size_t i = 0; i < row->count; i++)
+    add_series(object, row->series[i]);
   return object;
+}
+
+/* The problems' thread publishes these series, so no row keeps them. The
+ * configured meters' rows follow the bus's row in their order. */
+static void add_terms(json_t *object, const mbus_bus_status *status,
+                      const mbus_status_row *row) {
+  const mbus_meter_options *meter =
+      row->is_discovered ? &status->options->defaults
+                         : &status->options->meters[row - status->rows - 1];
+  mbus_series_list list = {0};
+  mbus_add_terms_series(&meter->terms, &meter->selection, &list);
+  for (size_t i = 0; i < list.count; i++)
+    add_series(object, (kept_series){list.items[i].type, list.items[i].name,
+                                     list.items[i].value});
+  mbus_series_free(&list);
 }
 
 static bool is_current(const mbus_status_row *row, mbus_time now) {
@@ -252,6 +269,8 @@ static json_t *meter_json(const mbus_bus_status *status,
   json_object_set_new(object, "left_out", left_out_json(row));
   json_object_update_new(object, mbus_target_to_json(&row->target));
   json_object_set_new(object, "series", series_json(row));
+  if (row->count)
+    add_terms(json_object_get(object, "series"), status, row);
   return object;
 }
 

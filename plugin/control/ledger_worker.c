@@ -108,9 +108,11 @@ mbus_ledger_worker *mbus_ledger_worker_new(const char *path, unsigned months,
   pthread_condattr_setclock(&monotonic, CLOCK_MONOTONIC);
   pthread_cond_init(&worker->changed, &monotonic);
   pthread_condattr_destroy(&monotonic);
-  mbus_ledger_init(&worker->ledger, &(mbus_ledger_options){
-                                        worker->path, months, publish, log_line,
-                                        worker, tell_problem, restore_faults});
+  mbus_ledger_init(
+      &worker->ledger,
+      &(mbus_ledger_options){worker->path, months, publish, log_line, worker,
+                             tell_problem, restore_faults, worker->first_bus,
+                             bus_count ? &buses->defaults.selection : NULL});
   for (const mbus_bus_options *bus = buses; bus < buses + bus_count; bus++)
     for (size_t i = 0; i < bus->count; i++)
       mbus_ledger_expect(&worker->ledger, bus->meters[i].name,

@@ -112,7 +112,7 @@ static bool is_forgotten(const mbus_problem_set *set,
          !may_return(set, problem, now) && now >= problem->zero_until;
 }
 
-static void follow_changes(mbus_problem_set *set, mbus_time now) {
+void mbus_problem_set_follow(mbus_problem_set *set, mbus_time now) {
   size_t kept = 0;
   mbus_held_problem *problem;
   MBUS_EACH (problem, set->problems) {
@@ -130,6 +130,26 @@ static void follow_changes(mbus_problem_set *set, mbus_time now) {
   set->problems.count = kept;
 }
 
+bool mbus_problem_set_take_turn(mbus_problem_set *set, mbus_time now) {
+  if (now < set->publish_at)
+    return false;
+  set->publish_at = now + PUBLISH_PAUSE;
+  return true;
+}
+
+static unsigned level_of(const mbus_held_problem *problem) {
+  return problem->was_published ? problem->kind.level : 0;
+}
+
+unsigned mbus_problem_set_attention(const mbus_problem_set *set) {
+  const mbus_held_problem *problem;
+  unsigned attention = 0;
+  MBUS_EACH (problem, set->problems)
+    if (level_of(problem) > attention)
+      attention = level_of(problem);
+  return attention;
+}
+
 static void add_series(const mbus_selection *selection, const char *name,
                        double value, mbus_series_list *list) {
   const mbus_series *namesake = mbus_series_find(list, name);
@@ -139,24 +159,18 @@ static void add_series(const mbus_selection *selection, const char *name,
     mbus_series_add(list, "gauge", name, value);
 }
 
-void mbus_problem_set_publish(mbus_problem_set *set,
+void mbus_problem_set_publish(const mbus_problem_set *set,
                               const mbus_selection *selection, mbus_time now,
                               mbus_series_list *list) {
   const mbus_held_problem *problem;
-  unsigned attention = 0;
-  follow_changes(set, now);
-  if (now < set->publish_at)
-    return;
-  set->publish_at = now + PUBLISH_PAUSE;
   MBUS_EACH (problem, set->problems) {
     char name[MBUS_NAME_MAX];
-    unsigned level = problem->was_published ? problem->kind.level : 0;
-    attention = level > attention ? level : attention;
+    unsigned level = level_of(problem);
     mbus_format(name, sizeof name, "problem_%s", problem->name);
     if (level || now < problem->zero_until)
       add_series(selection, name, level, list);
   }
-  add_series(selection, "attention", attention, list);
+  add_series(selection, "attention", mbus_problem_set_attention(set), list);
 }
 
 void mbus_problem_set_free(mbus_problem_set *set) {

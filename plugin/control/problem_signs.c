@@ -58,13 +58,16 @@ static void judge_bus(mbus_watched *bus, const mbus_series_list *list,
 static void judge_silence(mbus_watched *meter, const mbus_series_list *list,
                           mbus_time interval, mbus_time now) {
   bool is_up = health_in(list, MBUS_UP) == 1;
+  bool is_bus_down = health_in(list, MBUS_BUS_DOWN) == 1;
   meter->has_answered |= is_up;
-  if (is_up || health_in(list, MBUS_BUS_DOWN) == 1)
+  if (is_up || is_bus_down)
     meter->down_since = 0;
   else if (!meter->down_since)
     meter->down_since = now;
   bool has_missed_twice =
       meter->down_since && now - meter->down_since >= interval - interval / 4;
+  if (is_up || has_missed_twice || is_bus_down)
+    meter->is_unreachable = !is_up;
   if (is_up || has_missed_twice)
     mbus_watched_set(meter, MBUS_PROBLEM_SILENT, !is_up, meter->cause, now);
 }
@@ -79,6 +82,8 @@ static void judge_clock(mbus_watched *meter, const mbus_series_list *list,
 
 void mbus_watched_publish(mbus_watched *watched, const mbus_series_list *list,
                           mbus_time interval, mbus_time now) {
+  if (!watched->is_judged)
+    watched->set.publish_at = now;
   watched->is_judged = true;
   watched->set.interval = interval;
   watched->overdue_at = now + 2 * interval + OVERDUE_AFTER;
@@ -193,13 +198,21 @@ void mbus_watched_describe(mbus_watched *watched, mbus_condition condition,
   }
 }
 
+static bool is_overdue(const mbus_watched *bus, mbus_time now) {
+  return bus->overdue_at && now >= bus->overdue_at;
+}
+
+bool mbus_watched_bus_is_down(const mbus_watched *bus, mbus_time now) {
+  return bus->down_since || is_overdue(bus, now);
+}
+
 void mbus_watched_step(mbus_watched *watched, mbus_time now) {
   bool has_never_answered = !watched->is_bus && !watched->has_answered &&
                             watched->down_since &&
                             now - watched->down_since >= FIRST_ANSWER_WITHIN;
   if (has_never_answered)
     mbus_watched_set(watched, MBUS_PROBLEM_SILENT, true, watched->cause, now);
-  if (watched->is_bus && watched->overdue_at && now >= watched->overdue_at)
+  if (watched->is_bus && is_overdue(watched, now))
     mbus_watched_set(watched, MBUS_PROBLEM_BUS_DOWN, true,
                      "its reads have stopped; restart collectd", now);
   if (watched->power_cut_until && now >= watched->power_cut_until) {

@@ -1,6 +1,7 @@
 #include "mbus/control/problem_worker.h"
 
 #include "mbus/control/problem_notice.h"
+#include "mbus/control/problem_series.h"
 
 #include <pthread.h>
 #include <stdatomic.h>
@@ -37,16 +38,20 @@ static size_t place_of(const mbus_problem_worker *worker, const char *name) {
   return low;
 }
 
-/* Takes the lock, which the caller releases. NULL if the name is not watched.
- */
-static mbus_watched *lock_and_find(mbus_problem_worker *worker,
-                                   const char *name) {
-  pthread_mutex_lock(&worker->lock);
+/* NULL if the name is not watched. */
+static mbus_watched *find(const mbus_problem_worker *worker, const char *name) {
   size_t at = place_of(worker, name);
   return at < worker->watched.count &&
                  strcmp(worker->watched.items[at]->name, name) == 0
              ? worker->watched.items[at]
              : NULL;
+}
+
+/* Takes the lock, which the caller releases. */
+static mbus_watched *lock_and_find(mbus_problem_worker *worker,
+                                   const char *name) {
+  pthread_mutex_lock(&worker->lock);
+  return find(worker, name);
 }
 
 static bool watch(mbus_problem_worker *worker, const char *name,
@@ -61,6 +66,7 @@ static bool watch(mbus_problem_worker *worker, const char *name,
   if (!added)
     return false;
   *added = *start;
+  added->watched_bus = start->is_bus ? NULL : find(worker, start->bus->name);
   mbus_format(added->name, sizeof added->name, "%s", name);
   memmove((void *)&items[at + 1], (void *)&items[at],
           (worker->watched.count++ - at) * size);
@@ -217,15 +223,16 @@ static bool publish(mbus_problem_worker *worker, mbus_watched *watched,
                     mbus_time now) {
   mbus_sink *sink = worker->options.sink;
   worker->list.count = 0;
-  mbus_problem_set_publish(&watched->set, &watched->options->selection, now,
-                           &worker->list);
+  if (watched->is_bus)
+    mbus_add_bus_state_series(watched, now, worker->options.wall,
+                              &worker->list);
+  else
+    mbus_add_meter_state_series(watched, now, &worker->list);
   if (worker->list.count)
     sink->publish(sink, watched->name, &worker->list, MBUS_PROBLEM_INTERVAL);
   return worker->list.count;
 }
 
-/* Nothing is said of a meter before it has been asked, since an attention of 0
- * would be a guess. */
 void mbus_problem_worker_step(mbus_problem_worker *worker) {
   mbus_sink *sink = worker->options.sink;
   mbus_notices notices = {0};
@@ -234,10 +241,8 @@ void mbus_problem_worker_step(mbus_problem_worker *worker) {
   mbus_time now = worker->options.now();
   for (size_t i = 0; i < worker->watched.count; i++) {
     mbus_watched *watched = worker->watched.items[i];
-    if (!watched->is_judged)
-      continue;
     mbus_watched_step(watched, now);
-    if (notices.count < NOTICES_A_STEP)
+    if (watched->is_judged && notices.count < NOTICES_A_STEP)
       mbus_take_notices(watched, worker->options.remind, now, &notices);
     if (publications < PUBLICATIONS_A_STEP)
       publications += publish(worker, watched, now);

@@ -5,7 +5,7 @@
 
 #include <stdlib.h>
 
-enum { MONTHS = 12, HOUR = 3600, MINUTE = 60 };
+enum { HOUR = 3600, MINUTE = 60 };
 
 mbus_day mbus_day_of_date(const mbus_date *date) {
   return (mbus_day)(mbus_date_seconds(date) / MBUS_DAY_SECONDS);
@@ -17,12 +17,13 @@ mbus_date mbus_date_of_day(mbus_day day) {
 
 mbus_month mbus_month_of_day(mbus_day day) {
   mbus_date date = mbus_date_of_day(day);
-  return date.year * MONTHS + date.month - 1;
+  return date.year * MBUS_MONTHS_A_YEAR + date.month - 1;
 }
 
 mbus_day mbus_first_day_of(mbus_month month) {
-  return mbus_day_of_date(&(mbus_date){
-      .year = month / MONTHS, .month = month % MONTHS + 1, .day = 1});
+  return mbus_day_of_date(&(mbus_date){.year = month / MBUS_MONTHS_A_YEAR,
+                                       .month = month % MBUS_MONTHS_A_YEAR + 1,
+                                       .day = 1});
 }
 
 mbus_day mbus_day_at(mbus_instant instant) {

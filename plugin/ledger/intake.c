@@ -81,6 +81,7 @@ static void note_total_due(const intake *work, mbus_named_account *named) {
     return;
   named->total_slot = slot;
   named->is_total_due = true;
+  work->name->site.due = 0;
 }
 
 static void take_stored(const intake *work, mbus_main which,
@@ -124,8 +125,8 @@ static void take_series(const intake *work, mbus_main which, bool has_moved) {
   if (account->changes.count == changes)
     return;
   memory->has_changes = true;
-  work->name->months_due = 0;
-  mbus_account_thin(account, mbus_memory_oldest_month(memory));
+  work->name->months_due = work->name->site.due = 0;
+  mbus_account_thin(account, mbus_memory_oldest_kept_month(memory));
 }
 
 static bool follow_account(const intake *work, mbus_main which) {

@@ -61,7 +61,7 @@ void mbus_ledger_expect(mbus_ledger *ledger, const char *name,
     return;
   known->selection = selection;
   known->terms = terms;
-  known->problems_due = 0;
+  known->problems_due = known->site.due = 0;
   known->faults.is_handed_back = false;
 }
 
@@ -128,18 +128,46 @@ static size_t publish(mbus_ledger *ledger, const char *name,
   return count;
 }
 
-/* `months` is NULL unless they are due. A meter of the rest's name keeps its
- * own series. */
+enum { REST_NAME_MAX = MBUS_ACCOUNT_NAME_MAX + sizeof MBUS_REST_SUFFIX };
+
+/* False if a meter has that name, since the meter keeps its own series. */
+static bool name_rest(const mbus_ledger_memory *memory,
+                      const mbus_ledger_name *parent,
+                      char name[REST_NAME_MAX]) {
+  mbus_format(name, REST_NAME_MAX, "%s" MBUS_REST_SUFFIX, parent->name);
+  return !mbus_names_find(&memory->names, name);
+}
+
+static bool is_parent(const mbus_ledger_memory *memory,
+                      const mbus_ledger_name *name) {
+  return json_object_get(memory->submeters, name->name);
+}
+
+/* Also publishes the group of the parent's rest. */
+static size_t publish_splits(mbus_ledger *ledger, mbus_ledger_name *parent) {
+  const mbus_ledger_memory *memory = &ledger->memory;
+  char rest[REST_NAME_MAX];
+  if (!parent->splits || memory->now.uptime < parent->splits_due ||
+      !is_parent(memory, parent))
+    return 0;
+  parent->splits_due = memory->now.uptime + MBUS_LEDGER_INTERVAL;
+  mbus_add_split_series(parent, &ledger->list);
+  size_t values = publish(ledger, parent->name, MBUS_LEDGER_INTERVAL);
+  if (!name_rest(memory, parent, rest))
+    return values;
+  mbus_add_group_series(mbus_memory_group_of(memory, parent), parent->selection,
+                        &ledger->list);
+  return values + publish(ledger, rest, MBUS_LEDGER_INTERVAL);
+}
+
+/* `months` is NULL unless they are due. */
 static size_t publish_rests(mbus_ledger *ledger, const mbus_ledger_name *parent,
                             const mbus_month_range *months) {
   const mbus_ledger_memory *memory = &ledger->memory;
-  char name[MBUS_ACCOUNT_NAME_MAX + sizeof MBUS_REST_SUFFIX];
+  char name[REST_NAME_MAX];
   mbus_named_account *named;
   size_t values = 0;
-  if (!json_object_get(memory->submeters, parent->name))
-    return 0;
-  mbus_format(name, sizeof name, "%s" MBUS_REST_SUFFIX, parent->name);
-  if (mbus_names_find(&memory->names, name))
+  if (!is_parent(memory, parent) || !name_rest(memory, parent, name))
     return 0;
   MBUS_EACH (named, parent->accounts) {
     mbus_running_rest running = {0};
@@ -168,6 +196,7 @@ static void publish_series(mbus_ledger *ledger) {
     mbus_ledger_name *name = memory->names.items[i];
     if (!mbus_name_is_loaded(name) || name->behind_since)
       continue;
+    values += publish_splits(ledger, name);
     publish_rests(ledger, name, NULL);
     mbus_add_total_series(name, now.wall, &ledger->list);
     publish(ledger, name->name,
@@ -179,10 +208,25 @@ static void publish_series(mbus_ledger *ledger) {
     if (!months.count)
       months = mbus_last_months(now.wall, memory->months);
     mbus_add_month_series(name, &months, now.wall, now.uptime, &ledger->list);
+    /* The problems' thread publishes the group of a meter that is read. */
+    if (!name->selection && ledger->list.count)
+      mbus_add_group_series(mbus_memory_group_of(memory, name), NULL,
+                            &ledger->list);
     values += publish(ledger, name->name, MBUS_LEDGER_INTERVAL);
     values += publish_rests(ledger, name, &months);
     name->months_due = now.uptime + MBUS_LEDGER_INTERVAL;
   }
+}
+
+static void publish_site(mbus_ledger *ledger) {
+  const mbus_ledger_options *options = &ledger->options;
+  if (!options->site_name)
+    return;
+  mbus_add_calendar_series(&ledger->calendar, &ledger->memory,
+                           options->site_selection, &ledger->list);
+  mbus_add_site_series(&ledger->sums, &ledger->memory, options->site_selection,
+                       &ledger->list);
+  publish(ledger, options->site_name, MBUS_LEDGER_INTERVAL);
 }
 
 void mbus_ledger_step(mbus_ledger *ledger, mbus_ledger_time now,
@@ -201,6 +245,7 @@ void mbus_ledger_step(mbus_ledger *ledger, mbus_ledger_time now,
     mbus_follow_rests(memory);
     save(ledger, saves_all);
     publish_series(ledger);
+    publish_site(ledger);
   }
   tell_problems(ledger);
 }

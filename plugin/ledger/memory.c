@@ -20,6 +20,20 @@ mbus_month mbus_memory_oldest_month(const mbus_ledger_memory *memory) {
   return present + 1 - (mbus_month)(memory->months ? memory->months : 1);
 }
 
+mbus_month mbus_memory_oldest_kept_month(const mbus_ledger_memory *memory) {
+  mbus_month published = mbus_memory_oldest_month(memory);
+  mbus_month year_before =
+      mbus_month_of_day(mbus_day_at(memory->now.wall)) - MBUS_MONTHS_A_YEAR;
+  return published < year_before ? published : year_before;
+}
+
+const char *mbus_memory_group_of(const mbus_ledger_memory *memory,
+                                 const mbus_ledger_name *name) {
+  return name->terms ? name->terms->group
+                     : json_string_value(
+                           json_object_get(memory->former_groups, name->name));
+}
+
 static void list_account(mbus_ledger_memory *memory,
                          const mbus_account_row *row, bool is_other_file) {
   mbus_ledger_name *name = mbus_names_add(&memory->names, row->name);
@@ -70,6 +84,18 @@ static void settle_unlisted(mbus_ledger_memory *memory, mbus_ledger_name *name,
   }
 }
 
+static json_t *former_groups_in(json_t *terms, const mbus_ledger_names *names) {
+  json_t *groups = json_object(), *rows;
+  const char *text;
+  json_object_foreach (terms, text, rows) {
+    const mbus_ledger_name *name = mbus_names_find(names, text);
+    const char *group = mbus_report_terms_on(terms, text, INT32_MAX).group;
+    if (*group && !(name && name->terms))
+      json_object_set_new_nocheck(groups, text, json_string(group));
+  }
+  return groups;
+}
+
 static void list_terms(mbus_ledger_memory *memory, mbus_store *store) {
   json_t *terms = mbus_report_terms_load(store);
   if (mbus_store_status_of(store)) {
@@ -78,6 +104,8 @@ static void list_terms(mbus_ledger_memory *memory, mbus_store *store) {
   }
   json_decref(memory->terms);
   json_decref(memory->submeters);
+  json_decref(memory->former_groups);
+  memory->former_groups = former_groups_in(terms, &memory->names);
   memory->submeters = mbus_report_terms_submeters(terms);
   memory->terms =
       json_object_size(memory->submeters) ? json_incref(terms) : NULL;
@@ -223,7 +251,7 @@ bool mbus_memory_load(mbus_ledger_memory *memory, mbus_ledger_name *name) {
     if (named->is_loaded)
       mbus_account_load(&named->account, &readings, highest_total);
     mbus_readings_free(&readings);
-    mbus_account_thin(&named->account, mbus_memory_oldest_month(memory));
+    mbus_account_thin(&named->account, mbus_memory_oldest_kept_month(memory));
   }
   return commit(memory, false);
 }
@@ -249,4 +277,5 @@ void mbus_memory_free(mbus_ledger_memory *memory) {
   mbus_registers_free(&memory->registers);
   json_decref(memory->terms);
   json_decref(memory->submeters);
+  json_decref(memory->former_groups);
 }

@@ -95,3 +95,10 @@ bool mbus_name_is_loaded(const mbus_ledger_name *name) {
       return false;
   return true;
 }
+
+bool mbus_has_recent_reading(const mbus_ledger_name *name,
+                             const mbus_account *account, mbus_instant now) {
+  const mbus_ledger_reading *latest = mbus_account_latest(account);
+  return latest && !name->behind_since &&
+         now - latest->time <= 2 * name->interval + MBUS_LEDGER_INTERVAL;
+}

@@ -6,9 +6,7 @@
 
 static bool is_current(const mbus_ledger_name *name,
                        const mbus_account *account, mbus_instant now) {
-  const mbus_ledger_reading *latest = mbus_account_latest(account);
-  return latest && account->run_began && !name->behind_since &&
-         now - latest->time <= 2 * name->interval + MBUS_LEDGER_INTERVAL;
+  return account->run_began && mbus_has_recent_reading(name, account, now);
 }
 
 static bool add_present(mbus_running_rest *running,
@@ -160,10 +158,12 @@ static uint32_t months_digest(const mbus_ledger_memory *memory,
   return digest;
 }
 
-static void follow(mbus_ledger_memory *memory, mbus_ledger_name *parent,
+/* False if the account has no rest. */
+static bool follow(mbus_ledger_memory *memory, mbus_ledger_name *parent,
                    mbus_named_account *named) {
   mbus_running_rest running;
-  if (mbus_running_rest_of(&running, memory, parent, named)) {
+  bool has_rest = mbus_running_rest_of(&running, memory, parent, named);
+  if (has_rest) {
     uint32_t digest = months_digest(memory, &running);
     if (named->rest.months_digest && named->rest.months_digest != digest)
       parent->months_due = 0;
@@ -172,6 +172,39 @@ static void follow(mbus_ledger_memory *memory, mbus_ledger_name *parent,
       follow_total(memory, &running, &named->rest);
   }
   mbus_running_rest_free(&running);
+  return has_rest;
+}
+
+/* A parent that has never answered is taken to count what its sub-meters do. */
+static unsigned utilities_below(const mbus_ledger_memory *memory,
+                                const mbus_ledger_name *parent,
+                                json_t *submeters) {
+  mbus_rest rest = {memory->terms, .parent.name = parent->name};
+  mbus_month month = mbus_month_of_day(mbus_day_at(memory->now.wall));
+  unsigned utilities = 0;
+  const mbus_named_account *named;
+  const char *text;
+  json_t *value;
+  json_object_foreach (submeters, text, value) {
+    const mbus_ledger_name *name = mbus_names_find(&memory->names, text);
+    if (name && mbus_rest_has_member(&rest, text, month))
+      MBUS_EACH (named, name->accounts)
+        utilities |= 1U << named->account.utility;
+  }
+  return utilities;
+}
+
+static void follow_parent(mbus_ledger_memory *memory, mbus_ledger_name *parent,
+                          json_t *submeters) {
+  mbus_named_account *named;
+  unsigned splits =
+      parent->accounts.count ? 0 : utilities_below(memory, parent, submeters);
+  MBUS_EACH (named, parent->accounts)
+    if (follow(memory, parent, named))
+      splits |= 1U << named->account.utility;
+  if (splits != parent->splits)
+    parent->splits_due = 0;
+  parent->splits = splits;
 }
 
 void mbus_follow_rests(mbus_ledger_memory *memory) {
@@ -179,7 +212,7 @@ void mbus_follow_rests(mbus_ledger_memory *memory) {
   json_t *submeters;
   json_object_foreach (memory->submeters, text, submeters) {
     mbus_ledger_name *parent = mbus_names_find(&memory->names, text);
-    for (size_t i = 0; parent && i < parent->accounts.count; i++)
-      follow(memory, parent, &parent->accounts.items[i]);
+    if (parent)
+      follow_parent(memory, parent, submeters);
   }
 }

@@ -18,10 +18,31 @@ mbus_month_range mbus_last_months(mbus_instant now, unsigned count) {
   return months;
 }
 
-static void add(const mbus_ledger_name *name, const char *type,
-                const char *series, double value, mbus_series_list *list) {
-  if (!name->selection || !mbus_selection_ignores(name->selection, series))
+mbus_label mbus_month_suffix(mbus_month month) {
+  mbus_date date = mbus_date_of_day(mbus_first_day_of(month));
+  mbus_label label;
+  mbus_format(label.text, sizeof label.text, "%04d_%02d", date.year,
+              date.month);
+  return label;
+}
+
+void mbus_add_ledger_series(const mbus_selection *selection, const char *type,
+                            const char *series, double value,
+                            mbus_series_list *list) {
+  if (!selection || !mbus_selection_ignores(selection, series))
     mbus_series_add(list, type, series, value);
+}
+
+void mbus_add_split_series(const mbus_ledger_name *parent,
+                           mbus_series_list *list) {
+  for (unsigned utility = 0; utility < MBUS_UTILITY_COUNT; utility++) {
+    char series[MBUS_NAME_MAX];
+    if (!(parent->splits & 1U << utility))
+      continue;
+    mbus_format(series, sizeof series, "split_%s",
+                mbus_utility_names_of((mbus_utility)utility)->stem);
+    mbus_add_ledger_series(parent->selection, "gauge", series, 1, list);
+  }
 }
 
 static void add_amount(const mbus_ledger_name *name, mbus_utility utility,
@@ -30,7 +51,8 @@ static void add_amount(const mbus_ledger_name *name, mbus_utility utility,
   const mbus_utility_names *names = mbus_utility_names_of(utility);
   char series[MBUS_NAME_MAX];
   mbus_format(series, sizeof series, "%s_%s", names->stem, suffix);
-  add(name, names->type, series, mbus_amount_as_series(utility, amount), list);
+  mbus_add_ledger_series(name->selection, names->type, series,
+                         mbus_amount_as_series(utility, amount), list);
 }
 
 /* An account, or its rest. */
@@ -62,7 +84,11 @@ static subject rest_subject(const mbus_ledger_name *parent,
                    !running->is_current};
 }
 
-/* Today has no note, so it is left out unless it does begin at midnight. */
+bool mbus_is_fit_for_today(const mbus_figure *figure) {
+  return mbus_figure_exists(figure) &&
+         !(figure->notes & mbus_note_bit(MBUS_NOTE_FAR));
+}
+
 static void add_total(subject of, mbus_amount total, mbus_instant now,
                       mbus_series_list *list) {
   mbus_day today = mbus_day_at(now);
@@ -70,8 +96,7 @@ static void add_total(subject of, mbus_amount total, mbus_instant now,
       of.source.subject, &(mbus_period){mbus_day_start(today),
                                         mbus_day_start(today + 1), .now = now});
   add_amount(of.name, of.utility, "total", total, list);
-  if (mbus_figure_exists(&figure) &&
-      !(figure.notes & mbus_note_bit(MBUS_NOTE_FAR)))
+  if (mbus_is_fit_for_today(&figure))
     add_amount(of.name, of.utility, "today", figure.consumption, list);
 }
 
@@ -120,55 +145,63 @@ static bool follow_note(mbus_noted_months *months, mbus_month month,
   return false;
 }
 
-/* A month before the account began, or after its meter was removed, is not
- * missed. */
-static bool is_in_lifetime(const mbus_ledger_name *name,
-                           const mbus_reading_list *readings,
-                           const mbus_period *month) {
-  return readings->count && readings->items[0].time < month->to &&
+bool mbus_is_in_lifetime(const mbus_ledger_name *name,
+                         const mbus_reading_list *readings,
+                         const mbus_period *period) {
+  return readings->count && readings->items[0].time < period->to &&
          (name->selection || readings->items[readings->count - 1].time >
-                                 month->from + MBUS_NEAR_READING);
+                                 period->from + MBUS_NEAR_READING);
 }
 
-static void add_month(const subject *of, mbus_month month,
+/* True if the month has a figure or a note. */
+static bool add_month(const subject *of, mbus_month month,
                       const mbus_period *period, mbus_instant uptime,
                       mbus_series_list *list) {
   mbus_figure figure = of->source.figure_of(of->source.subject, period);
   bool exists = mbus_figure_exists(&figure);
-  unsigned code = exists || is_in_lifetime(of->name, of->readings, period)
+  unsigned code = exists || mbus_is_in_lifetime(of->name, of->readings, period)
                       ? mbus_highest_note(figure.notes)
                       : 0;
   bool has_note = follow_note(of->noted, month, code, uptime);
   if (!exists && !has_note)
-    return;
-  mbus_date date = mbus_date_of_day(mbus_first_day_of(month));
-  char suffix[sizeof "-2147483648_12"], note[MBUS_NAME_MAX];
-  mbus_format(suffix, sizeof suffix, "%04d_%02d", date.year, date.month);
+    return false;
+  mbus_label suffix = mbus_month_suffix(month);
+  char note[MBUS_NAME_MAX];
   mbus_format(note, sizeof note, "note_%s_%s",
-              mbus_utility_names_of(of->utility)->stem, suffix);
+              mbus_utility_names_of(of->utility)->stem, suffix.text);
   bool is_withheld = of->withholds_open_month && period->now < period->to;
   if (exists && !is_withheld)
-    add_amount(of->name, of->utility, suffix, figure.consumption, list);
+    add_amount(of->name, of->utility, suffix.text, figure.consumption, list);
   if (has_note)
-    add(of->name, "gauge", note, code, list);
+    mbus_add_ledger_series(of->name->selection, "gauge", note, code, list);
+  return exists || code;
 }
 
-static void add_months(subject of, const mbus_month_range *months,
-                       mbus_instant now, mbus_instant uptime,
-                       mbus_series_list *list) {
-  for (unsigned i = 0; i < months->count; i++)
-    add_month(
-        &of, months->first + (mbus_month)i,
-        &(mbus_period){months->starts[i], months->starts[i + 1], .now = now},
-        uptime, list);
+/* Returns the first month with a figure or a note, or 0. */
+static mbus_month add_months(subject of, const mbus_month_range *months,
+                             mbus_instant now, mbus_instant uptime,
+                             mbus_series_list *list) {
+  mbus_month first = 0;
+  for (unsigned i = 0; i < months->count; i++) {
+    mbus_month month = months->first + (mbus_month)i;
+    mbus_period period = {months->starts[i], months->starts[i + 1], .now = now};
+    if (add_month(&of, month, &period, uptime, list) && !first)
+      first = month;
+  }
+  return first;
 }
 
 void mbus_add_month_series(mbus_ledger_name *name,
                            const mbus_month_range *months, mbus_instant now,
                            mbus_instant uptime, mbus_series_list *list) {
   mbus_named_account *named;
-  MBUS_EACH (named, name->accounts)
-    add_months(account_subject(name, named), months, now, uptime, list);
+  name->first_month = 0;
+  MBUS_EACH (named, name->accounts) {
+    mbus_month first =
+        add_months(account_subject(name, named), months, now, uptime, list);
+    if (first && (!name->first_month || first < name->first_month))
+      name->first_month = first;
+  }
 }
 
 void mbus_add_rest_month_series(const mbus_ledger_name *parent,

@@ -42,18 +42,23 @@ static void name_group(const char *group, char name[MBUS_NAME_MAX]) {
 
 static void add(const mbus_selection *selection, const char *name, double value,
                 mbus_series_list *list) {
-  if (!mbus_selection_ignores(selection, name))
+  if (!selection || !mbus_selection_ignores(selection, name))
     mbus_series_add_derived(list, "gauge", name, value);
+}
+
+void mbus_add_group_series(const char *group, const mbus_selection *selection,
+                           mbus_series_list *list) {
+  char name[MBUS_NAME_MAX];
+  if (!group)
+    return;
+  name_group(group, name);
+  add(selection, name, 1, list);
 }
 
 void mbus_add_terms_series(const mbus_meter_terms *terms,
                            const mbus_selection *selection,
                            mbus_series_list *list) {
-  char name[MBUS_NAME_MAX];
-  if (terms->group) {
-    name_group(terms->group, name);
-    add(selection, name, 1, list);
-  }
+  mbus_add_group_series(terms->group, selection, list);
   if (terms->submeters)
     add(selection, "submeters", terms->submeters, list);
 }

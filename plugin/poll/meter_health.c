@@ -7,7 +7,6 @@
 mbus_polled_meter mbus_polled_meter_new(const mbus_meter_options *options) {
   mbus_polled_meter polled = {
       .selection = &options->selection,
-      .terms = &options->terms,
       .options_digest = mbus_meter_options_digest(options),
       .has_interval = options->interval != 0,
       .meter = {.options = options->read, .slave.options = options->link},
@@ -208,7 +207,6 @@ static void publish(const mbus_polled_meter *polled, mbus_publisher *publisher,
                     mbus_time read_at, mbus_time interval) {
   const mbus_link_counters *counters = &polled->meter.slave.counters;
   mbus_series_list *list = &publisher->list;
-  mbus_add_terms_series(polled->terms, polled->selection, list);
   if (polled->health.reads)
     mbus_series_add_health(list, MBUS_LAST_READ,
                            (double)polled->health.last_read);

@@ -272,7 +272,6 @@ static mbus_polled_meter *add_discovered(mbus_poller *poller,
   if (polled) {
     polled->is_discovered = true;
     polled->selection = &poller->options->defaults.selection;
-    polled->terms = &poller->options->defaults.terms;
     table->schedule.entries[table->schedule.count - 1].discovered = true;
   }
   return polled;

@@ -17,7 +17,22 @@ test_a_rest_is_the_same_in_report_and_series() {
   start_collectd
   wait_for has_value main_rest/energy_wh-electricity_total 242500
   wait_for has_value main_rest/energy_wh-electricity_2026_03 242500
+  wait_for has_value main/gauge-split_electricity 1
+  wait_for has_value main/gauge-group_house 1
+  wait_for has_value main_rest/gauge-group_house 1
+  wait_for has_value flat/gauge-meter_state 1 # its clock is not the faked one
+  wait_for has_value cellar/energy_wh-site_electricity_last_month 743000
+  wait_for has_value cellar/gauge-site_lacking_electricity 0
+  wait_for has_value cellar/gauge-month_2026_02_previous_2026_01_year_before_2025_02 1
+  wait_for has_value cellar/gauge-open_month_2026_04_previous_2026_03_year_before_2025_04 1
+  ctl 0 status --json
+  expect_json 'any(.[]; .meter == "main" and .series["gauge-group_house"] == 1 and .series["gauge-submeters"] == 1)'
   ctl 0 report 2026-03 --meter main_rest --json
   expect_json 'length == 1 and (.[0] | .group == "House" and .consumption == 242.5 and .notes == [] and .parts == [])'
+
+  printf '%s\n' name,utility,time,reading well,water,2025-04-01T00:00,10 well,water,2025-05-01T00:00,14 >"$STAGE/well.csv"
+  ctl 0 ledger import "$STAGE/well.csv"
+  wait_for has_value cellar/gauge-month_2025_04_previous_2025_03_year_before_2024_04 1
+  wait_for has_value cellar/gauge-site_water_m3_year_before 4
   expect_count 0 collectd.log "too old"
 }

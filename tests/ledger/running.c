@@ -109,10 +109,12 @@ void site_start(const char *time, const char *names) {
   site.cause[0] = site.faults[0] = '\0';
   site.is_running = true;
   mbus_ledger_init(&site.ledger,
-                   &(mbus_ledger_options){site.path, MBUS_MONTHS_DEFAULT,
-                                          publish, .log = log_line,
-                                          .tell_problem = tell_problem,
-                                          .restore_faults = restore_faults});
+                   &(mbus_ledger_options){
+                       site.path,
+                       site.has_months ? site.months : MBUS_MONTHS_DEFAULT,
+                       publish, .log = log_line, .tell_problem = tell_problem,
+                       .restore_faults = restore_faults, .site_name = site.bus,
+                       .site_selection = &site.selection});
   size_t submeters = 0;
   for (const char *at = names; *at; at += *at == ' ') {
     char name[MBUS_ACCOUNT_NAME_MAX];

@@ -14,6 +14,9 @@ typedef struct {
   mbus_ledger ledger;
   bool is_running;
   mbus_ledger_time now;
+  bool has_months; /* or else the default holds */
+  unsigned months;
+  const char *bus; /* the name of the site's series, or NULL */
   mbus_selection selection;
   mbus_meter_terms terms; /* of every configured name */
   struct {

@@ -102,6 +102,8 @@ static void publish_problems(mbus_sink *sink, const char *name,
 
 static mbus_time rig_now(void) { return rig.line.now; }
 
+static int64_t rig_wall(void) { return rig.line.line.wall(&rig.line.line); }
+
 static void publish(mbus_sink *sink, const char *name,
                     const mbus_series_list *list, mbus_time interval) {
   (void)sink;
@@ -254,7 +256,7 @@ void rig_run(double seconds) {
   static mbus_sink of_problems = {publish_problems, .notify = notify};
   if (!rig.problems)
     rig.problems = mbus_problem_worker_new(&(mbus_problem_options){
-        &rig.bus, 1, &of_problems, rig.remind, rig_now});
+        &rig.bus, 1, &of_problems, rig.remind, rig_now, rig_wall});
   if (!rig.poller)
     rig.poller =
         mbus_poller_new(&rig.bus, 10 * MBUS_SECOND, &rig.line.line, &sink);

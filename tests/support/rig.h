@@ -74,7 +74,7 @@ rig_instance *rig_of(const char *instance);
 
 /* From the instance's last publication, or NaN. */
 double rig_value(const char *instance, const char *name);
-/* The same for problem_* and attention. */
+/* The same for the series of the problems' thread. */
 double rig_problem(const char *instance, const char *name);
 
 /* How many log lines, notifications or requests contain `part`. */

@@ -55,9 +55,19 @@ bool mbus_problem_lasts(const mbus_problem_set *set,
 void mbus_problem_set_tell(mbus_problem_set *set, mbus_time remind,
                            mbus_time now);
 
-/* Appends problem_<name> and attention, if they are due. Forgets the problems
+/* Makes the series due if a problem has begun or ended. Forgets the problems
  * that have long gone. */
-void mbus_problem_set_publish(mbus_problem_set *set,
+void mbus_problem_set_follow(mbus_problem_set *set, mbus_time now);
+
+/* Whether the series are due. They then count as published. */
+bool mbus_problem_set_take_turn(mbus_problem_set *set, mbus_time now);
+
+/* The highest level of the problems that lasted when the set was last followed,
+ * or 0. */
+unsigned mbus_problem_set_attention(const mbus_problem_set *set);
+
+/* Appends problem_<name> and attention. */
+void mbus_problem_set_publish(const mbus_problem_set *set,
                               const mbus_selection *selection, mbus_time now,
                               mbus_series_list *list);
 

@@ -7,19 +7,23 @@
 #include "mbus/poll/options.h"
 #include "mbus/poll/sink.h"
 
-/* Starts with the first five set, and the rest zero. The pointers among those
- * are to the options. */
-typedef struct {
+/* Starts with the first six set, and the rest zero. */
+typedef struct mbus_watched {
   char name[MBUS_INSTANCE_MAX];
   const mbus_bus_options *bus;
   mbus_target target;
   const mbus_meter_options *options; /* the bus's defaults for the bus itself */
   bool is_bus;
+  const struct mbus_watched *watched_bus; /* NULL for the bus itself */
 
   mbus_problem_set set;
   char *cause;    /* of its last failure or flaw, or NULL */
   bool is_judged; /* something has been reported of it */
   bool has_answered, has_given_readings;
+  /* It has missed two reads, or went down with its bus, and has not answered
+   * since. IgnoreFault does not change that. */
+  bool is_unreachable;
+  unsigned published_state;
   bool is_line_lost;    /* at the bus's last outage, as against silent */
   mbus_time overdue_at; /* 0 before its first report */
   mbus_time down_since, lacks_since, power_cut_until; /* or 0 */
@@ -42,6 +46,9 @@ void mbus_watched_describe(mbus_watched *watched, mbus_condition condition,
 /* Begins it, unless IgnoreFault names it, or ends it. `cause` may be NULL. */
 void mbus_watched_set(mbus_watched *watched, mbus_found_problem which,
                       bool is_present, const char *cause, mbus_time now);
+
+/* Whatever IgnoreFault says. */
+bool mbus_watched_bus_is_down(const mbus_watched *bus, mbus_time now);
 
 /* Finds what time alone brings about. */
 void mbus_watched_step(mbus_watched *watched, mbus_time now);

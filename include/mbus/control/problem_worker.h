@@ -19,6 +19,7 @@ typedef struct {
   mbus_sink *sink;
   mbus_time remind; /* 0 for never */
   mbus_time (*now)(void);
+  int64_t (*wall)(void); /* Unix seconds; NULL for no heartbeat */
 } mbus_problem_options;
 
 /* NULL without memory. */

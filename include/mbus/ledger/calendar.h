@@ -20,6 +20,8 @@ typedef int32_t mbus_day;
 /* A month, as 12 times the year, and 0 for January. */
 typedef int32_t mbus_month;
 
+enum { MBUS_MONTHS_A_YEAR = 12 };
+
 mbus_day mbus_day_of_date(const mbus_date *date);
 mbus_date mbus_date_of_day(mbus_day day);
 mbus_month mbus_month_of_day(mbus_day day);

@@ -4,9 +4,11 @@
 #ifndef MBUS_LEDGER_LEDGER_H
 #define MBUS_LEDGER_LEDGER_H
 
+#include "mbus/ledger/calendar_series.h"
 #include "mbus/ledger/clock.h"
 #include "mbus/ledger/problems.h"
 #include "mbus/ledger/series.h"
+#include "mbus/ledger/site_sums.h"
 
 typedef struct {
   const char *path; /* must outlive the ledger */
@@ -18,6 +20,10 @@ typedef struct {
   /* Both or neither. They are called for the names that a bus reads. */
   mbus_problem_teller tell_problem;
   void (*restore_faults)(void *context, const char *name, const char *text);
+  /* The name under which the calendar and the site's sums go out, or NULL for
+   * neither. Both must outlive the ledger, and the selection may be NULL. */
+  const char *site_name;
+  const mbus_selection *site_selection;
 } mbus_ledger_options;
 
 typedef struct {
@@ -26,6 +32,8 @@ typedef struct {
   mbus_ledger_clock clock;
   mbus_instant refresh_at, save_latest_at;
   mbus_day day; /* at the last step */
+  mbus_calendar_state calendar;
+  mbus_site_sums sums;
   mbus_series_list list;
 } mbus_ledger;
 

@@ -30,10 +30,20 @@ typedef struct {
   unsigned long files, opens;
   int64_t generation;
   json_t *terms, *submeters; /* see report_terms.h; NULL without a parent */
+  json_t
+      *former_groups; /* the last group of each name that is not configured */
 } mbus_ledger_memory;
 
 /* The first of the months that are published. */
 mbus_month mbus_memory_oldest_month(const mbus_ledger_memory *memory);
+
+/* The first of the months whose readings stay in memory. The site's sums look
+ * back a year, however few months are published. */
+mbus_month mbus_memory_oldest_kept_month(const mbus_ledger_memory *memory);
+
+/* The configured group, or else the last in the file. NULL for none. */
+const char *mbus_memory_group_of(const mbus_ledger_memory *memory,
+                                 const mbus_ledger_name *name);
 
 /* Each of these is false if the file cannot be used just now. */
 

@@ -26,6 +26,29 @@ typedef struct {
   mbus_noted_months noted;
 } mbus_rest_state;
 
+enum {
+  MBUS_SITE_TODAY,
+  MBUS_SITE_THIS_MONTH,
+  MBUS_SITE_LAST_MONTH,
+  MBUS_SITE_YEAR_BEFORE,
+  MBUS_SITE_PERIODS
+};
+
+/* What an account gives to one of the site's sums, unless a parent has it. */
+typedef struct {
+  mbus_amount amount;
+  bool has_figure, is_lacking;
+} mbus_site_share;
+
+/* A name's parent in each of those periods, and when that and its accounts'
+ * shares were worked out. */
+typedef struct {
+  mbus_instant due; /* as uptime */
+  mbus_day day;
+  unsigned long listings;
+  const struct mbus_ledger_name *parents[MBUS_SITE_PERIODS]; /* or NULL */
+} mbus_site_place;
+
 typedef struct {
   mbus_account account;
 
@@ -44,6 +67,7 @@ typedef struct {
   mbus_noted_months noted;
 
   mbus_rest_state rest;
+  mbus_site_share shares[MBUS_SITE_PERIODS];
 } mbus_named_account;
 
 /* A meter's faults and power-ups, as a line that the ledger only keeps. */
@@ -53,7 +77,7 @@ typedef struct {
   bool is_handed_back; /* or outdated by a read */
 } mbus_kept_faults;
 
-typedef struct {
+typedef struct mbus_ledger_name {
   char name[MBUS_ACCOUNT_NAME_MAX];
   const mbus_meter_terms *terms;   /* NULL unless the name is configured */
   const mbus_selection *selection; /* NULL unless a bus reads the meter */
@@ -66,6 +90,10 @@ typedef struct {
                                 the clock, or 0 */
   mbus_instant problems_due; /* as uptime */
   mbus_kept_faults faults;
+  mbus_month first_month; /* that was published with a figure or a note, or 0 */
+  unsigned splits;        /* a bit for each utility in which it has a rest */
+  mbus_instant splits_due; /* as uptime */
+  mbus_site_place site;
 } mbus_ledger_name;
 
 /* Sorted by name. Starts as zero. */
@@ -85,5 +113,9 @@ mbus_named_account *mbus_name_add_account(mbus_ledger_name *name,
 void mbus_name_drop_account(mbus_ledger_name *name, size_t index);
 
 bool mbus_name_is_loaded(const mbus_ledger_name *name);
+
+/* Within two of the name's intervals and five minutes. */
+bool mbus_has_recent_reading(const mbus_ledger_name *name,
+                             const mbus_account *account, mbus_instant now);
 
 #endif

@@ -23,7 +23,8 @@ bool mbus_running_rest_of(mbus_running_rest *running,
                           const mbus_named_account *named);
 void mbus_running_rest_free(mbus_running_rest *running);
 
-/* Moves the totals on, and notes which series are due. */
+/* Moves the totals on, and notes the parents' splits and which series are due.
+ */
 void mbus_follow_rests(mbus_ledger_memory *memory);
 
 #endif

@@ -12,6 +12,10 @@ typedef struct {
   unsigned submeters; /* how many meters have this one as their parent */
 } mbus_meter_terms;
 
+/* Appends group_<name>, unless `group` is NULL. `selection` may be NULL. */
+void mbus_add_group_series(const char *group, const mbus_selection *selection,
+                           mbus_series_list *list);
+
 /* Appends group_<name> and submeters, where the meter has them. */
 void mbus_add_terms_series(const mbus_meter_terms *terms,
                            const mbus_selection *selection,

@@ -26,7 +26,6 @@ typedef struct {
 typedef struct {
   char name[MBUS_INSTANCE_MAX];
   const mbus_selection *selection; /* owned by the options */
-  const mbus_meter_terms *terms;   /* the same */
   bool is_discovered;
   uint32_t options_digest;
   bool has_interval;
