@@ -21,6 +21,8 @@ stores_the_sites() {
   expect_stored "$1" north main gauge problem_status_phase_failure 3
   expect_stored "$1" north annex gauge problem_bus_down 3
   expect_stored "$1" south main bool up 1
+  expect_stored "$1" south shop timestamp heartbeat 1776256095
+  expect_stored "$1" north basement energy_wh site_heat_last_month 7926000
   TZ=Europe/Berlin "$BUILD/mbusctl" report 2025-03 --csv --ledger "$LEDGERS/north.db" >"$STAGE/stdout"
   expect_text stdout main,House,electricity,2025-03-01,2025-03-31,2176.443,kWh
 }

@@ -84,7 +84,7 @@ void run_plugin(const host_plan *host, const run_plan *run,
   running.end = clock_at(run->until);
   if (!mbus_count_submeters(options, count) ||
       !(running.problems = mbus_problem_worker_new(&(mbus_problem_options){
-            options, count, sink, .now = mbus_monotonic_now})) ||
+            options, count, sink, .now = mbus_monotonic_now, clock_unix})) ||
       !(running.ledger = mbus_ledger_worker_new(
             ledger_path, run->months, options, count, sink, running.problems)))
     errx(1, "out of memory");
