@@ -9,7 +9,7 @@
 enum { RENEWALS_A_STEP = 500 };
 
 static const struct {
-  const char *suffix;
+  const char *name;
   mbus_month months_back;
 } periods[MBUS_SITE_PERIODS] = {
     [MBUS_SITE_TODAY] = {"today", 0},
@@ -137,8 +137,8 @@ static void add_sum(mbus_utility utility, const mbus_site_sum *sum,
   for (unsigned which = 0; which < MBUS_SITE_PERIODS; which++) {
     if (!sum->has_amount[which])
       continue;
-    mbus_format(series, sizeof series, "site_%s_%s", names->stem,
-                periods[which].suffix);
+    mbus_format(series, sizeof series, "site_%s_%s", periods[which].name,
+                names->stem);
     mbus_add_ledger_series(selection, names->type, series,
                            mbus_amount_as_series(utility, sum->amounts[which]),
                            list);

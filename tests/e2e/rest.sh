@@ -21,7 +21,7 @@ test_a_rest_is_the_same_in_report_and_series() {
   wait_for has_value main/gauge-group_house 1
   wait_for has_value main_rest/gauge-group_house 1
   wait_for has_value flat/gauge-meter_state 1 # its clock is not the faked one
-  wait_for has_value cellar/energy_wh-site_electricity_last_month 743000
+  wait_for has_value cellar/energy_wh-site_last_month_electricity 743000
   wait_for has_value cellar/gauge-site_lacking_electricity 0
   wait_for has_value cellar/gauge-month_2026_02_previous_2026_01_year_before_2025_02 1
   wait_for has_value cellar/gauge-open_month_2026_04_previous_2026_03_year_before_2025_04 1
@@ -33,6 +33,6 @@ test_a_rest_is_the_same_in_report_and_series() {
   printf '%s\n' name,utility,time,reading well,water,2025-04-01T00:00,10 well,water,2025-05-01T00:00,14 >"$STAGE/well.csv"
   ctl 0 ledger import "$STAGE/well.csv"
   wait_for has_value cellar/gauge-month_2025_04_previous_2025_03_year_before_2024_04 1
-  wait_for has_value cellar/gauge-site_water_m3_year_before 4
+  wait_for has_value cellar/gauge-site_year_before_water_m3 4
   expect_count 0 collectd.log "too old"
 }

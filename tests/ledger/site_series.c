@@ -9,10 +9,10 @@
   "bus/open_month_2026_03_previous_2026_02_year_before_2025_03"
 #define OPEN_2026_04                                                           \
   "bus/open_month_2026_04_previous_2026_03_year_before_2025_04"
-#define TODAY "bus/site_water_m3_today"
-#define THIS_MONTH "bus/site_water_m3_this_month"
-#define LAST_MONTH "bus/site_water_m3_last_month"
-#define YEAR_BEFORE "bus/site_water_m3_year_before"
+#define TODAY "bus/site_today_water_m3"
+#define THIS_MONTH "bus/site_this_month_water_m3"
+#define LAST_MONTH "bus/site_last_month_water_m3"
+#define YEAR_BEFORE "bus/site_year_before_water_m3"
 #define LACKING "bus/site_lacking_water_m3"
 
 enum { MAIN = 0x11, FLAT = 0x22, BATH = 0x33, SHOP = 0x44, ELECTRICITY = 2 };
@@ -248,10 +248,10 @@ TEST(energy_is_summed_in_wh_and_ignore_applies_to_the_sites_series) {
   read_electricity("main", MAIN, 5300, NAN);
   read_electricity("flat", FLAT, 2100, 90);
   site_wait(5);
-  assert_number(site_value("bus/site_electricity_today"), 300);
-  assert_number(site_value("bus/site_export_today"), 20);
+  assert_number(site_value("bus/site_today_electricity"), 300);
+  assert_number(site_value("bus/site_today_export"), 20);
   ck_assert_str_eq(
-      mbus_series_find(&site.published, "bus/site_export_today")->type,
+      mbus_series_find(&site.published, "bus/site_today_export")->type,
       "energy_wh");
   ck_assert_int_eq(count_published("month"), 0);
 }
