@@ -38,7 +38,9 @@ mbus_days mbus_days_of_month(mbus_month month) { return months_from(month, 1); }
 
 bool mbus_days_parse(const char *text, mbus_days *days) {
   mbus_day first;
-  bool is_month = parse_form(text, "%Y-%m", &first);
+  /* The second form is that of the series and of the billing dashboard. */
+  bool is_month =
+      parse_form(text, "%Y-%m", &first) || parse_form(text, "%Y_%m", &first);
   if (!is_month && !parse_form(text, "%Y", &first))
     return false;
   *days = months_from(mbus_month_of_day(first), is_month ? 1 : MONTHS);

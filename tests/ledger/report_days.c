@@ -60,3 +60,10 @@ TEST_EACH(a_wrong_date_is_neither_a_day_nor_a_period, no_dates) {
   ck_assert(!mbus_days_parse(no_dates[row], &days));
   ck_assert(!mbus_days_parse_date(no_dates[row], &days.first));
 }
+
+TEST(a_month_may_be_written_as_the_dashboard_shows_it) {
+  mbus_days days;
+  ck_assert(mbus_days_parse("2026_03", &days));
+  expect_days(days, "2026-03-01 2026-03-31");
+  ck_assert(!mbus_days_parse("2026_13", &days));
+}
