@@ -1,113 +1,71 @@
-// What every dashboard has: variables, links and a time range.
+// What every page has: its uid, its data source, links to the others and a time range.
+import type { Builder } from "@grafana/grafana-foundation-sdk/cog";
 import {
-  CustomVariableBuilder,
   DashboardBuilder,
   DashboardCursorSync,
   DashboardLinkBuilder,
   DashboardLinkType,
   DatasourceVariableBuilder,
-  QueryVariableBuilder,
-  TextBoxVariableBuilder,
-  VariableRefresh,
-  VariableSort,
+  VariableHide,
+  type VariableModel,
 } from "@grafana/grafana-foundation-sdk/dashboard";
-import { type Backend, DATASOURCE_UID, type Media } from "./backend";
-
-export interface Outline {
-  id: string;
-  title: string;
-  description: string;
-  /** By default, all. */
-  media?: Media;
-}
-
-function choice(
-  backend: Backend,
-  name: string,
-  label: string,
-  query: string,
-): QueryVariableBuilder {
-  return new QueryVariableBuilder(name)
-    .label(label)
-    .datasource({ type: backend.type, uid: DATASOURCE_UID })
-    .query(query)
-    .definition(query)
-    .refresh(VariableRefresh.OnTimeRangeChanged)
-    .sort(VariableSort.AlphabeticalAsc)
-    .multi(true)
-    .includeAll(true)
-    .current({ text: "All", value: "$__all" });
-}
-
-export function textVariable(
-  name: string,
-  label: string,
-  description: string,
-  value: string,
-): TextBoxVariableBuilder {
-  return new TextBoxVariableBuilder(name)
-    .label(label)
-    .description(description)
-    .defaultValue(value)
-    .current({ text: value, value });
-}
+import type { Backend } from "./backend";
+import { TIMEZONE } from "./variables";
 
 const PAGES = {
   overview: "Overview",
+  meter: "Meter",
   electricity: "Electricity",
   water: "Water and heat",
-  health: "Bus health",
   billing: "Billing",
+  health: "Bus health",
 };
 
-/** They keep the host, but not the meter, which may be of another medium. Billing has its own time. */
-function links(family: string, from: string): DashboardLinkBuilder[] {
-  return Object.entries(PAGES)
+export type PageId = keyof typeof PAGES;
+
+const PAGES_WITH_DAYS: PageId[] = ["meter", "electricity", "water"];
+const PAGES_OF_24_HOURS: string[] = ["electricity", "water", "health"];
+
+export const pageUrl = (backend: Backend, id: string): string =>
+  `/d/mbus-${backend.type}-${id}?\${datasource:queryparam}`;
+
+/** A link does not carry the meter, which may be of another medium. */
+const links = (backend: Backend, from: PageId): DashboardLinkBuilder[] =>
+  Object.entries(PAGES)
     .filter(([id]) => id !== from)
     .map(([id, title]) =>
       new DashboardLinkBuilder(title)
         .type(DashboardLinkType.Link)
         .icon("dashboard")
-        .url(`/d/${family}-${id}?\${datasource:queryparam}&\${host:queryparam}`)
-        .keepTime(![from, id].includes("billing")),
+        // The meter's page takes one host, and not "All".
+        .url(pageUrl(backend, id) + (id === "meter" ? "" : "&${host:queryparam}"))
+        .keepTime([from, id].every((each) => PAGES_OF_24_HOURS.includes(each))),
     );
-}
 
-export const CURRENCY = textVariable("currency", "Currency", "It is only shown.", "EUR");
-
-export function frame(backend: Backend, outline: Outline): DashboardBuilder {
+export function frame(
+  backend: Backend,
+  id: PageId,
+  description: string,
+  variables: Builder<VariableModel>[],
+): DashboardBuilder {
   const family = `mbus-${backend.type}`;
-  const meters = backend.meters(outline.media);
-  const meter = choice(backend, "meter", "Meter", meters.query).regex(meters.regex ?? "");
-  // Otherwise "All" is the list itself, which keeps other media out.
-  if (!outline.media) {
-    meter.allValue(".*");
-  }
-
-  const dashboard = new DashboardBuilder(`M-Bus ${outline.title} (${backend.title})`)
-    .uid(`${family}-${outline.id}`)
-    .description(outline.description)
+  const page = new DashboardBuilder(`M-Bus ${PAGES[id].toLowerCase()} (${backend.title})`)
+    .uid(`${family}-${id}`)
+    .description(description)
     .tags(["mbus", family])
     .time({ from: "now-24h", to: "now" })
     .timezone("browser")
     .refresh("5m")
     .tooltip(DashboardCursorSync.Crosshair)
-    .links(links(family, outline.id))
-    .withVariable(
+    .links(links(backend, id))
+    .variables([
       new DatasourceVariableBuilder("datasource").label("Data source").type(backend.type),
-    )
-    .withVariable(choice(backend, "host", "Host", backend.hosts()).allValue(".*"))
-    .withVariable(meter);
-  if (backend.knowsZones) {
-    dashboard.withVariable(
-      new CustomVariableBuilder("timezone")
-        .label("Days begin in")
-        .description(
-          "Your browser's zone, or type one such as Europe/Berlin. Local is the InfluxDB server's.",
-        )
-        .values("${__timezone},UTC,Local")
-        .allowCustomValue(true),
-    );
+      ...variables,
+    ]);
+  if (backend.type === "influxdb") {
+    // Users' links and panels may use this variable on any page.
+    const hide = PAGES_WITH_DAYS.includes(id) ? VariableHide.DontHide : VariableHide.HideVariable;
+    page.withVariable({ build: () => ({ ...TIMEZONE.build(), hide }) });
   }
-  return dashboard;
+  return page;
 }

@@ -1,13 +1,14 @@
-// main.js FOLDER: writes every dashboard, for every backend.
+// mbusctl problems --json | main.js FOLDER: writes every dashboard, for every backend.
 import { mkdirSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { billing } from "./billing";
-import { electricity } from "./electricity";
-import { health } from "./health";
 import { influxdb } from "./influxdb";
-import { overview } from "./overview";
+import { billing } from "./pages/billing";
+import { electricity } from "./pages/electricity";
+import { health } from "./pages/health";
+import { meter } from "./pages/meter";
+import { overview } from "./pages/overview";
+import { water } from "./pages/water";
 import { prometheus } from "./prometheus";
-import { water } from "./water";
 
 const root = process.argv[2];
 if (!root) {
@@ -18,6 +19,7 @@ for (const backend of [prometheus, influxdb]) {
   mkdirSync(join(root, backend.type), { recursive: true });
   for (const [name, describe] of Object.entries({
     overview,
+    meter,
     electricity,
     water,
     health,
@@ -32,7 +34,7 @@ for (const backend of [prometheus, influxdb]) {
       panel.id = index + 1;
     });
     // The SDK's default would hide these in a menu.
-    for (const control of [...(dashboard.links ?? []), ...(dashboard.annotations?.list ?? [])]) {
+    for (const control of dashboard.links ?? []) {
       delete control.placement;
     }
     writeFileSync(

@@ -1,21 +1,19 @@
 // What all panels share. Each needs a unit and a description.
 import type * as barchart from "@grafana/grafana-foundation-sdk/barchart";
-import {
-  MappingType,
-  ThresholdsConfigBuilder,
-  ThresholdsMode,
-  type ValueMapping,
-} from "@grafana/grafana-foundation-sdk/dashboard";
-import type * as stat from "@grafana/grafana-foundation-sdk/stat";
+import * as common from "@grafana/grafana-foundation-sdk/common";
+import { ThresholdsConfigBuilder, ThresholdsMode } from "@grafana/grafana-foundation-sdk/dashboard";
+import * as stat from "@grafana/grafana-foundation-sdk/stat";
 import type * as statetimeline from "@grafana/grafana-foundation-sdk/statetimeline";
 import type * as table from "@grafana/grafana-foundation-sdk/table";
 import type * as timeseries from "@grafana/grafana-foundation-sdk/timeseries";
-import { type Backend, DATASOURCE_UID } from "./backend";
+import { type Backend, datasourceOf, type Source } from "./backend";
 
 export interface Caption {
   title: string;
   description: string;
-  unit: string;
+  /** What stands in the panel if the queries find nothing. */
+  empty: string;
+  unit?: string;
   /** Of 24; half by default. */
   width?: number;
   /** In rows of 38 pixels; 8 by default. */
@@ -29,27 +27,29 @@ type AnyPanel =
   | table.PanelBuilder
   | timeseries.PanelBuilder;
 
-export function captioned<Panel extends AnyPanel>(
+export function filled<Panel extends AnyPanel>(
   backend: Backend,
   panel: Panel,
   caption: Caption,
+  { targets, steps }: Source,
 ): Panel {
   panel.title(caption.title);
   panel.description(caption.description);
-  panel.unit(caption.unit);
+  panel.noValue(caption.empty);
+  panel.unit(caption.unit ?? "none");
   panel.span(caption.width ?? 12);
   panel.height(caption.height ?? 8);
-  panel.datasource({ type: backend.type, uid: DATASOURCE_UID });
+  panel.datasource(datasourceOf(backend));
+  panel.targets(targets);
+  panel.transformations(steps);
   return panel;
 }
 
-/** A text, or a text and a colour, for each value. */
-export function words(byValue: Record<number, string | [string, string]>): ValueMapping {
-  const options = Object.entries(byValue).map(([value, result], index) => {
-    const [text, color] = typeof result === "string" ? [result] : result;
-    return [value, { text, color, index }];
-  });
-  return { type: MappingType.ValueToText, options: Object.fromEntries(options) };
+/** So that a range such as "Previous month" shows no old state as the present one. */
+export function atPresent<Panel extends AnyPanel>(panel: Panel): Panel {
+  panel.timeFrom("11m");
+  panel.hideTimeOverride(true);
+  return panel;
 }
 
 export function thresholds(base: string, ...above: [number, string][]): ThresholdsConfigBuilder {
@@ -58,5 +58,16 @@ export function thresholds(base: string, ...above: [number, string][]): Threshol
     .steps([{ value: null, color: base }, ...above.map(([value, color]) => ({ value, color }))]);
 }
 
-export const GROUP_KEY = { operation: "groupby", aggregations: [] };
-export const aggregate = (reducer: string) => ({ operation: "aggregate", aggregations: [reducer] });
+/** A large present value for each series, without a colour. */
+export function tile(
+  backend: Backend,
+  caption: Caption,
+  source: Source,
+  reducer = "lastNotNull",
+): stat.PanelBuilder {
+  return atPresent(filled(backend, new stat.PanelBuilder(), { height: 3, ...caption }, source))
+    .reduceOptions(new common.ReduceDataOptionsBuilder().calcs([reducer]))
+    .graphMode(common.BigValueGraphMode.None)
+    .colorMode(common.BigValueColorMode.None)
+    .thresholds(thresholds("text"));
+}

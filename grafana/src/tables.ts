@@ -1,188 +1,131 @@
-// The panels for one time.
+// Tables: several queries side by side, with a row for each host, meter or account.
 import * as common from "@grafana/grafana-foundation-sdk/common";
-import {
-  type DataTransformerConfig,
-  type DynamicConfigValue,
-  MappingType,
-  SpecialValueMatch,
-  type ValueMapping,
-} from "@grafana/grafana-foundation-sdk/dashboard";
-import * as stat from "@grafana/grafana-foundation-sdk/stat";
+import type { DynamicConfigValue, ValueMapping } from "@grafana/grafana-foundation-sdk/dashboard";
 import * as table from "@grafana/grafana-foundation-sdk/table";
-import { type Problem, RANK_ONLY, Rank } from "./attention";
-import type { Backend, Query } from "./backend";
-import { aggregate, type Caption, captioned, GROUP_KEY, thresholds, words } from "./panels";
+import type { Backend, Source, TableQuery } from "./backend";
+import { pageUrl } from "./frame";
+import { type Caption, filled, thresholds } from "./panels";
+import {
+  columnOf,
+  dropRows,
+  keepFields,
+  MERGE,
+  matches,
+  rename,
+  type Step,
+  sortBy,
+  substring,
+} from "./transformations";
+import { replacing, utilityWords, whenMissing } from "./words";
 
 export interface Column {
-  name: string;
-  /** Without one it is only there for a transformation. */
-  title?: string;
-  /** One, or one for each of a meter's rows. Without any, a transformation makes it. */
-  queries?: Query[];
+  field: string;
+  title: string;
   unit?: string;
   decimals?: number;
   /** In pixels, where an equal share would cut it off or waste room. */
   width?: number;
   mappings?: ValueMapping[];
-  isColoured?: boolean;
+  colours?: "text" | "background";
+  /** The address of a link. */
+  url?: string;
 }
 
-export function whenMissing(text: string, color?: string): ValueMapping {
-  const options = { match: SpecialValueMatch.NullAndNan, result: { text, color } };
-  return { type: MappingType.SpecialValue, options };
-}
-
-export function replacing(pattern: string, text: string): ValueMapping {
-  return { type: MappingType.RegexToText, options: { pattern, result: { text } } };
-}
-
-/** So that "Previous month" shows no old state as the present one. */
-export const PRESENT = "5m";
+const CELLS = {
+  text: { type: common.TableCellDisplayMode.ColorText },
+  background: { type: common.TableCellDisplayMode.ColorBackground, mode: "basic" },
+};
 
 function properties(column: Column): DynamicConfigValue[] {
-  const cell = { type: common.TableCellDisplayMode.ColorBackground, mode: "basic" };
   return Object.entries({
     displayName: column.title,
     unit: column.unit,
     decimals: column.decimals,
     mappings: [...(column.mappings ?? []), whenMissing("-")],
+    links: column.url && [{ title: "This meter's page", url: column.url }],
+    thresholds: column.colours === "background" ? thresholds("transparent").build() : undefined,
     "custom.align": column.mappings ? "left" : column.unit && "right",
     "custom.width": column.width,
-    "custom.cellOptions": column.isColoured ? cell : undefined,
+    "custom.cellOptions": column.colours && CELLS[column.colours],
   }).flatMap(([id, value]) => (value === undefined ? [] : [{ id, value }]));
 }
 
-const sortBy = (field: string, desc = false): DataTransformerConfig => ({
-  id: "sortBy",
-  options: { sort: [{ field, desc }] },
+/**
+ * The queries side by side, joined on the labels that they share. `keyLength` characters of a
+ * series' name tell its utility, whichever period follows. Queries with a row for each account
+ * must come before those with a row for each meter.
+ */
+export function joined(backend: Backend, queries: TableQuery[], keyLength?: number): Source {
+  const { targets, steps } = backend.tables(queries);
+  const names = queries.flatMap(({ name }) => [name, `${name} (last)`]);
+  return {
+    targets,
+    steps: [
+      ...steps,
+      keepFields(...Object.values(backend.labels), "group", ...names),
+      ...(keyLength ? [substring(backend.labels.series, 0, keyLength)] : []),
+      MERGE,
+      rename("(.+) \\(last\\)", "$1"),
+    ],
+  };
+}
+
+export const followedBy = (source: Source, ...steps: Step[]): Source => ({
+  ...source,
+  steps: [...source.steps, ...steps],
 });
 
-export class Tables {
-  constructor(private readonly backend: Backend) {}
+/** A query that finds nothing has no column. This gives "<name> or none", which is always there. */
+export const orNone = (name: string): Step => columnOf(`${name} or none`, "lastNotNull", name);
 
-  /** A number that should be 0. */
-  count(caption: Caption, ones: Query): stat.PanelBuilder {
-    const query = ones.by("all", "sum").text;
-    return captioned(this.backend, new stat.PanelBuilder(), { height: 3, ...caption })
-      .withTarget(this.backend.target({ refId: "Value", query, instant: true }))
-      .timeFrom(PRESENT)
-      .hideTimeOverride(true)
-      .reduceOptions(new common.ReduceDataOptionsBuilder().calcs(["lastNotNull"]))
-      .graphMode(common.BigValueGraphMode.None)
-      .colorMode(common.BigValueColorMode.Background)
-      .thresholds(thresholds("red", [0, "green"], [1, "red"]))
-      .noValue("No data from collectd");
-  }
+/** Drops the rows of other groups than the variable's. */
+export const IN_CHOSEN_GROUPS: Step = dropRows(matches("group", "^(?!(group_)?(${group:pipe})$)"));
 
-  private showing(
-    caption: Caption,
-    columns: Column[],
-    steps: DataTransformerConfig[],
-  ): table.PanelBuilder {
-    const shown = columns.filter(({ title }) => title);
-    const names = shown.map(({ name }) => name);
-    const indexByName = Object.fromEntries(names.map((name, index) => [name, index]));
-    const panel = captioned(this.backend, new table.PanelBuilder(), caption)
-      .transformations([
-        ...steps,
-        { id: "filterFieldsByName", options: { include: { names } } },
-        { id: "organize", options: { indexByName } },
-      ])
-      .minWidth(80)
-      .thresholds(thresholds("transparent"));
-    for (const column of shown) {
-      panel.overrideByName(column.name, properties(column));
-    }
-    return panel;
-  }
+export const byName = ({ labels }: Backend): Step[] => [
+  sortBy(labels.series),
+  sortBy(labels.meter),
+  sortBy(labels.host),
+];
 
-  /** A row for each meter or bus, or for each of its parts. */
-  table(
-    caption: Caption,
-    rows: "Meter" | "Bus",
-    columns: Column[],
-    calculations: DataTransformerConfig[] = [],
-  ): table.PanelBuilder {
-    const { host, meter } = this.backend.labels;
-    const panel = this.showing(
-      caption,
-      [{ name: host, title: "Host" }, { name: meter, title: rows }, ...columns],
-      [
-        ...this.backend.columnsToTables,
-        // The time differs between queries, and a merge joins on all common columns.
-        { id: "filterFieldsByName", options: { exclude: { names: ["Time"] } } },
-        { id: "merge", options: {} },
-        ...calculations,
-        sortBy("part"),
-        sortBy(meter),
-        sortBy(host),
-      ],
-    );
-    // A meter's value joins all its rows that are there by then.
-    const partsFirst = [...columns].sort(
-      (a, b) => (b.queries?.length ?? 0) - (a.queries?.length ?? 0),
-    );
-    return panel.targets(
-      partsFirst.flatMap(({ name, queries = [] }) => this.backend.column(name, queries)),
-    );
-  }
+export const hostColumn = ({ labels }: Backend): Column => ({ field: labels.host, title: "Host" });
 
-  /** A row for each meter, bus or host with problems, the worst first. */
-  problems(caption: Caption, problems: Problem[]): table.PanelBuilder {
-    const { host, meter } = this.backend.labels;
-    const [rank, texts] = ["Max (max)", "text (uniqueValues)"];
-    const atLeast = (fieldName: string, value: Rank): DataTransformerConfig => ({
-      id: "filterByValue",
-      options: {
-        type: "include",
-        match: "all",
-        filters: [{ fieldName, config: { id: "greaterOrEqual", options: { value } } }],
-      },
-    });
-    const fields = {
-      [host]: GROUP_KEY,
-      [meter]: GROUP_KEY,
-      Max: aggregate("max"),
-      text: aggregate("uniqueValues"),
-    };
-    const joined = { targetField: texts, destinationType: "string", joinWith: "," };
-    const severities = words({
-      [Rank.Host]: ["Host", "red"],
-      [Rank.Bus]: ["Bus", "red"],
-      [Rank.Fault]: ["Fault", "red"],
-      [Rank.Warning]: ["Warning", "orange"],
-      [Rank.Info]: ["Notice", "blue"],
-      [Rank.Stopped]: ["No data", "orange"],
-    });
-    return this.showing(
-      caption,
-      [
-        { name: rank, title: "Kind", width: 90, mappings: [severities], isColoured: true },
-        { name: host, title: "Host", width: 160 },
-        { name: meter, title: "Meter or bus", width: 200, mappings: [whenMissing("all")] },
-        {
-          name: texts,
-          title: "Problem",
-          mappings: [replacing(`/${RANK_ONLY},|(?<=,)|(status)?_/g`, " ")],
-        },
-      ],
-      [
-        ...this.backend.textsToLabels,
-        { id: "reduce", options: { reducers: ["max"], labelsToFields: true } },
-        atLeast("Max", Rank.Detail),
-        { id: "groupBy", options: { fields } },
-        atLeast(rank, Rank.Stopped),
-        { id: "convertFieldType", options: { conversions: [joined] } },
-        sortBy(rank, true),
-      ],
-    )
-      .targets(
-        problems.map(({ query, text }, index) =>
-          this.backend.described(`P${`${index}`.padStart(2, "0")}`, query, text),
-        ),
-      )
-      .timeFrom(PRESENT)
-      .hideTimeOverride(true)
-      .noValue("Nothing needs attention");
+export function meterColumn(backend: Backend, title = "Meter"): Column {
+  const { host, meter } = backend.labels;
+  const cell = (field: string): string => `\${__data.fields.${field}:percentencode}`;
+  const url = `${pageUrl(backend, "meter")}&var-host=${cell(host)}&var-meter=${cell(meter)}`;
+  return { field: meter, title, url };
+}
+
+export const GROUP_COLUMN: Column = {
+  field: "group",
+  title: "Group",
+  mappings: [replacing("group_(.+)", "$1")],
+};
+
+export const utilityColumn = ({ labels }: Backend, keyLength: number): Column => ({
+  field: labels.series,
+  title: "Utility",
+  width: 150,
+  mappings: utilityWords(keyLength),
+});
+
+export function tableOf(
+  backend: Backend,
+  caption: Caption,
+  source: Source,
+  columns: Column[],
+): table.PanelBuilder {
+  const fields = columns.map(({ field }) => field);
+  const indexByName = Object.fromEntries(fields.map((field, index) => [field, index]));
+  const shown = followedBy(source, keepFields(...fields), {
+    id: "organize",
+    options: { indexByName },
+  });
+  const panel = filled(backend, new table.PanelBuilder(), { width: 24, ...caption }, shown)
+    .minWidth(70)
+    .thresholds(thresholds("text"));
+  for (const column of columns) {
+    panel.overrideByName(column.field, properties(column));
   }
+  return panel;
 }

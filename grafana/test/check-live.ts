@@ -1,76 +1,79 @@
-// check-live.js BACKEND URL: every panel must show data from the meters of
-// tests/e2e/monitoring.sh, which a real collectd has written.
+// check-live.js BACKEND URL: the pages show the meters of tests/e2e/monitoring.sh, which a real
+// collectd has written through its real write plugins.
 import assert from "node:assert/strict";
-import { DASHBOARDS, Page } from "./viewer";
-
-const MINUTE = 60;
-const HOUR = 3600;
-
-const CORE_PANELS = ["timeseries", "barchart", "stat", "table", "state-timeline"];
-
-const ALL = ["chiller", "gas", "gone", "heating", "main", "tenant", "water"];
-const METERS: Record<string, string[]> = {
-  electricity: ["main", "tenant"],
-  water: ["chiller", "gas", "heating", "water"],
-};
-
-/** By table, what some of its rows must hold. */
-const ROWS: Record<string, RegExp[]> = {
-  "Needs attention": [
-    /^Fault . demo . main . phase failure, temporary error, undervoltage l2$/,
-    /^Fault . demo . water . permanent error$/,
-    /^Warning . demo . gone . does not answer$/,
-  ],
-  Meters: [
-    /gone . - . Silent/,
-    /tenant . Electricity . Answers . None .* 30.0 kWh/,
-    /chiller .* 9.0 kWh/,
-  ],
-  "Cutoff and operation": [/main .* 8760 h . 8$/],
-  Buses: [/cellar . Yes . Answer/],
-  Billing: [
-    /tenant . 05000001 .* Energy, kWh . 30 .*No start reading/,
-    /gone .* Silent for the whole/,
-  ],
-};
+import { DASHBOARDS } from "./dashboards";
+import { Page } from "./viewer";
 
 const [backend = "", url = ""] = process.argv.slice(2);
 const now = Math.ceil(Date.now() / 1000);
-const iso = (seconds: number): string => new Date(seconds * 1000).toISOString();
+const month = new Date().toISOString().slice(0, 7).replace("-", "_");
+const VARIABLES: Record<string, Record<string, string>> = {
+  meter: { meter: "main" },
+  billing: { month },
+};
+
+/** By page and table, what some of its rows must hold. */
+const ROWS: Record<string, Record<string, RegExp[]>> = {
+  overview: {
+    Hosts: [/^demo . Sending . \d\d:\d\d$/],
+    "Needs attention": [
+      /^Critical . demo . main . has a phase failure . check the fuses.* undervoltage l2/,
+      /^Critical . demo . water . has a permanent error . do not bill from it/,
+      /^Warning . demo . gone . does not answer . check its wires/,
+    ],
+    "Consumption of the whole site": [/^demo . Gas, m³ . 0.00 . 0.00/],
+    Meters: [/gone . Warning . - . -/, /tenant . OK .* Fed in, kWh/, /chiller .* Cooling, kWh/],
+  },
+  meter: { Problems: [/has undervoltage on L2/], "Status bits": [/undervoltage l2 . set/] },
+  billing: { "Consumption in $month": [/^demo . gas . Gas, m³ . 0 . 0.00 . partial/] },
+  health: { Buses: [/^demo . cellar . OK . 0/] },
+};
+
+const NUMBERS: Record<string, Record<string, number[]>> = {
+  meter: { State: [3], "Operating hours": [8760], "Power-ups": [8] },
+};
+
+/** By page and chart, a part of one legend. */
+const LEGENDS: Record<string, Record<string, string>> = {
+  meter: {
+    "Power or flow": "power",
+    Readings: "consumed_energy",
+    "When it had problems": "status phase failure",
+    "When status bits were set": "undervoltage l2",
+    "electricity: By month, beside the year before": `electricity ${month.slice(0, 4)}`,
+    "Power by phase": "power_l1",
+  },
+  electricity: { "Active power": "tenant at demo", "Electricity by month": "main at demo" },
+  water: {
+    "Heating or cooling power": "chiller at demo",
+    "Flow and return temperature": "heating return at demo",
+    "Heat by month": "heating at demo",
+  },
+  health: { "Bus load": "cellar at demo", "Read time": "main at demo" },
+};
 
 async function checkDashboard(name: string): Promise<void> {
-  // Boundaries and steps are whole minutes, and a bar needs a second part.
-  const open = (before: number, after: number): Promise<Page> =>
-    Page.open(backend, url, name, { now, dates: [iso(now - before), iso(now + after)] });
-  const page = await open(5 * MINUTE, MINUTE);
-  const later = await open(HOUR, 25 * HOUR);
-  assert.deepEqual(page.lists, { host: ["demo"], meter: METERS[name] ?? ALL }, name);
-  for (const text of await page.annotations()) {
-    assert.match(text, /"main"/);
+  const page = await Page.open(backend, url, name, { now, variables: VARIABLES[name] });
+  assert.deepEqual(page.lists.host, ["demo"], name);
+  // Each query is at least understood.
+  for (const panel of page.panels) {
+    await page.frames(panel);
   }
-  assert.equal((await page.annotations()).length, name === "electricity" ? 1 : 0);
-
-  for (const { type, title, description, fieldConfig } of page.panels) {
-    assert(CORE_PANELS.includes(type), `${title} is no core panel`);
-    assert(description && fieldConfig.defaults.unit, `${title} lacks a description or a unit`);
-    if (type === "table") {
-      const rows = await page.rows(title);
-      assert(ROWS[title], `Nothing is known of ${title}`);
-      for (const known of ROWS[title]) {
-        assert(
-          rows.some((row) => known.test(row)),
-          `${title} lacks ${known}:\n${rows.join("\n")}`,
-        );
-      }
-    } else {
-      const chart = await (/ by (hour|day|month)|base flow/.test(title) ? later : page).chart(
-        title,
-      );
+  for (const [title, known] of Object.entries(ROWS[name] ?? {})) {
+    const rows = await page.rows(title);
+    for (const row of known) {
       assert(
-        Object.values(chart).some((values) => Object.keys(values).length),
-        `${title} shows nothing`,
+        rows.some((each) => row.test(each)),
+        `${title} lacks ${row}:\n${rows.join("\n")}`,
       );
     }
+  }
+  for (const [title, numbers] of Object.entries(NUMBERS[name] ?? {})) {
+    assert.deepEqual(await page.numbers(title), numbers, title);
+  }
+  for (const [title, legend] of Object.entries(LEGENDS[name] ?? {})) {
+    const chart = await page.chart(title);
+    assert(Object.keys(chart[legend] ?? {}).length, `${title} has only ${Object.keys(chart)}`);
   }
 }
 

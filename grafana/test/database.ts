@@ -37,9 +37,9 @@ function field(name: string, type: string, values: unknown[]): Field {
   return { name, type: type as FieldType, values, config: {} };
 }
 
-function seriesFrame(points: unknown[][], labels: Labels, legend?: string): DataFrame {
+function seriesFrame(points: unknown[][], at: number, labels: Labels, legend?: string): DataFrame {
   const column = (index: number): unknown[] => points.map((point) => point[index]);
-  const value = field("Value", "number", column(1));
+  const value = field(labels.__name__ ?? "Value", "number", column(at));
   return {
     length: points.length,
     fields: [
@@ -66,8 +66,9 @@ export async function askPrometheus(url: string, target: Target, range: Range) {
   return result.map(({ metric, value, values = [value] }) =>
     seriesFrame(
       values.map(([time, number]) => [time * 1000, Number(number)]),
+      1,
       metric,
-      target.legendFormat?.replace(/{{(\w+)}}/g, (_, label) => metric[label] ?? ""),
+      target.legendFormat?.replace(/{{(\w+)}}/g, (_, label) => metric[label] ?? "") || undefined,
     ),
   );
 }
@@ -77,10 +78,14 @@ export async function askInfluxdb(url: string, target: Target): Promise<DataFram
   const { results } = await post(`${url}/query`, { q, db: "collectd", epoch: "ms" });
   const all: { tags?: Labels; columns: string[]; values: unknown[][] }[] = results[0].series ?? [];
   if (target.resultFormat === "time_series") {
-    return all.map(({ tags = {}, values }) => {
-      const name = target.alias?.replace(/\$tag_(\w+)/g, (_, tag) => tags[tag] ?? "");
-      return { ...seriesFrame(values, tags, name), name };
-    });
+    return all.flatMap(({ tags = {}, columns, values }) =>
+      columns.slice(1).map((column, index) => {
+        const name = target.alias
+          ?.replace("$col", column)
+          .replace(/\$tag_(\w+)/g, (_, tag) => tags[tag] ?? "");
+        return { ...seriesFrame(values, index + 1, tags, name), name };
+      }),
+    );
   }
   const rows: Record<string, unknown>[] = all.flatMap(({ tags, columns, values }) =>
     values.map((row) => ({
@@ -96,4 +101,23 @@ export async function askInfluxdb(url: string, target: Target): Promise<DataFram
     ),
   );
   return rows.length ? [{ length: rows.length, fields }] : [];
+}
+
+/** What a variable's query finds, before the variable's regex. */
+export async function askForChoices(url: string, query: string, range: Range): Promise<string[]> {
+  const [, selector, label] = /^label_values\((.*), (\w+)\)$/s.exec(query) ?? [];
+  const [, expr] = /^query_result\((.*)\)$/s.exec(query) ?? [];
+  if (selector) {
+    const times = { start: `${range.from / 1000}`, end: `${range.to / 1000}` };
+    const form = new URLSearchParams({ "match[]": selector, ...times });
+    const answer = await fetch(`${url}/api/v1/label/${label}/values?${form}`);
+    return JSON.parse(await answer.text()).data;
+  }
+  if (expr) {
+    const frames = await askPrometheus(url, { expr, instant: true }, range);
+    return frames.map(({ fields: [time, value] }) =>
+      [JSON.stringify(value?.labels), value?.values[0], time?.values[0]].join(" "),
+    );
+  }
+  return (await askInfluxdb(url, { query })).flatMap((frame) => frame.fields.at(-1)?.values ?? []);
 }

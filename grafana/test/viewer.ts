@@ -2,42 +2,24 @@
 // mappings are run by Grafana's own library. The viewer's zone is that of the process.
 import "./browser";
 import assert from "node:assert/strict";
-import { readFileSync } from "node:fs";
-import { join } from "node:path";
 import * as grafana from "@grafana/data";
-import { askInfluxdb, askPrometheus, type Range, type Target } from "./database";
-
-export const DASHBOARDS = ["overview", "electricity", "water", "health", "billing"];
-
-export interface Panel {
-  type: string;
-  title: string;
-  description?: string;
-  interval?: string;
-  maxDataPoints?: number;
-  timeFrom?: string;
-  targets: Target[];
-  transformations?: grafana.DataTransformerConfig[];
-  fieldConfig: grafana.FieldConfigSource;
-  panels?: Panel[];
-}
-
-interface Dashboard {
-  time: { from: string; to: string };
-  panels: Panel[];
-  annotations?: { list?: (Target & { target?: Target })[] };
-  templating: {
-    list: { name: string; type: string; query: string; regex?: string; allValue?: string }[];
-  };
-}
+import { type Dashboard, type Panel, readDashboard, type Variable } from "./dashboards";
+import { askForChoices, askInfluxdb, askPrometheus, type Range, type Target } from "./database";
 
 export interface View {
   /** In Unix seconds. */
   now: number;
   /** Fixed dates, as ISO times. By default, the dashboard's range. */
   dates?: [from: string, to: string];
-  variables?: Record<string, string>;
+  variables?: Record<string, string | undefined>;
 }
+
+/** A panel, or one of its copies in a repeated row, whose title then begins with the value. */
+export interface Shown extends Panel {
+  variables: Record<string, string>;
+}
+
+const DESCENDING = 2;
 
 grafana.standardTransformersRegistry.setInit(() =>
   [...new Set(Object.values(grafana.standardTransformers))].map((transformation) => ({
@@ -54,16 +36,9 @@ function duration(ms: number): string {
   return `${ms / size}${unit}`;
 }
 
-/** Grafana takes any two slashes for a regex, and escapes a bare variable between them. */
-function assertNothingIsEscapedByMistake(influxql: string): void {
-  const withoutRegexes = influxql.replace(/([=!]~ )\/[^/]*\//g, "$1//");
-  const [, name] = /\/.*(\$(?!timeFilter)[a-z_]\w*).*\//.exec(withoutRegexes) ?? [];
-  assert(!name, `Grafana escapes ${name}, which needs the raw format, in ${influxql}`);
-}
-
 export class Page {
   private readonly dashboard: Dashboard;
-  private readonly variables: Record<string, string> = {};
+  readonly variables: Record<string, string> = {};
   /** The choices of each variable that has a query. */
   readonly lists: Record<string, string[]> = {};
   /** How long each query has taken. */
@@ -75,30 +50,51 @@ export class Page {
     name: string,
     private readonly view: View,
   ) {
-    const path = join(process.env.DASHBOARDS ?? "grafana/dashboards", backend, `${name}.json`);
-    this.dashboard = JSON.parse(readFileSync(path, "utf8"));
+    this.dashboard = readDashboard(backend, name);
   }
 
-  static async open(backend: string, url: string, name: string, view: View): Promise<Page> {
-    const page = new Page(backend, url, name, view);
+  /** VictoriaMetrics takes the dashboards for Prometheus. */
+  static async open(database: string, url: string, name: string, view: View): Promise<Page> {
+    const page = new Page(database === "influxdb" ? database : "prometheus", url, name, view);
     page.variables.__timezone = Intl.DateTimeFormat().resolvedOptions().timeZone;
-    for (const { name, type, query, regex, allValue } of page.dashboard.templating.list) {
-      let value = type === "custom" ? page.fillIn(query.split(",")[0] ?? "") : query;
-      if (type === "query") {
-        const choices = [...new Set(await page.choices(query, regex ?? ""))].sort();
-        page.lists[name] = choices;
-        value = allValue ?? `(${choices.join("|")})`;
-      }
-      page.variables[name] = view.variables?.[name] ?? value;
+    for (const variable of page.dashboard.templating.list) {
+      const byDefault = await page.defaultOf(variable);
+      page.variables[variable.name] = view.variables?.[variable.name] ?? byDefault;
     }
     return page;
   }
 
-  get panels(): Panel[] {
-    return this.dashboard.panels.flatMap((panel) => panel.panels ?? [panel]);
+  private async defaultOf({ name, type, query, regex, sort, includeAll, allValue }: Variable) {
+    if (type !== "query") {
+      return this.fillIn(query.split(",")[0] ?? "");
+    }
+    const found = await this.timed(askForChoices(this.url, this.fillIn(query), this.rangeOf()));
+    const pattern = grafana.stringToJsRegex(regex || "(.*)");
+    const choices = [...new Set(found.flatMap((text) => pattern.exec(text)?.[1] ?? []))].sort();
+    this.lists[name] = sort === DESCENDING ? choices.reverse() : choices;
+    return includeAll ? (allValue ?? `(${choices.join("|")})`) : (choices[0] ?? "");
   }
 
-  private rangeOf(panel?: Partial<Panel>): Range {
+  /** All that have queries, in closed rows too. */
+  get panels(): Shown[] {
+    let repeat: string | undefined;
+    return this.dashboard.panels.flatMap((panel) => {
+      repeat = panel.type === "row" ? panel.repeat : repeat;
+      const name = repeat;
+      const members = (panel.panels ?? [panel]).filter(({ targets }) => targets?.length);
+      return members.flatMap((member) =>
+        name
+          ? (this.lists[name] ?? []).map((value) => ({
+              ...member,
+              title: `${value}: ${member.title}`,
+              variables: { [name]: value },
+            }))
+          : { ...member, variables: {} },
+      );
+    });
+  }
+
+  private rangeOf(panel?: Panel): Range {
     const { now, dates } = this.view;
     const relative = (text: string, roundUp: boolean): number =>
       Number(grafana.dateMath.parseDateMath(text.slice(3), grafana.dateTime(now * 1000), roundUp));
@@ -116,90 +112,76 @@ export class Page {
     return { from: start, to: end, step, offset };
   }
 
-  private fillIn(text: string, { from, to, step } = this.rangeOf()): string {
+  private fillIn(text: string, panel?: Shown): string {
+    const { from, to, step } = this.rangeOf(panel);
     const values: Record<string, string | number> = {
       ...this.variables,
+      ...panel?.variables,
       __from: from,
       __to: to,
       __interval: duration(step),
-      __interval_ms: step,
       __range: `${Math.round((to - from) / 1000)}s`,
       timeFilter: `time >= ${from}ms and time <= ${to}ms`,
     };
-    return text.replace(/\$\{(\w+)(?::raw)?\}|\$([a-z_]\w*)/g, (_, braced, bare) => {
-      assert((braced ?? bare) in values, `No variable ${braced ?? bare} in ${text}`);
-      return `${values[braced ?? bare]}`;
+    const variable = /\$\{(\w+)(?::date:(\w+)|:\w+)?\}|\$([a-z_]\w*)/g;
+    const filled = text.replace(variable, (_, braced, date, bare) => {
+      const value = values[braced ?? bare];
+      assert(value !== undefined, `No variable ${braced ?? bare} in ${text}`);
+      return date ? grafana.dateTime(value).format(date === "seconds" ? "X" : date) : `${value}`;
     });
+    return filled.replaceAll("now()", `${this.view.now}s`);
   }
 
-  private async ask(target: Target, range = this.rangeOf()): Promise<grafana.DataFrame[]> {
-    if (this.backend === "influxdb") {
-      assertNothingIsEscapedByMistake(target.query ?? "");
-    }
-    const text = this.fillIn(target.expr ?? target.query ?? "", range);
+  private async timed<Result>(work: Promise<Result>): Promise<Result> {
     const start = performance.now();
-    const frames =
-      this.backend === "prometheus"
-        ? await askPrometheus(this.url, { ...target, expr: text }, range)
-        : await askInfluxdb(this.url, { ...target, query: text });
+    const result = await work;
     this.seconds.push((performance.now() - start) / 1000);
-    return frames;
+    return result;
   }
 
-  private async choices(query: string, regex: string): Promise<string[]> {
-    if (this.backend !== "prometheus") {
-      return (await this.ask({ query })).flatMap((frame) => frame.fields.at(-1)?.values ?? []);
-    }
-    const [, selector, label] = /^label_values\((.*), (\w+)\)$/.exec(query) ?? [];
-    const expr = selector
-      ? `last_over_time(${selector}[$__range])`
-      : /^query_result\((.*)\)$/.exec(query)?.[1];
-    return (await this.ask({ expr, instant: true })).map(({ fields }) => {
-      const labels = fields[1]?.labels ?? {};
-      const text = grafana.formatLabels(labels);
-      return `${label ? labels[label] : new RegExp(regex.slice(1, -1)).exec(text)?.[1]}`;
-    });
+  private async ask(target: Target, panel: Shown): Promise<grafana.DataFrame[]> {
+    const text = this.fillIn(target.expr ?? target.query ?? "", panel);
+    const frames = await this.timed(
+      this.backend === "prometheus"
+        ? askPrometheus(this.url, { ...target, expr: text }, this.rangeOf(panel))
+        : askInfluxdb(this.url, { ...target, query: text }),
+    );
+    // Grafana gives an empty frame for a query that finds nothing.
+    const all = frames.length ? frames : [{ length: 0, fields: [] }];
+    return all.map((frame) => ({ ...frame, refId: target.refId }));
   }
 
-  /** What the annotation's query gives, as text. */
-  async annotations(): Promise<string[]> {
-    const all: string[] = [];
-    for (const annotation of this.dashboard.annotations?.list ?? []) {
-      const frames = await this.ask(
-        annotation.target ?? annotation,
-        this.rangeOf({ interval: "2s" }),
-      );
-      all.push(...frames.map((frame) => JSON.stringify(frame.fields)));
-    }
-    return all;
-  }
-
-  private panel(title: string): Panel {
+  private panel(title: string): Shown {
     const panel = this.panels.find((each) => each.title === title);
     assert(panel, `There is no panel ${title}`);
     return panel;
   }
 
-  async frames(title: string): Promise<grafana.DataFrame[]> {
-    const panel = this.panel(title);
+  async frames(panel: Shown): Promise<grafana.DataFrame[]> {
     const frames: grafana.DataFrame[] = [];
-    for (const target of panel.targets) {
-      frames.push(...(await this.ask(target, this.rangeOf(panel))));
+    for (const target of panel.targets ?? []) {
+      frames.push(...(await this.ask(target, panel)));
     }
-    const result = grafana.transformDataFrame(structuredClone(panel.transformations ?? []), frames);
-    return new Promise((next, error) => result.subscribe({ next, error }));
+    const result = grafana.transformDataFrame(panel.transformations ?? [], frames, {
+      interpolate: (text) => this.fillIn(text, panel),
+    });
+    const all = await new Promise<grafana.DataFrame[]>((next, error) =>
+      result.subscribe({ next, error }),
+    );
+    return all.filter(({ length }) => length);
   }
 
-  /** A table's rows as it shows them, with " | " between the cells. */
+  /** A table's rows as it shows them, with " | " between the cells. A time is shown as "14:30". */
   async rows(title: string): Promise<string[]> {
-    const [frame, ...others] = await this.frames(title);
+    const panel = this.panel(title);
+    const [frame, ...others] = await this.frames(panel);
     assert.equal(others.length, 0, `${title} is several tables`);
     const columns = (frame?.fields ?? []).map((field) => {
-      const override = this.panel(title).fieldConfig.overrides.find(
-        ({ matcher }) => matcher.options === field.name,
-      );
-      assert(override, `${title} has the stray column ${field.name}`);
+      const name = grafana.getFieldDisplayName(field, frame);
+      const override = panel.fieldConfig?.overrides.find(({ matcher }) => matcher.options === name);
+      assert(override, `${title} has the stray column ${name}`);
       const config = Object.fromEntries(override.properties.map(({ id, value }) => [id, value]));
+      config.unit = config.unit?.replace("dateTimeFromNow", "time:HH:mm");
       const theme = grafana.createTheme();
       const display = grafana.getDisplayProcessor({ field: { ...field, config }, theme });
       return field.values.map((value) => grafana.formattedValueToString(display(value)));
@@ -208,25 +190,32 @@ export class Page {
       columns
         .map((column) => column[row])
         .join(" | ")
-        .replace(/ +/g, " "),
+        .replace(/ +/g, " ")
+        .trim(),
     );
   }
 
   /** A chart's values, by the legend and then the month or the local time, as 2026-03-29 00:00. */
   async chart(title: string): Promise<Record<string, Record<string, number>>> {
     const chart: Record<string, Record<string, number>> = {};
-    for (const { fields } of await this.frames(title)) {
-      const [across, ...series] = fields;
+    for (const frame of await this.frames(this.panel(title))) {
+      const [across, ...series] = frame.fields;
       const labels = (across?.values ?? []).map((label) =>
         typeof label === "string" ? label : grafana.dateTime(label).format("YYYY-MM-DD HH:mm"),
       );
-      for (const { name, config, values } of series) {
-        const points = labels.map((label, index) => [label, values[index]]);
-        chart[config.displayNameFromDS ?? name] = Object.fromEntries(
+      for (const field of series) {
+        const points = labels.map((label, index) => [label, field.values[index]]);
+        chart[grafana.getFieldDisplayName(field, frame)] = Object.fromEntries(
           points.filter(([, value]) => Number.isFinite(value)),
         );
       }
     }
     return chart;
+  }
+
+  /** The numbers that a stat panel has to show or to count. */
+  async numbers(title: string): Promise<number[]> {
+    const fields = (await this.frames(this.panel(title))).flatMap(({ fields }) => fields);
+    return fields.filter(({ type }) => type === "number").flatMap(({ values }) => values);
   }
 }

@@ -5,5 +5,7 @@ providers:
   - name: collectd-mbus
     folder: M-Bus
     type: file
+    # Lets you save your prices. An upgrade of the files overwrites what you have saved.
+    allowUiUpdates: true
     options:
       path: /usr/share/collectd-mbus/grafana/dashboards/prometheus

@@ -11,7 +11,7 @@ datasources:
     url: http://localhost:8086
     jsonData:
       dbName: collectd
-      # The queries are too long for a URL.
+      # A list of many meters is too long for a URL.
       httpMode: POST
       # For InfluxDB 2 or 3, add these three lines. The port of 3 is 8181.
       #httpHeaderName1: Authorization

@@ -1,0 +1,184 @@
+import * as common from "@grafana/grafana-foundation-sdk/common";
+import { type DashboardBuilder, VariableSort } from "@grafana/grafana-foundation-sdk/dashboard";
+import type * as stat from "@grafana/grafana-foundation-sdk/stat";
+import type * as table from "@grafana/grafana-foundation-sdk/table";
+import * as textPanel from "@grafana/grafana-foundation-sdk/text";
+import { amountColumn } from "../accounts";
+import type { Backend } from "../backend";
+import { frame } from "../frame";
+import { tile } from "../panels";
+import {
+  byName,
+  type Column,
+  followedBy,
+  GROUP_COLUMN,
+  hostColumn,
+  IN_CHOSEN_GROUPS,
+  joined,
+  meterColumn,
+  orNone,
+  tableOf,
+  utilityColumn,
+} from "../tables";
+import { hasValue, keepRows } from "../transformations";
+import { CURRENCY, groups, hiddenValue, hosts, meters, oneOf, text } from "../variables";
+import { anyNumber, NOTES, whenMissing } from "../words";
+
+/** "heat_2026_03" and "heat_2025_03" agree so far, and "other_e" differs from "other_v". */
+const KEY_LENGTH = 7;
+
+const price = (name: string, label: string, unit: string, value: string) =>
+  text(name, label, `The price of one ${unit}.`, value);
+
+const PRICES = [
+  price("price", "Electricity", "kWh", "0.30"),
+  price("price_fed_in", "Fed in", "kWh, negative for a credit", "-0.08"),
+  price("price_heat", "Heat", "kWh", "0.12"),
+  price("price_cooling", "Cooling", "kWh", "0.10"),
+  price("price_water", "Water", "m³", "4.00"),
+  price("price_hot_water", "Hot water", "m³", "9.00"),
+  price("price_gas", "Gas or oil", "m³", "1.20"),
+];
+
+/** The unit "string" shows all digits, and no more. */
+const exactColumn = (field: string, title: string): Column => ({ field, title, unit: "string" });
+
+function monthVariables(backend: Backend) {
+  const chosen = backend.queries.billedMonths("(open_)?month_${month:raw}_.+");
+  return [
+    oneOf(backend, "month", backend.queries.billedMonths("month_[0-9].+"))
+      .label("Month")
+      .description("The whole months. For the open month, type its name in the same form.")
+      .regex("/month_(\\d{4}_\\d\\d)/")
+      .sort(VariableSort.AlphabeticalDesc)
+      .allowCustomValue(true),
+    hiddenValue(backend, "month_before", chosen, "/previous_(\\d{4}_\\d\\d)/"),
+    hiddenValue(backend, "year_before", chosen, "/year_before_(\\d{4}_\\d\\d)/"),
+  ];
+}
+
+const COMMAND = new textPanel.PanelBuilder()
+  .title("")
+  .span(16)
+  .height(3)
+  .mode(textPanel.TextMode.Markdown)
+  .content(
+    "For the readings behind a figure, run `mbusctl report ${month} --meter NAME` on the " +
+      "meter's host.\n\nA parent's figure includes its sub-meters and its row `NAME_rest`, " +
+      "so do not add those to it.",
+  );
+
+function billedAt(backend: Backend): stat.PanelBuilder {
+  const caption = {
+    title: "Figures as of",
+    description: "When each host last sent. The table may lack a host that has stopped sending.",
+    empty: "No host has sent figures",
+    unit: "dateTimeFromNow",
+    width: 8,
+  };
+  const targets = [backend.latest("Heard", backend.queries.billedAt, "{host}")];
+  return tile(backend, caption, { targets, steps: [] })
+    .textMode(common.BigValueTextMode.ValueAndName)
+    .text(new common.VizTextDisplayOptionsBuilder().titleSize(12).valueSize(14));
+}
+
+function bill(backend: Backend): table.PanelBuilder {
+  const { queries } = backend;
+  const source = joined(
+    backend,
+    [
+      { name: "Used", text: queries.billedAmount("${month:raw}") },
+      { name: "Previous", text: queries.billedAmount("${month_before:raw}") },
+      { name: "Year", text: queries.billedAmount("${year_before:raw}") },
+      { name: "Cost", text: queries.billedCost },
+      { name: "Note", text: queries.billedNote, prefix: "note_" },
+      { name: "Group", text: queries.billedGroup },
+    ],
+    KEY_LENGTH,
+  );
+  const rows = [keepRows(hasValue("Used"), hasValue("Note")), IN_CHOSEN_GROUPS];
+  const caption = {
+    title: "Consumption in $month",
+    description:
+      "The ledger's figures, as in mbusctl report. The note is the gravest of the month's notes. " +
+      "The group is the present one. For a CSV file, choose Inspect, Data in this panel's menu.",
+    empty: "No meter has a figure for this month. A month's figures come when it has ended.",
+    height: 16,
+  };
+  return tableOf(backend, caption, followedBy(source, ...rows, ...byName(backend)), [
+    hostColumn(backend),
+    { ...meterColumn(backend), width: 160 },
+    GROUP_COLUMN,
+    utilityColumn(backend, KEY_LENGTH),
+    exactColumn("Used", "Consumption"),
+    exactColumn("Previous", "Month before"),
+    exactColumn("Year", "Year before"),
+    amountColumn("Cost", "Cost, $currency"),
+    {
+      field: "Note",
+      title: "Note",
+      width: 290,
+      mappings: [NOTES, whenMissing(" ")],
+      colours: "text",
+    },
+  ]);
+}
+
+function period(backend: Backend): table.PanelBuilder {
+  const { queries } = backend;
+  const source = followedBy(
+    joined(backend, [
+      { name: "Rise", text: queries.rise },
+      { name: "Start", text: queries.totalAtStart },
+      { name: "End", text: queries.totalAtEnd },
+      { name: "Group", text: queries.billedGroup },
+    ]),
+    keepRows(hasValue("Rise")),
+    IN_CHOSEN_GROUPS,
+    orNone("Start"),
+    orNone("End"),
+    ...byName(backend),
+  );
+  const caption = {
+    title: "Consumption in the time picker's period",
+    description:
+      "The rise of each account's total, from its first value in the period to its last. " +
+      "The database must hold the period. For a bill, use mbusctl report --from DATE --to DATE.",
+    empty: "The database has no totals of this period",
+    height: 12,
+  };
+  const boundary = (name: string, title: string, fault: string): Column => ({
+    field: `${name} or none`,
+    title,
+    width: 200,
+    mappings: [anyNumber("on time"), whenMissing(fault, "orange")],
+    colours: "text",
+  });
+  return tableOf(backend, caption, source, [
+    hostColumn(backend),
+    meterColumn(backend),
+    GROUP_COLUMN,
+    utilityColumn(backend, Number.POSITIVE_INFINITY),
+    exactColumn("Rise", "Consumption"),
+    boundary("Start", "First value", "over an hour late"),
+    boundary("End", "Last value", "over an hour early"),
+  ]);
+}
+
+export function billing(backend: Backend): DashboardBuilder {
+  return frame(backend, "billing", "What each meter used in a month, and its cost.", [
+    hosts(backend),
+    ...backend.billingVariables(),
+    ...monthVariables(backend),
+    groups(backend),
+    meters(backend, "up|.+_total"),
+    CURRENCY,
+    ...PRICES,
+  ])
+    .time({ from: "now-1M/M", to: "now-1M/M" })
+    .refresh("")
+    .withPanel(COMMAND)
+    .withPanel(billedAt(backend))
+    .withPanel(bill(backend))
+    .withPanel(period(backend));
+}
