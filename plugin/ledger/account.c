@@ -37,7 +37,7 @@ void mbus_account_free(mbus_account *account) {
 }
 
 void mbus_account_load(mbus_account *account, mbus_reading_list *readings,
-                       mbus_amount highest_total) {
+                       mbus_amount highest_total, mbus_amount total_offset) {
   mbus_readings_free(&account->readings);
   account->readings = *readings;
   *readings = (mbus_reading_list){0};
@@ -46,7 +46,7 @@ void mbus_account_load(mbus_account *account, mbus_reading_list *readings,
   account->has_new_latest = false;
   account->track.is_volume = mbus_utility_names_of(account->utility)->is_volume;
   mbus_track_learn(&account->track, &account->readings);
-  account->total_offset = 0;
+  account->total_offset = total_offset;
   mbus_account_total(account);
 }
 

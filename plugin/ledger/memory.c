@@ -244,12 +244,14 @@ bool mbus_memory_load(mbus_ledger_memory *memory, mbus_ledger_name *name) {
     mbus_store_load(store, named->key, MBUS_BEFORE_ALL, MBUS_AFTER_ALL,
                     &readings);
     mbus_amount highest_total = mbus_store_highest_total(store, named->key);
+    mbus_amount total_offset = mbus_store_total_offset(store, named->key);
     if (!named->rest.total.basis)
       named->rest.total = mbus_store_rest_total(store, named->key);
     mbus_account_load_problems(&named->account, store, name->name);
     named->is_loaded = !mbus_store_status_of(store);
     if (named->is_loaded)
-      mbus_account_load(&named->account, &readings, highest_total);
+      mbus_account_load(&named->account, &readings, highest_total,
+                        total_offset);
     mbus_readings_free(&readings);
     mbus_account_thin(&named->account, mbus_memory_oldest_kept_month(memory));
   }

@@ -306,7 +306,7 @@ static void drop_readings(mbus_store *store, int64_t key) {
 
 void mbus_store_drop_account(mbus_store *store, int64_t key) {
   drop_readings(store, key);
-  run(store, "DELETE FROM rests WHERE account = ?", "i", key);
+  run(store, "DELETE FROM rests WHERE account IN (?1, -?1)", "i", key);
   run(store, "DELETE FROM accounts WHERE key = ?", "i", key);
 }
 
@@ -496,11 +496,6 @@ void mbus_store_put_latest(mbus_store *store, int64_t key,
   insert(store, statement, reading);
 }
 
-mbus_amount mbus_store_highest_total(mbus_store *store, int64_t key) {
-  return run(store, "SELECT highest_total FROM latest WHERE account = ?", "i",
-             key);
-}
-
 mbus_rest_total mbus_store_rest_total(mbus_store *store, int64_t key) {
   mbus_rest_total total = {0};
   sqlite3_stmt *select = query(
@@ -520,6 +515,29 @@ void mbus_store_put_rest_total(mbus_store *store, int64_t key,
                                const mbus_rest_total *total) {
   run(store, "REPLACE INTO rests VALUES (?, ?, ?, ?)", "iiii", key,
       (int64_t)total->basis, total->offset, total->highest);
+}
+
+/* Format 1 has one table for totals with an offset. An account's own total
+ * stands there under the negative of its key. */
+static int64_t own_total_key(int64_t key) { return -key; }
+
+mbus_amount mbus_store_highest_total(mbus_store *store, int64_t key) {
+  mbus_amount with_latest = run(
+      store, "SELECT highest_total FROM latest WHERE account = ?", "i", key);
+  return with_latest ? with_latest
+                     : mbus_store_rest_total(store, own_total_key(key)).highest;
+}
+
+mbus_amount mbus_store_total_offset(mbus_store *store, int64_t key) {
+  return mbus_store_rest_total(store, own_total_key(key)).offset;
+}
+
+void mbus_store_put_total_offset(mbus_store *store, int64_t key,
+                                 mbus_amount offset) {
+  mbus_store_put_rest_total(
+      store, own_total_key(key),
+      &(mbus_rest_total){.offset = offset,
+                         .highest = mbus_store_highest_total(store, key)});
 }
 
 void mbus_store_replace_readings(mbus_store *store, int64_t key,

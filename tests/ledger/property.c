@@ -130,7 +130,7 @@ static void restart(site *s) {
   s->total = is_killed ? 0 : s->total;
   mbus_account_free(&s->account);
   mbus_reading_list readings = load(s, &highest_total);
-  mbus_account_load(&s->account, &readings, highest_total);
+  mbus_account_load(&s->account, &readings, highest_total, 0);
   mbus_account_thin(&s->account, FIRST_MONTH);
 }
 

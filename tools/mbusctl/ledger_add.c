@@ -2,6 +2,7 @@
 #include "ledger_commands.h"
 
 #include "mbus/ledger/edit.h"
+#include "mbus/ledger/edit_save.h"
 #include "mbus/ledger/edit_values.h"
 
 #include <inttypes.h>
@@ -164,7 +165,7 @@ static int add(const ctl_ledger *ledger, request *asked, mbus_addition *added) {
                    added->replaced.id == added->reading.id &&
                    added->replaced.step == added->reading.step;
   if (is_taken && !is_repeat)
-    mbus_store_replace_readings(ledger->store, key, &readings);
+    mbus_edit_save(ledger->store, key, &readings);
   mbus_readings_free(&readings);
   return is_taken ? EXIT_DONE : tell_refusal(asked, added);
 }

@@ -4,6 +4,7 @@
 #include "ledger_terms.h"
 
 #include "mbus/ledger/edit.h"
+#include "mbus/ledger/edit_save.h"
 #include "mbus/ledger/edit_values.h"
 
 #include <stdlib.h>
@@ -47,7 +48,7 @@ static int confirm_jumps(mbus_store *store, const ctl_accounts *accounts,
     work->utility = account->utility;
     size_t count = mbus_edit_confirm(&readings, work->counts, tell_step, work);
     if (count)
-      mbus_store_replace_readings(store, account->key, &readings);
+      mbus_edit_save(store, account->key, &readings);
     mbus_readings_free(&readings);
     jumps += count;
   }
@@ -78,7 +79,7 @@ static int date_back(mbus_store *store, const ctl_accounts *accounts,
     mbus_backdating done =
         mbus_edit_date_ratio_back(&readings, mbus_day_start(work->since));
     if (done.changed) {
-      mbus_store_replace_readings(store, account->key, &readings);
+      mbus_edit_save(store, account->key, &readings);
       fprintf(work->out,
               "%s, %s: ratio %.15g holds from the reading at %s on.\n",
               work->name, mbus_utility_names_of(account->utility)->name,

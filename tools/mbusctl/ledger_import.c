@@ -3,6 +3,7 @@
 #include "ledger_owners.h"
 #include "ledger_terms.h"
 
+#include "mbus/ledger/edit_save.h"
 #include "mbus/ledger/import_cells.h"
 
 #include <string.h>
@@ -163,7 +164,7 @@ static bool take_batch(importing *work, mbus_import_batch *batch) {
       batch->count, &link);
   mbus_import_refuse_outcomes(&work->file, batch);
   if (is_merged && !work->file.refusals && tell_batch(work, batch, link))
-    mbus_store_replace_readings(store, key, &readings);
+    mbus_edit_save(store, key, &readings);
   mbus_readings_free(&readings);
   return is_merged;
 }

@@ -40,9 +40,10 @@ typedef struct {
 mbus_account mbus_account_new(mbus_utility utility);
 void mbus_account_free(mbus_account *account);
 
-/* Takes over all the readings of its file. Its changes must have been saved. */
+/* Takes over all the readings of its file, and the state of its total. Its
+ * changes must have been saved. */
 void mbus_account_load(mbus_account *account, mbus_reading_list *readings,
-                       mbus_amount highest_total);
+                       mbus_amount highest_total, mbus_amount total_offset);
 
 /* Drops from memory what no month from `oldest` on needs. */
 void mbus_account_thin(mbus_account *account, mbus_month oldest);
@@ -67,7 +68,7 @@ const mbus_ledger_reading *mbus_account_latest(const mbus_account *account);
  * undo. A total that has gone out cannot be taken back. */
 bool mbus_account_has_just_leapt(const mbus_account *account);
 
-/* It never falls, unless a person changes the account. */
+/* It never falls. */
 mbus_amount mbus_account_total(mbus_account *account);
 
 /* Writes its changes, and with `with_latest` its latest reading. Once the store

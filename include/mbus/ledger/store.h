@@ -85,6 +85,14 @@ void mbus_store_load(mbus_store *store, int64_t key, mbus_instant from,
 void mbus_store_replace_readings(mbus_store *store, int64_t key,
                                  const mbus_reading_list *readings);
 
+/* What an account's total is beyond that of its readings, so that a person's
+ * change makes no step in the series. */
+mbus_amount mbus_store_total_offset(mbus_store *store, int64_t key);
+/* Also keeps the highest total, which mbus_store_replace_readings would drop.
+ */
+void mbus_store_put_total_offset(mbus_store *store, int64_t key,
+                                 mbus_amount offset);
+
 /* The following five are the plugin's. */
 void mbus_store_put(mbus_store *store, int64_t key,
                     const mbus_ledger_reading *reading);
