@@ -32,13 +32,90 @@ static row kin_of(mbus_neighbours around, row reading) {
              : earlier;
 }
 
-/* A history from a database has the ratio in its values. */
-static bool convert_to_ratio(mbus_ledger_reading *reading,
-                             mbus_neighbours around) {
-  double factor = reading->ratio / around.earlier->ratio;
-  reading->ratio = around.earlier->ratio;
-  reading->value = mbus_amount_rounded((double)reading->value * factor);
+static mbus_neighbours neighbours_of(const mbus_reading_list *readings,
+                                     row reading) {
+  return mbus_neighbours_at(readings,
+                            mbus_readings_from(readings, reading->time + 1));
+}
+
+static mbus_amount value_with_ratio(row reading, double ratio) {
+  return mbus_amount_rounded((double)reading->value * (reading->ratio / ratio));
+}
+
+static void convert_to_ratio(mbus_ledger_reading *reading, double ratio) {
+  reading->value = value_with_ratio(reading, ratio);
+  reading->ratio = ratio;
   reading->tariff_count = 0;
+}
+
+/* The account's reading of the same meter, if that has a ratio and the row has
+ * the ratio 1; or NULL. */
+static row kin_with_ratio(const mbus_reading_list *readings,
+                          const mbus_import_row *imported) {
+  row reading = &imported->reading;
+  if (imported->has_step || reading->ratio != 1)
+    return NULL;
+  row kin = kin_of(neighbours_of(readings, reading), reading);
+  return kin && kin->ratio != 1 && mbus_ids_agree(kin->id, reading->id) ? kin
+                                                                        : NULL;
+}
+
+/* A history from a database has the ratio in its values, whereas the readings
+ * from before a new transformer do not. The row nearest to the account tells.
+ */
+static bool has_ratio_in_values(const mbus_reading_list *readings,
+                                const mbus_import_row *rows, size_t count) {
+  mbus_instant nearest = MBUS_AFTER_ALL;
+  bool has_ratio = false;
+  for (size_t i = 0; i < count; i++) {
+    row reading = &rows[i].reading, kin = kin_with_ratio(readings, &rows[i]);
+    if (!kin || !reading->value || llabs(kin->time - reading->time) >= nearest)
+      continue;
+    nearest = llabs(kin->time - reading->time);
+    has_ratio = llabs(value_with_ratio(reading, kin->ratio) - kin->value) <
+                llabs(reading->value - kin->value);
+  }
+  return has_ratio;
+}
+
+/* Two ratios make two parts, and what was counted between them would be lost.
+ */
+static void take_ratio_out_of_values(const mbus_reading_list *readings,
+                                     mbus_import_row *rows, size_t count) {
+  for (size_t i = 0; i < count; i++) {
+    row kin = kin_with_ratio(readings, &rows[i]);
+    if (kin)
+      convert_to_ratio(&rows[i].reading, kin->ratio);
+  }
+}
+
+/* The time of the last row of another meter, if the rows show that the meter
+ * with that id has replaced it; or 0. */
+static mbus_instant predecessor_end(const mbus_import_row *rows, size_t count,
+                                    uint32_t id) {
+  for (size_t i = 0; i < count; i++)
+    if (rows[i].reading.id == id)
+      return i && !mbus_ids_agree(rows[i - 1].reading.id, id)
+                 ? rows[i - 1].reading.time
+                 : 0;
+  return 0;
+}
+
+/* An account begins with all that its first meter has stored, also from the
+ * time before that meter was fitted. */
+static void ignore_stored_before_exchange(mbus_reading_list *readings,
+                                          const mbus_import_row *rows,
+                                          size_t count) {
+  mbus_ledger_reading *reading;
+  MBUS_EACH (reading, *readings) {
+    if (reading->source != MBUS_SOURCE_STORED)
+      return;
+    if (reading->time <= predecessor_end(rows, count, reading->id))
+      reading->step = MBUS_STEP_OFF_TRACK;
+  }
+}
+
+static bool fits_between(row reading, mbus_neighbours around) {
   return reading->value >= around.earlier->value - VALUE_TOLERANCE &&
          reading->value <= around.later->value + VALUE_TOLERANCE;
 }
@@ -53,8 +130,7 @@ static row find_twin(const mbus_reading_list *readings, row reading) {
 
 /* The account's ratio may have been dated back since the row was taken. */
 static bool repeats(row reading, row twin) {
-  mbus_amount converted = mbus_amount_rounded((double)reading->value *
-                                              (reading->ratio / twin->ratio));
+  mbus_amount converted = value_with_ratio(reading, twin->ratio);
   return mbus_ids_agree(reading->id, twin->id) &&
          (reading->value == twin->value ||
           (reading->ratio > 0 && converted == twin->value));
@@ -68,8 +144,7 @@ static mbus_row_outcome fit_in(const mbus_reading_list *readings,
   row twin = find_twin(readings, reading);
   if (twin)
     return repeats(reading, twin) ? MBUS_ROW_KNOWN : MBUS_ROW_OTHER_VALUE;
-  mbus_neighbours around = mbus_neighbours_at(
-      readings, mbus_readings_from(readings, reading->time + 1));
+  mbus_neighbours around = neighbours_of(readings, reading);
   row kin = kin_of(around, reading);
   if (!kin)
     return MBUS_ROW_NEW;
@@ -83,9 +158,10 @@ static mbus_row_outcome fit_in(const mbus_reading_list *readings,
   if (!mbus_ids_agree(reading->id, around.earlier->id) &&
       !mbus_ids_agree(reading->id, around.later->id))
     return MBUS_ROW_OTHER_METER;
-  return reading->ratio == kin->ratio || convert_to_ratio(reading, around)
-             ? MBUS_ROW_NEW
-             : MBUS_ROW_OTHER_RATIO;
+  if (reading->ratio == kin->ratio)
+    return MBUS_ROW_NEW;
+  convert_to_ratio(reading, kin->ratio);
+  return fits_between(reading, around) ? MBUS_ROW_NEW : MBUS_ROW_OTHER_RATIO;
 }
 
 /* The first ratio that a row gives also holds for the account's readings that
@@ -159,6 +235,9 @@ bool mbus_import_merge(mbus_reading_list *readings, bool is_volume,
   size_t room = readings->count;
   *link = 0;
   settle_or_guess_ratio(readings, rows, count);
+  ignore_stored_before_exchange(readings, rows, count);
+  if (has_ratio_in_values(readings, rows, count))
+    take_ratio_out_of_values(readings, rows, count);
   for (size_t i = 0; i < count; i++) {
     if (rows[i].outcome == MBUS_ROW_NEW)
       rows[i].outcome = (uint8_t)fit_in(readings, &rows[i]);

@@ -82,7 +82,8 @@ TEST(rows_within_a_part_cannot_cut_it) {
   mbus_import_row rows[] = {row_of(1, 2040, OLD), row_of(2, 52, OLD),
                             row_of(3, 53, NEW), row_of(4, 0, MBUS_NO_ID),
                             row_of(5, 55, MBUS_NO_ID)};
-  rows[0].reading.ratio = rows[1].reading.ratio = 1;
+  rows[0].reading.ratio = 1;
+  rows[1].reading.ratio = 2;
   import(&list, rows, MBUS_COUNT(rows));
   ck_assert_int_eq(rows[0].reading.value, 51000000);
   ck_assert_int_eq(rows[1].outcome, MBUS_ROW_OTHER_RATIO);
@@ -90,6 +91,44 @@ TEST(rows_within_a_part_cannot_cut_it) {
   ck_assert_int_eq(rows[3].reading.step, MBUS_STEP_OFF_TRACK);
   ck_assert_uint_eq(rows[4].reading.id, OLD);
   ck_assert_int_eq(figure_between(&list, 0, 5).consumption, 200000000);
+  mbus_readings_free(&list);
+}
+
+/* The first series has the ratio in it, and a glitch. The second is from before
+ * the transformer. */
+TEST_RUNS(a_history_with_the_ratio_in_its_values_joins_the_account, 2) {
+  static const double values[][4] = {{1880, 1920, 0, 2080}, {47, 48, 49}};
+  mbus_reading_list list = {0};
+  put_read(&list, 3, 50, OLD)->ratio = 40;
+  put_read(&list, 4, 51, OLD)->ratio = 40;
+  for (int turn = 0; turn < 2; turn++) {
+    mbus_import_row rows[4];
+    size_t count = row ? 3 : 4;
+    for (size_t i = 0; i < count; i++) {
+      rows[i] = row_of(i < 3 ? (double)i : 5, values[row][i], OLD);
+      rows[i].reading.ratio = 1;
+    }
+    import(&list, rows, count);
+    for (size_t i = 0; i < count; i++)
+      ck_assert_int_eq(rows[i].outcome, turn ? MBUS_ROW_KNOWN : MBUS_ROW_NEW);
+    mbus_figure figure = figure_between(&list, 0, row ? 4 : 5);
+    ck_assert_int_eq(figure.consumption, M3(row ? 42 : 200));
+    ck_assert_uint_eq(figure.notes,
+                      row ? mbus_note_bit(MBUS_NOTE_REPLACED) : 0);
+  }
+  mbus_readings_free(&list);
+}
+
+TEST(what_a_replacement_stored_before_it_was_fitted_gives_way_to_a_history) {
+  mbus_reading_list list = {0};
+  put_read(&list, 0, 0, NEW)->source = MBUS_SOURCE_STORED;
+  put_read(&list, 31, 6, NEW)->source = MBUS_SOURCE_STORED;
+  put_read(&list, 40, 8, NEW);
+  mbus_import_row rows[] = {row_of(0.01, 48, OLD), row_of(11, 51, OLD),
+                            row_of(11.01, 0.5, NEW)};
+  import(&list, rows, MBUS_COUNT(rows));
+  ck_assert_int_eq(rows[1].outcome, MBUS_ROW_NEW);
+  ck_assert_int_eq(figure_between(&list, 0, 31).consumption, M3(8.5));
   mbus_readings_free(&list);
 }
 
