@@ -7,13 +7,15 @@ DATADIR ?= $(PREFIX)/share
 UNITDIR ?= $(PREFIX)/lib/systemd/system
 
 REPORT_SERVICE := $(B)/collectd-mbus-report.service
+HISTORY_MODULES := $(DATADIR)/collectd-mbus/history
 
 # Each entry is source:destination:mode.
 in_folder = $(foreach file,$(1),$(file):$(2)/$(notdir $(file)):$(3))
 in_tree = $(foreach file,$(1),$(file):$(2)/$(file):644)
 INSTALLED = \
 	$(call in_folder,$(B)/mbus.so,$(PLUGINDIR),644) \
-	$(call in_folder,$(B)/mbusctl $(B)/mbus-sim,$(BINDIR),755) \
+	$(call in_folder,$(B)/mbusctl $(B)/mbus-sim $(B)/mbus-history,$(BINDIR),755) \
+	$(call in_folder,$(wildcard tools/mbus-history/*.jq),$(HISTORY_MODULES),644) \
 	$(call in_folder,$(wildcard tools/*/*.1),$(DATADIR)/man/man1,644) \
 	tools/mbusctl/completion.bash:$(DATADIR)/bash-completion/completions/mbusctl:644 \
 	$(call in_folder,$(REPORT_SERVICE) conf/systemd/collectd-mbus-report.timer,$(UNITDIR),644) \
@@ -24,6 +26,8 @@ INSTALLED = \
 .PHONY: install uninstall
 install: all
 	@sed 's|/usr/share/|$(DATADIR)/|; s|=/usr/bin:|=$(BINDIR):/usr/bin:|' conf/systemd/$(notdir $(REPORT_SERVICE)) | install -m 644 /dev/stdin $(REPORT_SERVICE)
+	@sed "s|^version=.*|version=$(VERSION)|; s|^modules=\.$$|modules='$$(realpath -ms --relative-to='$(BINDIR)' '$(HISTORY_MODULES)')'|" \
+		tools/mbus-history/mbus-history | install -m 755 /dev/stdin $(B)/mbus-history
 	@scripts/install-files install '$(DESTDIR)' $(INSTALLED)
 
 uninstall:

@@ -12,7 +12,7 @@ reads_meters() {
   check_collectd 0
   expect_value GMC_20410001/energy_wh-energy 1234560
 
-  for file in man/man1/{mbusctl,mbus-sim}.1 bash-completion/completions/mbusctl doc/collectd-mbus/README.md \
+  for file in man/man1/{mbusctl,mbus-sim,mbus-history}.1 bash-completion/completions/mbusctl doc/collectd-mbus/README.md \
     collectd-mbus/{conf/prometheus/mbus.rules.yml,grafana/provisioning/alerting/{influxdb-rules,mail}.yaml,grafana/dashboards/{prometheus,influxdb}/overview.json}; do
     compgen -G "$1$2/share/$file*" >/dev/null || die "$file is not installed."
   done
@@ -20,8 +20,12 @@ reads_meters() {
     die "The monthly report is not installed."
   grep -q "^ExecStart=$2/share/collectd-mbus/write-report " "$1$2/lib/systemd/system/collectd-mbus-report.service" ||
     die "The report's service runs another file."
+  # It gets as far as the request only with its modules.
+  free_port
+  expect_status 1 "$TOOLS/mbus-history" prometheus "http://127.0.0.1:$PORT"
+  expect_text stderr "Failed to connect"
   [[ ! -e $1/etc ]] || die "It installs an active configuration."
-  for file in "$PLUGIN" "$TOOLS"/*; do
+  for file in "$PLUGIN" "$TOOLS"/{mbusctl,mbus-sim}; do
     readelf -W -d -l --dyn-syms "$file" >"$STAGE/elf"
     expect_text elf BIND_NOW
     expect_text elf GNU_RELRO

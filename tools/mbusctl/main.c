@@ -96,6 +96,8 @@ static const command commands[] = {
      "    --decimal-comma  9,3 and semicolons between the cells\n"
      "  import FILE|-      read CSV with the columns name (or id), time and "
      "reading\n"
+     "                     mbus-history makes such a file of a database's "
+     "readings\n"
      "  drop METER         delete a meter's readings; needs a confirmation, or "
      "--yes\n\n"
      "  --utility UTILITY  one of a meter's accounts, or that of a new meter\n"
@@ -214,7 +216,9 @@ static void print_overview(FILE *out) {
     fprintf(out, "  %-36s %s\n", call, commands[i].summary);
   }
   fprintf(out,
-          "\n\"mbusctl COMMAND --help\" gives details and an example.\n\n%s",
+          "\n\"mbusctl COMMAND --help\" gives details and an example.\n"
+          "mbus-history(1) takes earlier readings out of Prometheus or "
+          "InfluxDB.\n\n%s",
           common_flags);
 }
 
