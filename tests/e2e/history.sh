@@ -135,6 +135,25 @@ $WATER_METER water 9.3 replaced
 END
 }
 
+# After the upgrade, "shop" bills only its first tariff, "heating" gets no main series, and "garden" has a Medium.
+test_the_time_after_an_upgrade_shows_which_register_of_a_history_to_bill() {
+  with_samples influxdb < <(recorded_samples 0.1.0 && recorded_samples 0.2.0 | jq -c '
+    if .name == "consumed_energy" and .meter != "main" then empty
+    elif .meter == "shop" and .name == "energy_tariff1" then ., .name = "consumed_energy"
+    elif .meter == "garden" and .name == "volume_m3" then ., .name = "hot_water_m3_total"
+    else . end')
+  import_history ledger.db influxdb --to 2026-03-01
+  expect_count 0 history.csv 2026-03-15
+  expect_text messages 'meter "heating": left out up to 2026-05-01, since the plugin has given it no main series'
+  expect_text messages "as in --series hot_water=SERIES"
+  expect_month ledger.db 2026-02 <<END
+$WATER_METER water 9.3 replaced
+main electricity 8000
+shop electricity 80
+shop export 2
+END
+}
+
 test_a_history_takes_a_login_and_names_each_failure() {
   local password='se"cret'
   export INFLUXDB_HTTP_AUTH_ENABLED=true

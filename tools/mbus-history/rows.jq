@@ -50,7 +50,7 @@ def with_ids:
   | map(.id //= (setting("id") | select(. != "") // null));
 
 def cure:
-  .cure // "name the register with --meter and --series, as in --series \(.readings | counts | select(. != "untold") // "electricity")=SERIES"
+  .cure // "name the register with --meter and --series, as in --series \(.utility // (.readings | counts | select(. != "untold")) // "electricity")=SERIES"
   + (.readings | names | if . == [] then "" else "; it has \(join(", "))" end);
 
 # The import would take a meter without an id for its neighbour.
@@ -64,7 +64,7 @@ def doubt_missing_id($has_ids):
 def doubt_other_utility($accounts):
   ($accounts | group_by(.day) | last // [] | map(.utility) | unique) as $kept
   | if .sums and given_sums == [] and $kept != [] and .readings[-1].time >= $accounts[0].day and [.sums[].utility] - $kept != [] then
-      . + {doubt: "the ledger keeps it as \($kept | join(" and ")), and not as \([.sums[].utility] - $kept | join(" and "))"}
+      . + {utility: $kept[0], doubt: "the ledger keeps it as \($kept | join(" and ")), and not as \([.sums[].utility] - $kept | join(" and "))"}
     else .
     end;
 
@@ -76,6 +76,9 @@ def before_ledger($accounts; $readings):
     | ($readings | map(.time | select(. < $day_end)) | last // 0) as $limit
     | .readings |= map(select(.time < $limit))
   end;
+
+# The days after --to are read too, since they show which registers to bill.
+def up_to_last_day: .readings |= map(select(.time | local_day_name <= setting("to"))) | select(.readings != []);
 
 def tell($meter; $text): {message: "mbus-history: meter \($meter | tojson): \($text)"};
 def span: "\(.readings[0].time | local_day_name) to \(.readings[-1].time | local_day_name)";
@@ -91,6 +94,7 @@ def meter_results($upgraded):
   | (map(has("doubt")) | rindex(true)) as $doubted
   | (select($doubted)[$doubted] | tell($meter; "left out up to \(.readings[-1].time | local_day_name), since \(.doubt); \(cure)")),
     (.[($doubted // -1) + 1:]
+     | map(up_to_last_day)
      | (.[] | span as $span | .sums[] | select(.terms - main_series != [])
         | tell($meter; "\($span): \(.utility) is \(.terms | join(" + "))")),
        (map(rows) | csv_rows($meter)));
