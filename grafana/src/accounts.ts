@@ -55,7 +55,7 @@ export function accountsTable(
     description:
       "Each meter's state and consumption. A meter whose host has stopped sending has no state. " +
       "A parent's figures include its sub-meters', and the row NAME_rest is what is left. " +
-      "Click on a name for that meter's page.",
+      "The month's figure can be five minutes behind today's. Click on a name for that meter's page.",
     empty: "No such meter is sending",
     height,
   };

@@ -7,7 +7,7 @@ import * as timeseries from "@grafana/grafana-foundation-sdk/timeseries";
 import { type Backend, METER_LEGEND, type Source } from "./backend";
 import { atPresent, type Caption, filled } from "./panels";
 import { followedBy } from "./tables";
-import { keepFields, pivot, substring } from "./transformations";
+import { keepFields, pivot, rename, substring } from "./transformations";
 import type { Utility } from "./utilities";
 
 /** A line goes on over a gap of this length, since a meter may be read once an hour. */
@@ -85,6 +85,7 @@ export const monthBars = (backend: Backend, caption: Caption, source: Source) =>
   atPresent(filled(backend, new barchart.PanelBuilder(), caption, source))
     .colorScheme(PALETTE)
     .lineWidth(0)
+    .barWidth(0.8)
     .showValue(common.VisibilityMode.Never)
     .legend(sideLegend());
 
@@ -113,7 +114,11 @@ export const byHour = (backend: Backend, utility: Utility): timeseries.PanelBuil
   bars(backend, captionOf(utility, "hour", AFTER_A_GAP), backend.hours(utility), "1h");
 
 export const byDay = (backend: Backend, utility: Utility): timeseries.PanelBuilder =>
-  dayBars(backend, captionOf(utility, "day", AFTER_A_GAP), backend.days(utility));
+  dayBars(
+    backend,
+    { ...captionOf(utility, "day", AFTER_A_GAP), empty: "Nothing was counted before today" },
+    backend.days(utility),
+  );
 
 export function byMonth(backend: Backend, utility: Utility): barchart.PanelBuilder {
   const month = backend.labels.series;
@@ -122,6 +127,8 @@ export function byMonth(backend: Backend, utility: Utility): barchart.PanelBuild
     keepFields(month, "name", "Last"),
     substring(month, `${utility.stem}_`.length),
     ...pivot(month, "name", "Last"),
+    // On InfluxDB, one meter's one month gets no name.
+    rename("Last", utility.title),
   );
   const caption = captionOf(utility, "month", "The ledger's figures, as in mbusctl report.");
   return monthBars(backend, caption, source)

@@ -21,6 +21,8 @@ async function main(): Promise<void> {
 
   const billing = await open("billing");
   assert.deepEqual(billing.lists.month, ["2026_03"]);
+  assert.deepEqual(billing.lists.group, ["house", "office", "we_01", "we_02", "workshop"]);
+  assert.equal(billing.lists.meter?.length, 14 + 2);
   assert.deepEqual(await billing.rows("Consumption in $month"), []);
   const april = await (await open("billing", { month: "2026_04" })).rows("Consumption in $month");
   assert.equal(april.filter((row) => row.includes("partial")).length, 18);

@@ -25,7 +25,7 @@ const ROWS: Record<string, Record<string, RegExp[]>> = {
     Meters: [/gone . Warning . - . -/, /tenant . OK .* Fed in, kWh/, /chiller .* Cooling, kWh/],
   },
   meter: { Problems: [/has undervoltage on L2/], "Status bits": [/undervoltage l2 . set/] },
-  billing: { "Consumption in $month": [/^demo . gas . Gas, m³ . 0 . 0.00 . partial/] },
+  billing: { "Consumption in $month": [/^demo . gas . Gas, m³ . 0 .* 0.00 . partial/] },
   health: { Buses: [/^demo . cellar . OK . 0/] },
 };
 
@@ -41,20 +41,20 @@ const LEGENDS: Record<string, Record<string, string>> = {
     "When it had problems": "status phase failure",
     "When status bits were set": "undervoltage l2",
     "electricity: By month, beside the year before": `electricity ${month.slice(0, 4)}`,
-    "Power by phase": "power_l1",
+    "Tariffs and cutoff": "cutoff_energy",
   },
   electricity: { "Active power": "tenant at demo", "Electricity by month": "main at demo" },
   water: {
     "Heating or cooling power": "chiller at demo",
     "Flow and return temperature": "heating return at demo",
-    "Heat by month": "heating at demo",
   },
   health: { "Bus load": "cellar at demo", "Read time": "main at demo" },
 };
 
 async function checkDashboard(name: string): Promise<void> {
   const page = await Page.open(backend, url, name, { now, variables: VARIABLES[name] });
-  assert.deepEqual(page.lists.host, ["demo"], name);
+  // On Prometheus, billing lists the hosts of the previous month.
+  assert(name === "billing" || `${page.lists.host}` === "demo", `${name} lacks the host`);
   // Each query is at least understood.
   for (const panel of page.panels) {
     await page.frames(panel);

@@ -115,9 +115,10 @@ export async function askForChoices(url: string, query: string, range: Range): P
   }
   if (expr) {
     const frames = await askPrometheus(url, { expr, instant: true }, range);
-    return frames.map(({ fields: [time, value] }) =>
-      [JSON.stringify(value?.labels), value?.values[0], time?.values[0]].join(" "),
-    );
+    return frames.map(({ fields: [time, value] }) => {
+      const labels = Object.entries(value?.labels ?? {}).map(([key, text]) => `${key}="${text}"`);
+      return `{${labels}} ${value?.values[0]} ${time?.values[0]}`;
+    });
   }
   return (await askInfluxdb(url, { query })).flatMap((frame) => frame.fields.at(-1)?.values ?? []);
 }

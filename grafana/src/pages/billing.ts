@@ -21,7 +21,7 @@ import {
   utilityColumn,
 } from "../tables";
 import { hasValue, keepRows } from "../transformations";
-import { CURRENCY, groups, hiddenValue, hosts, meters, oneOf, text } from "../variables";
+import { anyOf, CURRENCY, hiddenValue, hosts, oneOf, text } from "../variables";
 import { anyNumber, NOTES, whenMissing } from "../words";
 
 /** "heat_2026_03" and "heat_2025_03" agree so far, and "other_e" differs from "other_v". */
@@ -44,9 +44,9 @@ const PRICES = [
 const exactColumn = (field: string, title: string): Column => ({ field, title, unit: "string" });
 
 function monthVariables(backend: Backend) {
-  const chosen = backend.queries.billedMonths("(open_)?month_${month:raw}_.+");
+  const chosen = backend.queries.billedSeries("(open_)?month_${month:raw}_.+");
   return [
-    oneOf(backend, "month", backend.queries.billedMonths("month_[0-9].+"))
+    oneOf(backend, "month", backend.queries.billedSeries("month_[0-9].+"))
       .label("Month")
       .description("The whole months. For the open month, type its name in the same form.")
       .regex("/month_(\\d{4}_\\d\\d)/")
@@ -166,12 +166,15 @@ function period(backend: Backend): table.PanelBuilder {
 }
 
 export function billing(backend: Backend): DashboardBuilder {
+  const { queries } = backend;
   return frame(backend, "billing", "What each meter used in a month, and its cost.", [
     hosts(backend),
     ...backend.billingVariables(),
     ...monthVariables(backend),
-    groups(backend),
-    meters(backend, "up|.+_total"),
+    anyOf(backend, "group", queries.billedSeries("group_.+"))
+      .regex("/group_(\\w+)/")
+      .label("Group"),
+    anyOf(backend, "meter", queries.billedMeters).regex('/^(?:{mbus=")?([^"]+)/').label("Meter"),
     CURRENCY,
     ...PRICES,
   ])

@@ -24,7 +24,7 @@ function reading(backend: Backend): stat.PanelBuilder {
     title: "Reading",
     description: "The last reading, with Scale and Ratio in it.",
     empty: "None",
-    unit: "suffix: kWh",
+    unit: "suffix:kWh",
     width: 10,
   };
   const source = latest(backend, {
@@ -35,7 +35,7 @@ function reading(backend: Backend): stat.PanelBuilder {
     .decimals(3)
     .text(new common.VizTextDisplayOptionsBuilder().titleSize(12).valueSize(20))
     .wideLayout(false)
-    .overrideByName("consumed_volume_m3", [{ id: "unit", value: "suffix: m³" }]);
+    .overrideByName("consumed_volume_m3", [{ id: "unit", value: "suffix:m³" }]);
 }
 
 function tiles(backend: Backend): stat.PanelBuilder[] {
@@ -65,7 +65,7 @@ function tiles(backend: Backend): stat.PanelBuilder[] {
       "None",
     ),
     one(
-      { title: "Operating hours", description: "As the meter counts them.", unit: "suffix: h" },
+      { title: "Operating hours", description: "As the meter counts them.", unit: "suffix:h" },
       lastValue("gauge", "(operating|on)_time_h", KEPT),
     ).decimals(0),
     one(
@@ -104,7 +104,7 @@ function problems(backend: Backend): Builder<Panel> {
   const caption = {
     title: "Problems",
     description: "The problems that last now. mbusctl status has their causes.",
-    empty: "No problem is reported",
+    empty: "No problem has been reported in the last 11 minutes",
     width: 17,
     height: 6,
   };

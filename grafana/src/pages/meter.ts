@@ -37,7 +37,7 @@ function readings(backend: Backend) {
     description:
       "The meter's own registers, as any release has stored them. They step when the meter is replaced.",
     empty: "No reading in this time",
-    unit: "suffix: kWh",
+    unit: "suffix:kWh",
   };
   const source = named(backend, {
     Energy: queries.values("energy_wh", ENERGIES, " / 1000"),
@@ -45,7 +45,7 @@ function readings(backend: Backend) {
   });
   return lines(backend, caption, source)
     .legend(BOTTOM_LEGEND)
-    .overrideByRegexp(".*_m3.*", unit("suffix: m³"));
+    .overrideByRegexp(".*_m3.*", unit("suffix:m³"));
 }
 
 function powerOrFlow(backend: Backend) {
@@ -62,14 +62,14 @@ function powerOrFlow(backend: Backend) {
   });
   return lines(backend, caption, source)
     .legend(BOTTOM_LEGEND)
-    .overrideByName("flow_m3h", unit("suffix: m³/h"));
+    .overrideByName("flow_m3h", unit("suffix:m³/h"));
 }
 
 function days(backend: Backend) {
   const caption = {
     title: "By day",
     description: AFTER_A_GAP,
-    empty: "No day has been counted yet",
+    empty: "Nothing was counted before today",
     unit: "watth",
   };
   return dayBars(backend, caption, backend.daysOfTheMeter())
@@ -135,7 +135,7 @@ export function meter(backend: Backend): DashboardBuilder {
       backend,
       "utility",
       queries.seriesOfTheMeter(`${ALL_STEMS}_(total|[0-9_]+)`),
-      "/^(.+?)_(?:total|[0-9]{4}_[0-9]{2})$/",
+      "/^(?<value>(?<text>.+?)(?:_m3)?)_(?:total|[0-9]{4}_[0-9]{2})$/",
     ),
     hiddenValue(backend, "last_year", queries.openMonth, "/year_before_(\\d{4})/"),
   ]).time({ from: "now-7d", to: "now" });

@@ -19,7 +19,7 @@ function flow(backend: Backend): timeseries.PanelBuilder {
     title: "Water flow",
     description: "Many water meters give only their reading, and no flow.",
     empty: "No water meter gives its flow",
-    unit: "suffix: m³/h",
+    unit: "suffix:m³/h",
     width: 24,
     height: 6,
   };

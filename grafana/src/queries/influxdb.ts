@@ -40,7 +40,9 @@ export const INFLUXDB: Queries = {
 
   openMonth: seriesNames(`${HOSTS} AND type_instance =~ /^open_month_\${__to:date:YYYY_MM}_/`),
 
-  billedMonths: (names) => seriesNames(`${HOSTS} AND type_instance =~ /^${names}$/`),
+  billedSeries: (names) => seriesNames(`${HOSTS} AND type_instance =~ /^${names}$/`),
+
+  billedMeters: `SHOW TAG VALUES FROM ${MBUS} WITH KEY = "instance" WHERE ${HOSTS} AND type_instance =~ /^(meter_state|note_.+)$/`,
 
   // Hosts, buses and problems
 

@@ -26,8 +26,10 @@ export const PROMETHEUS = {
   openMonth:
     'label_values(collectd_mbus_gauge{instance=~"$host", type=~"open_month_${__to:date:YYYY_MM}_.+"}, type)',
 
-  billedMonths: (names: string): string =>
+  billedSeries: (names: string): string =>
     `query_result(last_over_time(collectd_mbus_gauge{instance=~"$host", type=~"${names}"}[16m] @ $now))`,
+
+  billedMeters: `query_result(group by (mbus) (last_over_time(collectd_mbus_gauge{instance=~"$host", type=~"meter_state|note_.+"}[16m] @ $now)))`,
 
   // Hosts, buses and problems
 
