@@ -20,3 +20,13 @@ test_influxdb_shows_the_trouble_and_the_bills_of_three_sites() { sites influxdb 
 
 test_prometheus_shows_the_first_day() { first_day prometheus; }
 test_influxdb_shows_the_first_day() { first_day influxdb mbus; }
+
+earlier_releases() {
+  # shellcheck source=tests/e2e/releases.bash
+  source "$ROOT/tests/e2e/releases.bash"
+  with_releases "$1" 0.1.0 0.2.0
+  viewer check-releases "$1" "$URL"
+}
+
+test_prometheus_shows_the_readings_of_earlier_releases() { earlier_releases prometheus; }
+test_influxdb_shows_the_readings_of_earlier_releases() { earlier_releases influxdb; }
