@@ -43,6 +43,14 @@ static row used_from(const mbus_reading_list *readings, size_t index) {
   return NULL;
 }
 
+/* An imported history may have the ratio in its values. The meter's memory
+ * has not, so the two cannot be compared. */
+static bool is_break(row earlier, row later) {
+  bool has_ratio_in_values = earlier && earlier->ratio != later->ratio &&
+                             earlier->value > later->value;
+  return later->step >= MBUS_STEP_ROLLOVER || has_ratio_in_values;
+}
+
 /* A stored reading counts only after this time: that of the register's last
  * break, or of the last reading of the meter that was replaced. */
 static mbus_instant counts_after(const mbus_reading_list *readings, row latest,
@@ -51,7 +59,7 @@ static mbus_instant counts_after(const mbus_reading_list *readings, row latest,
     row earlier = used_before(readings, (size_t)(later - readings->items));
     if (earlier && !mbus_ids_agree(earlier->id, latest->id))
       return earlier->time;
-    if (later->step >= MBUS_STEP_ROLLOVER || (!earlier && has_moved_here))
+    if (is_break(earlier, later) || (!earlier && has_moved_here))
       return later->time;
     if (!earlier)
       return MBUS_BEFORE_ALL;

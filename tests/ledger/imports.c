@@ -190,6 +190,21 @@ TEST_RUNS(the_first_readout_settles_a_ratio_that_was_not_given, 2) {
                    row ? "300" : "12000");
 }
 
+/* The history has the factor in its values, and the meter's memory has not. */
+TEST(a_stored_reading_does_not_take_the_ratio_of_an_imported_history) {
+  start_with_history(1);
+  mbus_stored_reading stored = {MBUS_CONSUMED_VOLUME, 25,
+                                .time = site_time("2026-03-01T00:30") /
+                                        MBUS_INSTANT_SECOND};
+  mbus_ledger_readout readout = site_readout(OLD, 29);
+  readout.ratio = 40;
+  mbus_ledger_take(&site.ledger, "m", &readout, mbus_stored_copy(&stored, 1));
+  site_wait(0);
+  site_stop();
+  site.bills_by_due_date = true;
+  ck_assert_str_eq(site_figure("m", "2026-02-01", "2026-03-01T00:30"), "300");
+}
+
 TEST_RUNS(a_history_without_ids_is_not_joined_to_another_meter, 2) {
   start_with_history(0);
   site_read_hourly("m", OLD, row ? 5000 : 1150, 24);

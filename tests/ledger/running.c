@@ -197,7 +197,8 @@ const char *site_figure(const char *name, const char *from, const char *to) {
   REQUIRE(mbus_store_commit(store), "%s", mbus_store_error(store));
   mbus_figure figure = mbus_figure_of(
       &readings,
-      &(mbus_period){site_time(from), site_time(to), .now = site.now.wall},
+      &(mbus_period){site_time(from), site_time(to), .now = site.now.wall,
+                     .prefers_stored = site.bills_by_due_date},
       NULL, NULL);
   mbus_format(text, sizeof text, "%s",
               mbus_amount_show(figure.consumption).text);

@@ -27,6 +27,7 @@ typedef struct {
   char log[8192];
   char cause[MBUS_MESSAGE_MAX];  /* of the last problem that had one */
   char faults[MBUS_MESSAGE_MAX]; /* all that were handed back since the start */
+  bool bills_by_due_date;        /* for site_figure */
 } running_site;
 
 extern running_site site;
