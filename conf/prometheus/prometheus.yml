@@ -2,8 +2,6 @@
 # deletes all that is older than 15 days unless it is started with, for example,
 # --storage.tsdb.retention.time=10y. Debian takes that as ARGS in /etc/default/prometheus.
 global:
-  # 1m is enough for billing. It takes less disk, and makes the dashboards faster.
-  scrape_interval: 10s
   evaluation_interval: 15s
 
 rule_files:
@@ -17,6 +15,9 @@ alerting:
 
 scrape_configs:
   - job_name: collectd
+    # As often as the electricity meters are read. Each scrape stores the last value
+    # of the slower meters again.
+    scrape_interval: 1m
     # Keeps collectd's host name as "instance", which tells the sites apart.
     honor_labels: true
     static_configs:

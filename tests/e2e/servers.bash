@@ -23,7 +23,7 @@ shipped() {
 start_prometheus() {
   [[ ${ALERTMANAGER_PORT-} ]] || { free_port && ALERTMANAGER_PORT=$PORT; }
   cp "$ROOT/conf/prometheus/mbus.rules.yml" "$STAGE"
-  shipped prometheus/prometheus.yml :9093 ":$ALERTMANAGER_PORT" "scrape_interval: 10s" "scrape_interval: ${SCRAPE_INTERVAL:-10s}" \
+  shipped prometheus/prometheus.yml :9093 ":$ALERTMANAGER_PORT" "scrape_interval: 1m" "scrape_interval: ${SCRAPE_INTERVAL:-10s}" \
     :9103 ":${1// /$'\n'          - 127.0.0.1:}" >"$STAGE/prometheus.yml"
   free_port
   URL=http://127.0.0.1:$PORT
