@@ -48,7 +48,8 @@ bool mbus_bus_status_init(mbus_bus_status *status,
                           const mbus_bus_options *options) {
   *status = (mbus_bus_status){
       options, PTHREAD_MUTEX_INITIALIZER,
-      .rows = calloc(options->count + 1, sizeof *status->rows)};
+      .rows = calloc(options->count + 1, sizeof *status->rows),
+      .first_search = options->discover ? 0 : NAN};
   if (!status->rows)
     return false;
   append(status, options->name, &(mbus_target){0}, false);
@@ -184,6 +185,12 @@ void mbus_bus_status_describe(mbus_bus_status *status, const char *name,
   pthread_mutex_unlock(&status->lock);
 }
 
+void mbus_bus_status_note_search(mbus_bus_status *status, double progress) {
+  pthread_mutex_lock(&status->lock);
+  status->first_search = progress;
+  pthread_mutex_unlock(&status->lock);
+}
+
 static void add_series(json_t *object, kept_series series) {
   char key[2 * MBUS_NAME_MAX];
   mbus_format(key, sizeof key, "%s-%s", series.type, series.name);
@@ -216,10 +223,14 @@ static bool is_current(const mbus_status_row *row, mbus_time now) {
   return now < row->stale_at;
 }
 
+/* A meter's first read publishes its row, whether the read succeeds or fails,
+ * and so does a line that cannot be opened. */
+static bool is_waiting(const mbus_status_row *row) { return !row->stale_at; }
+
 static const char *problem_of(const mbus_status_row *row, bool is_up,
                               mbus_time now) {
   if (!is_current(row, now))
-    return row->stale_at ? "its turn on the bus is overdue" : "not read yet";
+    return is_waiting(row) ? "not read yet" : "its turn on the bus is overdue";
   if (row->conditions[MBUS_PROBLEM] || is_up)
     return row->conditions[MBUS_PROBLEM];
   return health_of(row, MBUS_BUS_SILENT) == 1 ? "its meters are silent"
@@ -231,10 +242,13 @@ static json_t *bus_json(const mbus_bus_status *status, mbus_time now) {
   bool is_up = is_current(row, now) &&
                health_of(row, MBUS_BUS_CONNECTED) == 1 &&
                health_of(row, MBUS_BUS_SILENT) == 0;
+  bool can_search = health_of(row, MBUS_BUS_CONNECTED) == 1;
   return json_pack(
-      "{ss ss? sb ss? so}", "bus", row->name, "endpoint",
+      "{ss ss? sb sb ss? so so}", "bus", row->name, "endpoint",
       mbus_show(mbus_endpoint_show(&status->options->endpoint).text).text, "up",
-      is_up, "problem", problem_of(row, is_up, now), "series",
+      is_up, "waiting", is_waiting(row), "problem", problem_of(row, is_up, now),
+      "first_search",
+      mbus_json_of_number(can_search ? status->first_search : NAN), "series",
       series_json(row));
 }
 
@@ -260,8 +274,9 @@ static json_t *meter_json(const mbus_bus_status *status,
                           const mbus_status_row *row, mbus_time now) {
   bool is_up = is_current(row, now) && health_of(row, MBUS_UP) == 1;
   json_t *object = json_pack(
-      "{ss ss sb ss? so so so sb}", "bus", status->rows->name, "meter",
-      row->name, "up", is_up, "problem", problem_of(row, is_up, now), "faults",
+      "{ss ss sb sb ss? so so so sb}", "bus", status->rows->name, "meter",
+      row->name, "up", is_up, "waiting", is_waiting(row), "problem",
+      problem_of(row, is_up, now), "faults",
       mbus_json_of_faults(
           row->conditions[MBUS_FAULTS] ? row->conditions[MBUS_FAULTS] : ""),
       "last_read", mbus_json_of_number(health_of(row, MBUS_LAST_READ)),

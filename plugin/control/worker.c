@@ -182,6 +182,8 @@ static mbus_time lookup_wait(const mbus_worker *worker) {
 void mbus_worker_run(mbus_worker *worker) {
   worker->port.lookup_wait = lookup_wait(worker);
   while (mbus_poller_step(worker->poller)) {
+    mbus_bus_status_note_search(&worker->status,
+                                mbus_poller_first_search(worker->poller));
     save_state(worker);
     run_next_task(worker);
   }

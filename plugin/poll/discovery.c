@@ -1,5 +1,7 @@
 #include "mbus/poll/discovery.h"
 
+#include <math.h>
+
 /* The pause after the first search, and after a search that met noise or no
  * meter. Other searches are a day apart. */
 #define SHORT_SEARCH_PAUSE (900 * MBUS_SECOND)
@@ -30,6 +32,12 @@ mbus_time mbus_discovery_cost(const mbus_discovery *discovery) {
     return 0;
   mbus_prober fresh = {.options = discovery->options->defaults.link};
   return mbus_probe_cost(discovery->running ? &discovery->scan.prober : &fresh);
+}
+
+double mbus_discovery_first_search(const mbus_discovery *discovery) {
+  if (!discovery->options->discover || discovery->has_ended_a_search)
+    return NAN;
+  return discovery->running ? mbus_scan_progress(&discovery->scan) : 0;
 }
 
 static bool is_found_in(const mbus_finding *finding, const mbus_meter *meter) {
@@ -126,6 +134,7 @@ static void finish(mbus_discovery *discovery, mbus_outcome outcome) {
   bool has_found = is_complete && !is_empty;
   discovery->told_empty = is_empty;
   discovery->running = false;
+  discovery->has_ended_a_search = true;
   discovery->due =
       mbus_link_now(discovery->link) +
       (has_found && discovery->has_searched ? MBUS_DAY : SHORT_SEARCH_PAUSE);

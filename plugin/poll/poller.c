@@ -351,6 +351,10 @@ void mbus_poller_forget(mbus_poller *poller, const char *name) {
   mbus_meter_table_forget(&poller->table, name, &poller->publisher);
 }
 
+double mbus_poller_first_search(const mbus_poller *poller) {
+  return mbus_discovery_first_search(&poller->discovery);
+}
+
 bool mbus_poller_can_give_turn(const mbus_poller *poller) {
   const mbus_schedule *schedule = &poller->table.schedule;
   mbus_time now = mbus_link_now(&poller->link);

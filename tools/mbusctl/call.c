@@ -158,6 +158,7 @@ static const struct option flags[] = {
     {"due-date", no_argument, NULL, FLAG_DUE_DATE},
     {"tariffs", no_argument, NULL, FLAG_TARIFFS},
     {"count", no_argument, NULL, FLAG_COUNT},
+    {"wait", no_argument, NULL, FLAG_WAIT},
     {"ledger", required_argument, NULL, FIRST_TEXT + TEXT_LEDGER},
     {"from", required_argument, NULL, FIRST_TEXT + TEXT_FROM},
     {"to", required_argument, NULL, FIRST_TEXT + TEXT_TO},

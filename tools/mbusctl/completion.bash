@@ -33,6 +33,7 @@ _mbusctl() {
   *:-*:ledger:*) choices="$of_ledger --meter --count --decimal-comma --yes --ledger --socket --help" ;;
   *:-*:decode:*) choices="$with_value --readout --json --help" ;;
   *:-*:scan:*) choices="$with_value --primary --config --csv --decimal-comma --list --thorough --wake-up --trace --json --help" ;;
+  *:-*:status:*) choices="--wait --json --socket --help" ;;
   *:-*:read:*) choices="$with_value --cutoff --wake-up --trace --json --help" ;;
   *:-*:*) choices="$with_value --wake-up --trace --json --yes --help --version" ;;
   *:0) choices="decode profiles ports status problems forget report ledger home-assistant scan read set reset send freeze" ;;

@@ -39,15 +39,19 @@ static const command commands[] = {
      "the configuration. No port is opened.\n\n"
      "Example:\n"
      "  mbusctl ports\n"},
-    {"status", "[BUS]", 0, 1, 0, ctl_status,
+    {"status", "[BUS] [--wait]", 0, 1, FLAG_WAIT, ctl_status,
      "show the running collectd's meters",
      "Shows each problem with its cure, and causes no traffic on a bus. Exits "
      "with 1\n"
      "if a bus or a meter is down, gives no readings, or has a critical "
      "problem,\n"
-     "or if a meter has a warning.\n\n"
+     "or if a meter has a warning or is still waiting for its first read.\n\n"
+     "  --wait             first wait until collectd has started, has asked "
+     "every\n"
+     "                     meter once, and has ended its search with "
+     "Discover\n\n"
      "Example:\n"
-     "  mbusctl status\n"},
+     "  systemctl restart collectd && mbusctl status --wait\n"},
     {"problems", "", 0, 0, 0, ctl_problems, "list all problems and their cures",
      "Lists what a meter or a bus can have, with the faults of your own "
      "profiles.\n"

@@ -1,6 +1,7 @@
 #include "commands.h"
 #include "daemon.h"
 #include "show.h"
+#include "status_wait.h"
 
 #include "mbus/line/endpoint.h"
 #include "mbus/meters/problem.h"
@@ -14,7 +15,8 @@
 typedef struct {
   json_t *rows;
   int name_width;
-  size_t meters, troubled, troubled_buses;
+  size_t meters, troubled, waiting,
+      troubled_buses; /* `troubled` includes `waiting` */
 } report;
 
 static const char *text_at(json_t *row, const char *key) {
@@ -77,6 +79,8 @@ static bool has_serious_fault(json_t *row) {
 
 /* NULL if it is all right. */
 static const char *trouble_of(json_t *row) {
+  if (ctl_row_is_waiting(row))
+    return "waiting";
   if (!is_up(row))
     return "DOWN";
   if (has_serious_fault(row))
@@ -94,6 +98,7 @@ static void collect(void *context, json_t *row) {
   all->name_width = width > all->name_width ? width : all->name_width;
   all->meters += width > 0;
   all->troubled += width > 0 && trouble_of(row);
+  all->waiting += width > 0 && ctl_row_is_waiting(row);
   all->troubled_buses += width == 0 && is_bus_troubled(row);
 }
 
@@ -167,9 +172,12 @@ static void print_bus(json_t *row, int name_width) {
       json_object_get(json_object_get(row, "series"), "percent-bus_load"));
   printf("Bus %s (%s): ", text_at(row, "bus"), text_at(row, "endpoint"));
   if (is_up(row))
-    printf("connected, %.0f %% load\n", load);
+    printf("connected, %.0f %% load", load);
+  else if (ctl_row_is_waiting(row))
+    printf("connecting");
   else
-    printf("DOWN: %s\n", text_at(row, "problem"));
+    printf("DOWN: %s", text_at(row, "problem"));
+  puts(ctl_row_is_searching(row) ? ", searching for meters" : "");
   print_problems(row);
   printf(ROW "\n", name_width, "Meter", "State", "Reading    ", "Age");
 }
@@ -206,8 +214,12 @@ static void print_table(const report *all) {
     json_t *row = json_array_get(all->rows, i);
     (*text_at(row, "meter") ? print_meter : print_bus)(row, all->name_width);
   }
-  printf("%zu of %zu meters %s all right.\n", all->meters - all->troubled,
+  printf("%zu of %zu meters %s all right", all->meters - all->troubled,
          all->meters, all->meters == 1 ? "is" : "are");
+  if (all->waiting)
+    printf(", and %zu %s waiting to be read", all->waiting,
+           all->waiting == 1 ? "is" : "are");
+  puts(".");
 }
 
 static int print_report(const report *all, bool json) {
@@ -219,7 +231,9 @@ int ctl_status(const ctl_call *call) {
   mbus_client *plugin = call->plugin;
   const char *bus = "";
   mbus_endpoint endpoint;
-  if (mbus_client_open(plugin, call->socket) != 0)
+  bool waits = call->flags & FLAG_WAIT;
+  if ((waits ? ctl_wait_for_plugin : mbus_client_open)(plugin, call->socket) !=
+      0)
     return ctl_fail("%s", plugin->error);
   if (call->count)
     bus = mbus_client_find_bus(
@@ -231,6 +245,8 @@ int ctl_status(const ctl_call *call) {
     return ctl_wrong_call(
         call, "collectd has no bus \"%s\"; \"mbusctl status\" lists them",
         mbus_show(call->arguments[0]).text);
+  if (waits && !ctl_wait_for_first_reads(plugin, bus))
+    return ctl_fail("%s", plugin->error);
   report all = {json_array(), .name_width = (int)strlen("Meter")};
   int status = ctl_each_status_row(plugin, bus, collect, &all)
                    ? print_report(&all, call->json)

@@ -19,6 +19,7 @@ typedef struct {
   mbus_status_row *rows; /* the bus's own, then its meters' */
   size_t count;
   mbus_name_set names; /* of the series, which meters share */
+  double first_search; /* as mbus_poller_first_search */
 } mbus_bus_status;
 
 /* These two are false without memory. Free it even then. */
@@ -37,6 +38,8 @@ void mbus_bus_status_take_readings(mbus_bus_status *status, const char *name,
                                    const mbus_readings *readings);
 void mbus_bus_status_describe(mbus_bus_status *status, const char *name,
                               mbus_condition condition, const char *text);
+
+void mbus_bus_status_note_search(mbus_bus_status *status, double progress);
 
 /* A row as docs/mbusctl.md describes it; NULL after the last. */
 json_t *mbus_bus_status_row(mbus_bus_status *status, size_t index,

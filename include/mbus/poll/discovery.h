@@ -15,7 +15,8 @@ typedef struct {
   const mbus_publisher *publisher;
   mbus_time due;
 
-  bool has_searched; /* quickly; the later searches are thorough */
+  bool has_searched;       /* quickly; the later searches are thorough */
+  bool has_ended_a_search; /* with or without a meter */
   bool running;
   mbus_scan scan;
   bool told_empty;
@@ -34,6 +35,10 @@ mbus_time mbus_discovery_due(const mbus_discovery *discovery);
 
 /* Of the next step; 0 if none is due. */
 mbus_time mbus_discovery_cost(const mbus_discovery *discovery);
+
+/* How much of the search at start is done, from 0 to 1. NaN once that search
+ * has ended, and on a bus without Discover. */
+double mbus_discovery_first_search(const mbus_discovery *discovery);
 
 /* For a meter that an earlier run has discovered. If it is to be read,
  * `options` are those to read it with. */

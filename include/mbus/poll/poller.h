@@ -27,6 +27,9 @@ void mbus_poller_recall(mbus_poller *poller, const char *name,
                         const mbus_target *target);
 void mbus_poller_forget(mbus_poller *poller, const char *name);
 
+/* As mbus_discovery_first_search. */
+double mbus_poller_first_search(const mbus_poller *poller);
+
 /* Another user gets the time that the reads leave, and a third of a busy bus.
  */
 bool mbus_poller_can_give_turn(const mbus_poller *poller);
