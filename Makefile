@@ -50,7 +50,16 @@ $(CORE): $(call objects,$(LAYERS:%=plugin/%/*.c)) $(B)/obj/shipped_profiles.o
 $(B)/mbus.so: $(call objects,plugin/collectd/*.c) $(CORE)
 	$(LINK) -shared $^ -lserialport $(CORE_LIBS) -o $@
 
-$(B)/mbusctl: $(call objects,tools/mbusctl/*.c) $(CORE)
+# "mbusctl check" loads the plugin. The file changes only if its text does.
+.PHONY: always
+$(B)/obj/plugin_dir.c: always
+	@mkdir -p $(@D)
+	@text="const char ctl_plugin_dir[] = \"$(PLUGINDIR)\", ctl_plugin_dir_relative[] = \"$$(realpath -ms --relative-to='$(BINDIR)' '$(PLUGINDIR)')\";"; \
+		[ "$$text" = "$$(cat $@ 2>/dev/null)" ] || { rm -f $@; echo "$$text" >$@; }
+$(B)/obj/plugin_dir.o: $(B)/obj/plugin_dir.c
+	$(COMPILE) -c $< -o $@
+
+$(B)/mbusctl: $(call objects,tools/mbusctl/*.c) $(B)/obj/plugin_dir.o $(CORE)
 	$(LINK) -pie $^ -lserialport $(CORE_LIBS) -o $@
 
 $(B)/mbus-sim: $(call objects,tools/mbus-sim/*.c) $(CORE)

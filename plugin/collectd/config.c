@@ -120,16 +120,27 @@ static bool read_option(const block *in, const oconfig_item_t *item) {
   return true;
 }
 
+/* After a mistake: whether to look for more. */
+static bool goes_on(const block *in) {
+  return mbus_tell_mistake(in->config->tell_mistake, in->error);
+}
+
 static bool read_options(const block *in) {
-  for (int i = 0; i < in->item->children_num; i++)
-    if (!read_option(in, &in->item->children[i]))
-      return false;
-  return true;
+  bool is_sound = true;
+  for (int i = 0; i < in->item->children_num; i++) {
+    if (read_option(in, &in->item->children[i]))
+      continue;
+    is_sound = false;
+    if (!goes_on(in))
+      break;
+  }
+  return is_sound;
 }
 
 /* Comes after the options, so that inner blocks inherit them in any order. */
 static bool read_blocks(const block *outer, const char *key, const char *noun,
                         bool (*read)(block *in, const char *name)) {
+  bool is_sound = true;
   for (int i = 0; i < outer->item->children_num; i++) {
     const oconfig_item_t *item = &outer->item->children[i];
     if (strcasecmp(item->key, key) != 0)
@@ -143,10 +154,13 @@ static bool read_blocks(const block *outer, const char *key, const char *noun,
     in.scope = outer->scope << 1;
     mbus_append(in.where, sizeof in.where, "%s%s \"%s\"",
                 in.where[0] ? ", " : "", noun, mbus_show(name).text);
-    if (!read(&in, name))
-      return false;
+    if (read(&in, name))
+      continue;
+    is_sound = false;
+    if (!goes_on(outer))
+      break;
   }
-  return true;
+  return is_sound;
 }
 
 /* One name that is not UTF-8 fails write_prometheus for every plugin, and
@@ -285,8 +299,6 @@ static bool note_profile_dir(const block *in, const char *folder) {
   return true;
 }
 
-static void log_warning(const char *text) { mbus_log(LOG_WARNING, "%s", text); }
-
 /* The first block's ProfileDir takes the place of the default. */
 static bool load_profiles(const block *in, const char *folder) {
   mbus_catalog *catalog = &in->config->catalog;
@@ -295,7 +307,7 @@ static bool load_profiles(const block *in, const char *folder) {
     return true;
   return (!is_first ||
           mbus_catalog_add_shipped(catalog, in->error, in->error_size)) &&
-         mbus_load_profile_dir(catalog, folder, log_warning, in->error,
+         mbus_load_profile_dir(catalog, folder, mbus_log_warning, in->error,
                                in->error_size) &&
          note_profile_dir(in, folder);
 }
@@ -310,38 +322,27 @@ static bool load_keys(const block *in, const char *path) {
   return is_loaded;
 }
 
-/* All <Plugin mbus> blocks share these. */
-static bool keep_shared(const block *in, const char *key, const char *given,
-                        char **kept) {
+/* All <Plugin mbus> blocks share the options that are kept below. */
+static bool refuse_difference(const block *in, const char *key) {
+  return refuse(
+      in, "%s differs from that of another <Plugin mbus> block; keep one", key);
+}
+
+static bool keep_text(const block *in, const char *key, const char *given,
+                      char **kept) {
   if (given && *kept && strcmp(given, *kept) != 0)
-    return refuse(
-        in, "%s differs from that of another <Plugin mbus> block; keep one",
-        key);
+    return refuse_difference(in, key);
   if (given && !*kept)
     *kept = strdup(given);
   return !given || *kept || refuse(in, "out of memory");
 }
 
-static bool keep_months(const block *in, const mbus_plugin_options *options) {
-  mbus_config *config = in->config;
-  if (!options->has_months)
-    return true;
-  if (config->has_months && config->months != options->months)
-    return refuse(
-        in,
-        "Months differs from that of another <Plugin mbus> block; keep one");
-  config->has_months = true;
-  config->months = options->months;
-  return true;
-}
-
-static bool keep_remind(const block *in, mbus_time remind) {
-  mbus_config *config = in->config;
-  if (remind && config->remind && remind != config->remind)
-    return refuse(
-        in,
-        "Remind differs from that of another <Plugin mbus> block; keep one");
-  config->remind = remind ? remind : config->remind;
+static bool keep_number(const block *in, const char *key,
+                        mbus_given_number given, mbus_given_number *kept) {
+  if (given.is_given && kept->is_given && given.value != kept->value)
+    return refuse_difference(in, key);
+  if (given.is_given)
+    *kept = given;
   return true;
 }
 
@@ -364,16 +365,15 @@ bool mbus_config_read(mbus_config *config, const oconfig_item_t *item,
   error[0] = '\0';
   return read_options(&plugin) && load_profiles(&plugin, options.profile_dir) &&
          load_keys(&plugin, options.key_file) &&
-         keep_shared(&plugin, "ControlSocket", options.socket,
-                     &config->socket) &&
-         keep_shared(&plugin, "ControlGroup", options.group, &config->group) &&
-         keep_shared(&plugin, "StateDir", options.state_dir,
-                     &config->state_dir) &&
-         keep_shared(&plugin, "Ledger", options.ledger, &config->ledger) &&
-         keep_shared(&plugin, "MeterList", options.meter_list,
-                     &config->meter_list) &&
-         keep_months(&plugin, &options) &&
-         keep_remind(&plugin, options.remind) &&
+         keep_text(&plugin, "ControlSocket", options.socket, &config->socket) &&
+         keep_text(&plugin, "ControlGroup", options.group, &config->group) &&
+         keep_text(&plugin, "StateDir", options.state_dir,
+                   &config->state_dir) &&
+         keep_text(&plugin, "Ledger", options.ledger, &config->ledger) &&
+         keep_text(&plugin, "MeterList", options.meter_list,
+                   &config->meter_list) &&
+         keep_number(&plugin, "Months", options.months, &config->months) &&
+         keep_number(&plugin, "Remind", options.remind, &config->remind) &&
          read_blocks(&plugin, "Bus", "bus", read_bus);
 }
 
@@ -401,11 +401,13 @@ static bool check_complete(mbus_config_draft *draft) {
   return true;
 }
 
-bool mbus_config_finish(mbus_config *config, char *error, size_t size) {
+bool mbus_config_finish(mbus_config *config, const char *base, char *error,
+                        size_t size) {
   mbus_config_draft draft = {config, .error = error, .error_size = size};
-  mbus_format(error, size, "out of memory");
-  bool is_sound = (!config->meter_list || mbus_config_join_list(&draft)) &&
-                  check_complete(&draft) && mbus_config_check_parents(&draft);
+  error[0] = '\0';
+  bool is_sound =
+      (!config->meter_list || mbus_config_join_list(&draft, base)) &&
+      check_complete(&draft) && mbus_config_check_parents(&draft);
   if (!is_sound && draft.list.csv.error[0])
     mbus_format(error, size, "%s", draft.list.csv.error);
   mbus_meter_list_free(&draft.list);

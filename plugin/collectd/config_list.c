@@ -1,6 +1,7 @@
 /* Joins the meter list with the <Bus> and <Meter> blocks. */
 #include "mbus/collectd/config_meters.h"
 
+#include "mbus/collectd/config.h"
 #include "mbus/collectd/log.h"
 #include "mbus/ledger/utility.h"
 
@@ -8,8 +9,6 @@
 
 /* 100/3 and 33.333333 are the same ratio. */
 #define RATIO_TOLERANCE 1e-7
-
-static void log_warning(const char *text) { mbus_log(LOG_WARNING, "%s", text); }
 
 static bool refuse_bus(mbus_config_draft *draft, const mbus_listed_meter *row) {
   const mbus_config *config = draft->config;
@@ -56,8 +55,8 @@ static mbus_config_meter *add_meter(mbus_config_draft *draft,
     mbus_meter_list_fail(list, row, MBUS_LIST_NAME,
                          "duplicate name: a bus has it; every bus and every "
                          "meter needs its own");
-  else
-    meter = mbus_config_add_meter(config, bus, row->name);
+  else if (!(meter = mbus_config_add_meter(config, bus, row->name)))
+    mbus_config_lacks_memory(draft);
   return meter;
 }
 
@@ -202,23 +201,48 @@ static bool join_row(mbus_config_draft *draft, const mbus_listed_meter *row,
     return false;
   mbus_meter_options *options = mbus_config_options_of(draft->config, meter);
   take_address(meter, &options->link);
-  return take_options(row, options) && check_address(draft, meter);
+  return take_options(row, options) ? check_address(draft, meter)
+                                    : mbus_config_lacks_memory(draft);
 }
 
-bool mbus_config_join_list(mbus_config_draft *draft) {
-  mbus_config *config = draft->config;
+static bool read_list(const mbus_config *config, const char *base,
+                      void (*warn)(const char *text), mbus_meter_list *list) {
   const char *path = config->meter_list;
-  /* collectd has made its BaseDir the working folder. */
-  char *base = *path == '/' ? NULL : realpath(".", NULL), whole[PATH_MAX];
-  mbus_format(whole, sizeof whole, "%s%s%s", base ? base : "", base ? "/" : "",
-              path);
-  free(base);
-  if (!mbus_meter_list_read(&draft->list, whole, log_warning))
+  char real[PATH_MAX], whole[PATH_MAX];
+  if (*path == '/')
+    mbus_format(whole, sizeof whole, "%s", path);
+  else
+    mbus_format(whole, sizeof whole, "%s/%s",
+                realpath(base, real) ? real : base, path);
+  return mbus_meter_list_read_all(list, whole, warn, config->tell_mistake);
+}
+
+static void skip_warning(const char *text) { (void)text; }
+
+bool mbus_config_try_list(const mbus_config *config, const char *base,
+                          char *error, size_t size) {
+  if (!config->meter_list)
+    return true;
+  mbus_meter_list list;
+  bool is_sound = read_list(config, base, skip_warning, &list);
+  mbus_format(error, size, "%s", list.csv.error);
+  mbus_meter_list_free(&list);
+  return is_sound;
+}
+
+bool mbus_config_join_list(mbus_config_draft *draft, const char *base) {
+  mbus_config *config = draft->config;
+  if (!read_list(config, base, mbus_log_warning, &draft->list))
     return false;
   size_t block_count = config->meter_count;
   mbus_config_sort_meters(config);
-  for (size_t i = 0; i < draft->list.count; i++)
-    if (!join_row(draft, &draft->list.items[i], block_count))
-      return false;
-  return true;
+  bool is_sound = true;
+  for (size_t i = 0; i < draft->list.count; i++) {
+    if (join_row(draft, &draft->list.items[i], block_count))
+      continue;
+    is_sound = false;
+    if (!mbus_config_goes_on(draft))
+      break;
+  }
+  return is_sound;
 }

@@ -143,3 +143,14 @@ bool mbus_config_refuse_meter(mbus_config_draft *draft,
               draft->config->buses[meter->bus].name, meter->name, cause);
   return false;
 }
+
+bool mbus_config_lacks_memory(mbus_config_draft *draft) {
+  mbus_format(draft->error, draft->error_size, "out of memory");
+  return false;
+}
+
+bool mbus_config_goes_on(mbus_config_draft *draft) {
+  char *list_error = draft->list.csv.error;
+  return mbus_tell_mistake(draft->config->tell_mistake,
+                           *list_error ? list_error : draft->error);
+}

@@ -83,10 +83,17 @@ bool mbus_config_check_parents(mbus_config_draft *draft) {
   mbus_config *config = draft->config;
   mbus_config_sort_meters(config);
   size_t *walks = calloc(config->meter_count + 1, sizeof *walks);
-  bool is_sound = walks;
-  for (size_t i = 0; i < config->meter_count && is_sound; i++)
-    is_sound = check_parent(draft, &config->meters[i]) &&
-               check_for_ring(draft, i, walks);
+  if (!walks)
+    return mbus_config_lacks_memory(draft);
+  bool is_sound = true;
+  for (size_t i = 0; i < config->meter_count; i++) {
+    if (check_parent(draft, &config->meters[i]) &&
+        check_for_ring(draft, i, walks))
+      continue;
+    is_sound = false;
+    if (!mbus_config_goes_on(draft))
+      break;
+  }
   free(walks);
   return is_sound;
 }

@@ -50,10 +50,12 @@ void mbus_log(int level, const char *format, ...) {
   va_start(arguments, format);
   vsnprintf(text, sizeof text, format, arguments);
   va_end(arguments);
-  mbus_format(line, sizeof line, "mbus plugin: %s", text);
+  mbus_format(line, sizeof line, MBUS_LOG_PREFIX "%s", text);
 
   if (level > LOG_WARNING || !mbus_is_test_run())
     plugin_log(level, "%s", line);
   else if (!log_and_watch_stderr(level, line))
     fprintf(stderr, "%s\n", line);
 }
+
+void mbus_log_warning(const char *text) { mbus_log(LOG_WARNING, "%s", text); }

@@ -213,8 +213,11 @@ static bool read_meter_list(const oconfig_value_t *value,
 
 static bool read_months(const oconfig_value_t *value,
                         const mbus_subject *subject) {
-  subject->plugin->has_months = true;
-  return whole_of(value, 0, MBUS_MONTHS_MAX, &subject->plugin->months);
+  unsigned months;
+  if (!whole_of(value, 0, MBUS_MONTHS_MAX, &months))
+    return false;
+  subject->plugin->months = (mbus_given_number){true, months};
+  return true;
 }
 
 static bool read_remind(const oconfig_value_t *value,
@@ -222,7 +225,8 @@ static bool read_remind(const oconfig_value_t *value,
   double seconds;
   if (!number_of(value, 1, 31 * MBUS_DAY_SECONDS, &seconds))
     return false;
-  subject->plugin->remind = (mbus_time)(seconds * (double)MBUS_SECOND);
+  subject->plugin->remind =
+      (mbus_given_number){true, (mbus_time)(seconds * (double)MBUS_SECOND)};
   return true;
 }
 

@@ -1,4 +1,5 @@
 /* What collectd calls. */
+#include "mbus/collectd/check.h"
 #include "mbus/collectd/dispatch.h"
 #include "mbus/collectd/log.h"
 #include "mbus/collectd/workers.h"
@@ -12,6 +13,10 @@ static mbus_workers workers;
 
 static int configure(oconfig_item_t *block) {
   char error[2 * MBUS_MESSAGE_MAX];
+  if (mbus_check_begins_at(block)) {
+    mbus_check_run(block);
+    _exit(EXIT_SUCCESS);
+  }
   if (config_failed)
     return -1;
   config_failed = !mbus_config_read(&config, block, error, sizeof error);
@@ -41,7 +46,8 @@ static void stop(void *data) {
  * is found. collectd then exits with 1. */
 static bool finish_config(void) {
   char error[2 * MBUS_MESSAGE_MAX];
-  config_failed = !mbus_config_finish(&config, error, sizeof error);
+  /* collectd has made its BaseDir the working folder. */
+  config_failed = !mbus_config_finish(&config, ".", error, sizeof error);
   if (config_failed)
     mbus_log(LOG_ERR, "%s", error);
   if (config_failed && !mbus_is_test_run())
@@ -54,7 +60,7 @@ static int init(void) {
   if (config_failed)
     return -1;
   if (config.count == 0) {
-    mbus_log(LOG_WARNING, "no bus is configured; add a <Bus> to <Plugin mbus>");
+    mbus_log(LOG_WARNING, MBUS_NO_BUS_TEXT);
     return 0;
   }
   if (workers.items)

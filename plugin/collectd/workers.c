@@ -22,8 +22,8 @@ bool mbus_workers_prepare(mbus_workers *workers, const mbus_config *config,
   workers->items = calloc(config->count, sizeof *workers->items);
   workers->threads = calloc(config->count, sizeof *workers->threads);
   workers->problems = mbus_problem_worker_new(&(mbus_problem_options){
-      config->buses, config->count, sink, config->remind, mbus_monotonic_now,
-      unix_seconds});
+      config->buses, config->count, sink, config->remind.value,
+      mbus_monotonic_now, unix_seconds});
   if (!workers->items || !workers->threads || !workers->problems) {
     mbus_log(LOG_ERR, "out of memory");
     return false;
@@ -81,12 +81,12 @@ static char *ledger_path(const mbus_config *config) {
 static bool start_ledger(mbus_workers *workers) {
   const mbus_config *config = workers->config;
   char *path = ledger_path(config);
+  unsigned months = config->months.is_given ? (unsigned)config->months.value
+                                            : MBUS_MONTHS_DEFAULT;
   mbus_ledger_worker *ledger =
-      path
-          ? mbus_ledger_worker_new(
-                path, config->has_months ? config->months : MBUS_MONTHS_DEFAULT,
-                config->buses, config->count, workers->sink, workers->problems)
-          : NULL;
+      path ? mbus_ledger_worker_new(path, months, config->buses, config->count,
+                                    workers->sink, workers->problems)
+           : NULL;
   free(path);
   if (!ledger || plugin_thread_create(&workers->ledger_thread, keep_ledger,
                                       ledger, "mbus ledger") != 0) {

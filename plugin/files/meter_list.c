@@ -64,6 +64,14 @@ bool mbus_meter_list_fail(mbus_meter_list *list, const mbus_listed_meter *meter,
                        mbus_csv_column_of(&list->csv, field), "%s", cause);
 }
 
+bool mbus_tell_mistake(void (*tell)(const char *text), char *error) {
+  if (tell && *error) {
+    tell(error);
+    *error = '\0';
+  }
+  return tell;
+}
+
 static bool refuse(const cell *in, const char *cause) {
   return mbus_csv_fail(in->csv, in->row, in->column->index, "%s", cause);
 }
@@ -417,6 +425,12 @@ static void warn_of_rows(const reader *work) {
 
 bool mbus_meter_list_read(mbus_meter_list *list, const char *path,
                           void (*warn)(const char *text)) {
+  return mbus_meter_list_read_all(list, path, warn, NULL);
+}
+
+bool mbus_meter_list_read_all(mbus_meter_list *list, const char *path,
+                              void (*warn)(const char *text),
+                              void (*tell)(const char *text)) {
   *list = (mbus_meter_list){0};
   mbus_csv *csv = &list->csv;
   if (!mbus_csv_read(csv, path, &mbus_meter_list_format) || !check_size(csv))
@@ -429,10 +443,15 @@ bool mbus_meter_list_read(mbus_meter_list *list, const char *path,
   for (size_t i = 0; i < csv->row_count; i++) {
     mbus_listed_meter *meter = &list->items[list->count++];
     meter->row = &csv->rows[i];
-    if (!read_row(&work, meter))
+    if (read_row(&work, meter))
+      continue;
+    if (!mbus_tell_mistake(tell, csv->error))
       return false;
+    /* A row that is half read must not pass for a duplicate. */
+    *meter = (mbus_listed_meter){0};
+    list->count--;
   }
-  if (!check_duplicates(list))
+  if (!check_duplicates(list) || list->count < csv->row_count)
     return false;
   warn_of_rows(&work);
   return true;

@@ -8,6 +8,7 @@
 int ctl_decode(const ctl_call *call);
 int ctl_profiles(const ctl_call *call);
 int ctl_ports(const ctl_call *call);
+int ctl_check(const ctl_call *call);
 int ctl_status(const ctl_call *call);
 int ctl_problems(const ctl_call *call);
 int ctl_forget(const ctl_call *call);

@@ -31,18 +31,19 @@ _mbusctl() {
   --from:* | --to:* | --meter:* | --group:* | --id:* | --since:*) ;;
   *:-*:report:*) choices="$of_report --due-date --tariffs --csv --decimal-comma --json --ledger --socket --help" ;;
   *:-*:ledger:*) choices="$of_ledger --meter --count --decimal-comma --yes --ledger --socket --help" ;;
+  *:-*:check:*) choices="--json --help" ;;
   *:-*:decode:*) choices="$with_value --readout --json --help" ;;
   *:-*:scan:*) choices="$with_value --primary --config --csv --decimal-comma --list --thorough --wake-up --trace --json --help" ;;
   *:-*:status:*) choices="--wait --json --socket --help" ;;
   *:-*:read:*) choices="$with_value --cutoff --wake-up --trace --json --help" ;;
   *:-*:*) choices="$with_value --wake-up --trace --json --yes --help --version" ;;
-  *:0) choices="decode profiles ports status problems forget report ledger home-assistant scan read set reset send freeze" ;;
+  *:0) choices="decode profiles ports check status problems forget report ledger home-assistant scan read set reset send freeze" ;;
   *:ports:1 | *:status:1 | *:problems:1 | *:forget:1 | *:home-assistant:1 | *:report:1) ;;
   *:ledger:1) choices="add confirm export import drop" ;;
   *:profiles:1) choices=check ;;
   *:1 | *:profiles:2)
     # A file, or a device.
-    [[ -n $current || ${arguments[0]} == @(decode|profiles) ]] || current=/dev/
+    [[ -n $current || ${arguments[0]} == @(decode|profiles|check) ]] || current=/dev/
     compopt -o filenames 2>/dev/null
     mapfile -t COMPREPLY < <(compgen -f -- "$current")
     return

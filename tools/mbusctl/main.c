@@ -39,6 +39,15 @@ static const command commands[] = {
      "the configuration. No port is opened.\n\n"
      "Example:\n"
      "  mbusctl ports\n"},
+    {"check", "FILE", 1, 1, 0, ctl_check,
+     "check a configuration and its meter list",
+     "FILE is collectd.conf, or a file with a <Plugin mbus> block. No bus is "
+     "touched,\n"
+     "and collectd may be running. Other plugins are not checked. Exits with 1 "
+     "if\n"
+     "there is a mistake.\n\n"
+     "Example:\n"
+     "  mbusctl check /etc/collectd/collectd.conf\n"},
     {"status", "[BUS] [--wait]", 0, 1, FLAG_WAIT, ctl_status,
      "show the running collectd's meters",
      "Shows each problem with its cure, and causes no traffic on a bus. Exits "

@@ -7,6 +7,12 @@
 
 typedef struct mbus_config_meter mbus_config_meter;
 
+/* Zero if its option is not given. */
+typedef struct {
+  bool is_given;
+  int64_t value;
+} mbus_given_number;
+
 typedef struct {
   mbus_bus_options *buses;
   size_t count;
@@ -16,11 +22,11 @@ typedef struct {
   mbus_texts profile_dirs; /* as loaded, with their absolute paths */
   /* As in mbus_plugin_options. */
   char *socket, *group, *state_dir, *ledger, *meter_list;
-  bool has_months;
-  unsigned months;
+  mbus_given_number months, remind;
   mbus_config_meter *meters; /* of all buses, until it is finished */
   size_t meter_count;
-  mbus_time remind; /* 0 for never */
+  /* If set, this gets each mistake after which the reading can go on. */
+  void (*tell_mistake)(const char *text);
 } mbus_config;
 
 #endif

@@ -49,8 +49,15 @@ bool mbus_config_refuse_meter(mbus_config_draft *draft,
                               mbus_list_field field, const char *format, ...)
     MBUS_PRINTF(4, 5);
 
+/* Sets the error to that. False. */
+bool mbus_config_lacks_memory(mbus_config_draft *draft);
+
+/* After a mistake: whether to look for more. If so, the mistake has been told,
+ * and its text is cleared. */
+bool mbus_config_goes_on(mbus_config_draft *draft);
+
 /* Reads the list, and gives each row its meter. In config_list.c. */
-bool mbus_config_join_list(mbus_config_draft *draft);
+bool mbus_config_join_list(mbus_config_draft *draft, const char *base);
 
 /* In config_parents.c. */
 bool mbus_config_check_parents(mbus_config_draft *draft);

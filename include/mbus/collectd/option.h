@@ -5,7 +5,7 @@
 
 #include "mbus/collectd/api.h"
 
-#include "mbus/poll/options.h"
+#include "mbus/collectd/config_data.h"
 
 typedef enum {
   MBUS_IN_PLUGIN = 1,
@@ -19,9 +19,7 @@ typedef enum {
 typedef struct {
   const char *profile_dir, *key_file, *socket, *group, *state_dir, *ledger;
   const char *meter_list;
-  bool has_months;
-  unsigned months;
-  mbus_time remind;
+  mbus_given_number months, remind; /* the second is an mbus_time */
 } mbus_plugin_options;
 
 /* What the options of the current block write to. */

@@ -64,11 +64,19 @@ typedef struct {
  * cause. The caller frees the list in any case. */
 bool mbus_meter_list_read(mbus_meter_list *list, const char *path,
                           void (*warn)(const char *text));
+/* The same, but `tell`, unless it is NULL, gets the mistake of each row. */
+bool mbus_meter_list_read_all(mbus_meter_list *list, const char *path,
+                              void (*warn)(const char *text),
+                              void (*tell)(const char *text));
 void mbus_meter_list_free(mbus_meter_list *list);
 
 /* Sets list->csv.error to the cell's place and the cause, and returns false. */
 bool mbus_meter_list_fail(mbus_meter_list *list, const mbus_listed_meter *meter,
                           mbus_list_field field, const char *format, ...)
     MBUS_PRINTF(4, 5);
+
+/* Hands the text in `error`, if any, to `tell` and clears it. False if `tell`
+ * is NULL: the first mistake then ends the reading. */
+bool mbus_tell_mistake(void (*tell)(const char *text), char *error);
 
 #endif
