@@ -22,6 +22,9 @@ $(B)/ports: $(call objects,tests/line/*.c tests/adapter/pty_as_serial.c tools/mb
 $(B)/pty_as_serial.so: $(call objects,tests/adapter/pty_as_serial.c)
 	$(LINK) -shared $^ -ldl -o $@
 
+$(B)/skipped_time.so: $(call objects,tests/adapter/skipped_time.c)
+	$(LINK) -shared $^ -ldl -o $@
+
 $(B)/hanging_resolver.so: $(call objects,tests/adapter/hanging_resolver.c)
 	$(LINK) -shared $^ -ldl -o $@
 
@@ -38,7 +41,7 @@ servers:
 test-programs: servers
 	@scripts/packages install build run test node
 	@echo "Building..."
-	@$(SUBMAKE) -s all dashboard-programs history-programs $(B)/soak $(B)/pty_as_serial.so $(B)/hanging_resolver.so
+	@$(SUBMAKE) -s all dashboard-programs history-programs $(B)/soak $(B)/pty_as_serial.so $(B)/hanging_resolver.so $(B)/skipped_time.so
 	@$(call sanitized,asan,$(ASAN),unit ports mbus.so mbusctl)
 	@$(call sanitized,tsan,-fsanitize=thread,ports mbus.so)
 
