@@ -28,7 +28,7 @@ open_site() {
   SITE=$STAGE/site
   mkdir -p "$SITE"/{dev,home,var/lib/collectd}
   cd "$SITE/home" || die "There is no $SITE/home."
-  printf '%s\n' 'LoadPlugin mbus' '<Plugin mbus>' 'MeterList "/etc/collectd-mbus/meters.csv"' \
+  printf '%s\n' '<LoadPlugin mbus>' 'Interval 60' '</LoadPlugin>' '<Plugin mbus>' 'MeterList "/etc/collectd-mbus/meters.csv"' \
     "$(bus_block basement /dev/ttyUSB0 "Baudrate $SITE_BAUD" "$@")" '</Plugin>' | save_in_site "$SITE_CONFIGURATION"
 }
 
@@ -51,7 +51,8 @@ systemctl() {
     SITE_COLLECTD=
   fi
   [[ $1 != stop ]] || return 0
-  printf '%s\n' "$(cat "$SITE$SITE_CONFIGURATION")" '<Plugin mbus>' "StateDir \"$SITE${SITE_LEDGER%/*}\"" '</Plugin>' | with_csv
+  # collectd may take its global interval to notice that it should stop.
+  printf '%s\n' 'Interval 1' "$(cat "$SITE$SITE_CONFIGURATION")" '<Plugin mbus>' "StateDir \"$SITE${SITE_LEDGER%/*}\"" '</Plugin>' | with_csv
   start_collectd
   SITE_COLLECTD=$PID
   wait_for every_meter_is_read
