@@ -58,7 +58,7 @@ test_links_in_the_docs_lead_somewhere() {
       link=${file%/*}/${link:-${file##*/}}
       [[ -e $link ]] || die "$file links to $link."
       [[ -z $anchor ]] || grep -qxF -- "$anchor" <(anchors "$link") || die "$file links to $link#$anchor."
-    done < <(grep -oE '\]\([^)]+\)' "$file" | sed 's/^..//; s/.$//')
+    done < <(grep -oE '\]\([^)]+\)' "$file" | sed 's/^..//; s/.$//; /^https:/d')
   done
 }
 
