@@ -3,6 +3,7 @@
 #include "mbus/collectd/config.h"
 #include "mbus/collectd/log.h"
 #include "mbus/control/check_call.h"
+#include "mbus/control/socket_file.h"
 
 #include <configfile.h>
 #include <jansson.h>
@@ -118,6 +119,13 @@ static bool read_blocks(mbus_config *config, lines all) {
   return is_sound && config->count > 0;
 }
 
+static void warn_of_group(const char *group) {
+  char warning[MBUS_MESSAGE_MAX];
+  gid_t id;
+  if (group && !mbus_socket_find_group(group, &id, warning, sizeof warning))
+    mbus_log_warning(warning);
+}
+
 static void print_summary(const mbus_config *config) {
   size_t meters = 0;
   bool discovers = false;
@@ -143,6 +151,9 @@ void mbus_check_run(const oconfig_item_t *block) {
 
   char error[2 * MBUS_MESSAGE_MAX];
   mbus_config config = {.tell_mistake = log_mistake};
+  /* collectd's parser copies the characters that it skips to stdout, and they
+   * must not share a line with an object. */
+  putchar('\n');
   plugin_register_log("mbus", print_log_line, NULL);
   /* Blocks with mistakes would make the list's right rows look wrong. */
   bool is_sound =
@@ -151,6 +162,7 @@ void mbus_check_run(const oconfig_item_t *block) {
           : mbus_config_try_list(&config, base_dir(all), error, sizeof error);
   if (!is_sound)
     log_mistake(error);
+  warn_of_group(config.group);
   print_summary(&config);
   mbus_config_free(&config);
 }

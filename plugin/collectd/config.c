@@ -405,6 +405,7 @@ bool mbus_config_finish(mbus_config *config, const char *base, char *error,
                         size_t size) {
   mbus_config_draft draft = {config, .error = error, .error_size = size};
   error[0] = '\0';
+  mbus_config_warn_of_faults(config);
   bool is_sound =
       (!config->meter_list || mbus_config_join_list(&draft, base)) &&
       check_complete(&draft) && mbus_config_check_parents(&draft);

@@ -4,12 +4,26 @@
 #include "mbus/collectd/log.h"
 #include "mbus/collectd/workers.h"
 
+#include <configfile.h>
 #include <signal.h>
 
 static mbus_config config;
 static bool config_failed;
 static mbus_dispatcher dispatcher;
 static mbus_workers workers;
+
+/* collectd tells its caller that it has started before it calls init, so a
+ * mistake fails the start only if it is found here. A later BaseDir may still
+ * move a relative path, so such a list is tried only if it is there. */
+static bool try_list(char *error, size_t size) {
+  const char *base = global_option_get("BaseDir"), *list = config.meter_list;
+  char path[PATH_MAX];
+  if (list && *list != '/' &&
+      !(mbus_format(path, sizeof path, "%s/%s", base, list) &&
+        access(path, F_OK) == 0))
+    return true;
+  return mbus_config_try_list(&config, base, error, size);
+}
 
 static int configure(oconfig_item_t *block) {
   char error[2 * MBUS_MESSAGE_MAX];
@@ -19,7 +33,9 @@ static int configure(oconfig_item_t *block) {
   }
   if (config_failed)
     return -1;
-  config_failed = !mbus_config_read(&config, block, error, sizeof error);
+  bool had_list = config.meter_list;
+  config_failed = !mbus_config_read(&config, block, error, sizeof error) ||
+                  (!had_list && !try_list(error, sizeof error));
   if (config_failed)
     mbus_log(LOG_ERR, "%s", error);
   return config_failed ? -1 : 0;

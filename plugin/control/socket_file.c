@@ -40,18 +40,28 @@ static bool find_group(const char *name, gid_t *id) {
   return true;
 }
 
-static void let_group_in(const char *path, const char *group, char *warning,
-                         size_t size) {
-  gid_t id;
-  bool exists = find_group(group, &id);
-  if (exists && lchown(path, (uid_t)-1, id) == 0 && chmod(path, 0660) == 0)
-    return;
-  mbus_error_text why = mbus_error_text_of(errno);
+static void warn_of_group(const char *group, const char *why, char *warning,
+                          size_t size) {
   mbus_format(warning, size,
               "ControlGroup \"%s\": %s; only collectd's own user can use "
               "mbusctl on its buses",
-              mbus_show(group).text,
-              exists ? why.text : "there is no such group");
+              mbus_show(group).text, why);
+}
+
+bool mbus_socket_find_group(const char *group, gid_t *id, char *warning,
+                            size_t size) {
+  bool exists = find_group(group, id);
+  if (!exists)
+    warn_of_group(group, "there is no such group", warning, size);
+  return exists;
+}
+
+static void let_group_in(const char *path, const char *group, char *warning,
+                         size_t size) {
+  gid_t id;
+  if (mbus_socket_find_group(group, &id, warning, size) &&
+      (lchown(path, (uid_t)-1, id) != 0 || chmod(path, 0660) != 0))
+    warn_of_group(group, mbus_error_text_of(errno).text, warning, size);
 }
 
 /* On Linux the file takes the mode of the socket, and umask is not safe in

@@ -80,6 +80,8 @@ test_wrong_buses_are_refused() {
   printf '<Bus "b">\nHost "localhost:1"\n</Bus>\n' | refused 'without the port'
   { in_bus "$ONE_METER" && bus_block c "$STAGE/none"; } | refused 'bus "c": duplicate Device'
   echo "$ONE_METER" | refused '<Plugin mbus>: Meter does not belong here'
+  printf '%s\n' 'Months 0' '</Plugin>' '<Plugin mbus>' 'Months 3' | refused 'Months differs from that of another'
+  printf '%s\n' 'Remind 60' '</Plugin>' '<Plugin mbus>' 'Remind 61' | refused 'Remind differs from that of another'
   in_bus "$(for i in {1..1001}; do meter_block "m$i" "SecondaryAddress \"$((10000000 + i))\""; done)" | refused 'the limit is 1000 on one bus'
   for i in {1..257}; do bus_block "b$i" "$STAGE/none$i" 'Discover true'; done | refused 'the limit is 256'
 }

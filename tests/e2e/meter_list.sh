@@ -117,6 +117,13 @@ test_a_mistake_in_the_list_stops_the_daemon() {
   listed "$(idle_bus a)" <<<$'id,name\n2.04E+07,m'
   expect_status 1 timeout 60 collectd -f -C "$STAGE/collectd.conf"
   expect_text collectd.log 'line 2, column A (id): a spreadsheet has rounded'
+  # Without -f, only a mistake that is found before the fork reaches the caller.
+  expect_status 1 collectd -C "$STAGE/collectd.conf"
+  expect_count 2 collectd.log 'a spreadsheet has rounded'
+
+  listed "$(idle_bus a)" <<<$'id,name,parent\n1,m,x'
+  expect_status 1 timeout 60 collectd -f -C "$STAGE/collectd.conf"
+  expect_text collectd.log 'unknown parent "x"'
 }
 
 test_a_bus_pattern_is_told_once_and_only_if_no_meter_matches() {

@@ -9,6 +9,8 @@ reads_meters() {
   start_sim sim --pty "$STAGE/port" gmc,power=0
   expect_status 0 "$TOOLS/mbusctl" scan "$BUS" --config
   with_csv <"$STAGE/stdout"
+  expect_status 0 "$TOOLS/mbusctl" check "$STAGE/collectd.conf"
+  expect_text stdout "is valid: 1 bus, 1 meter"
   check_collectd 0
   expect_value GMC_20410001/energy_wh-energy 1234560
 

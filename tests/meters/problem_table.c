@@ -1,6 +1,7 @@
 /* The table of problems, and what a profile's bits add to it. */
 #include "support/decoded.h"
 
+#include "mbus/meters/fault_names.h"
 #include "mbus/meters/problem.h"
 
 static void expect_fit(mbus_problem problem) {
@@ -20,6 +21,25 @@ TEST(each_sentence_and_cure_fits_a_notification) {
     for (size_t i = 0; (flag = mbus_profile_fault(*profile, i)); i++, faults++)
       expect_fit(mbus_problem_of_fault(flag->name, *profile, NULL));
   ck_assert_uint_gt(faults, 80);
+}
+
+TEST(the_names_of_problems_bits_and_numbered_faults_are_known) {
+  static const char *const known[] = {
+      "bus_down",     "battery_low",   "status_busy",    "delta_t_low",
+      "error_flag_0", "error_flag_12", "error_code_800", "status_alarm"};
+  static const char *const unknown[] = {"error_flag",    "error_flag_",
+                                        "error_flag_02", "error_flag_2x",
+                                        "error_flag2",   "fault"};
+  const mbus_profiles *profiles = &test_catalog()->profiles;
+  const char *nearest;
+  for (size_t i = 0; i < MBUS_COUNT(known); i++)
+    ck_assert_msg(mbus_fault_name_is_known(profiles, known[i], &nearest), "%s",
+                  known[i]);
+  for (size_t i = 0; i < MBUS_COUNT(unknown); i++)
+    ck_assert_msg(!mbus_fault_name_is_known(profiles, unknown[i], &nearest),
+                  "%s", unknown[i]);
+  ck_assert(!mbus_fault_name_is_known(profiles, "delta_low", &nearest));
+  ck_assert_str_eq(nearest, "delta_t_low");
 }
 
 TEST(a_temporary_error_has_no_cure_of_its_own) {

@@ -2,9 +2,12 @@
 
 #include "call.h"
 
+#include "mbus/control/check_call.h"
+
 #include <errno.h>
 #include <libgen.h>
 #include <spawn.h>
+#include <stdlib.h>
 #include <string.h>
 #include <sys/mman.h>
 #include <sys/wait.h>
@@ -46,12 +49,21 @@ static FILE *open_memory_file(void) {
   return file;
 }
 
-static void write_configuration(FILE *out, const char *plugin_dir,
-                                const char *rest) {
+/* collectd expands an Include as a shell does, so a quoted variable carries any
+ * path unchanged. */
+static void write_configuration(FILE *out, const char *plugin_dir) {
   fputs("PluginDir \"", out);
   for (const char *at = plugin_dir; *at; at++)
     fprintf(out, "%s%c", strchr("\"\\", *at) ? "\\" : "", *at);
-  fprintf(out, "\"\nLoadPlugin mbus\n%s", rest);
+  fprintf(out,
+          "\"\n"
+          "LoadPlugin mbus\n"
+          "<Plugin mbus>\n"
+          "%s true\n"
+          "</Plugin>\n"
+          "Include \"\\\"${%s}\\\"\"\n"
+          "%s true\n",
+          MBUS_CHECK_BEGIN, MBUS_CHECK_FILE, MBUS_CHECK_END);
   fflush(out);
 }
 
@@ -88,11 +100,12 @@ static bool run(FILE *configuration, FILE *output) {
   return fseek(output, 0, SEEK_SET) == 0;
 }
 
-FILE *ctl_run_collectd(const char *plugin_dir, const char *configuration) {
+FILE *ctl_run_check(const char *plugin_dir, const char *path) {
   FILE *input = open_memory_file();
   if (!input)
     return NULL;
-  write_configuration(input, plugin_dir, configuration);
+  write_configuration(input, plugin_dir);
+  setenv(MBUS_CHECK_FILE, path, true);
   FILE *output = open_memory_file();
   if (output && !run(input, output)) {
     fclose(output);

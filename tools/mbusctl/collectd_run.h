@@ -13,9 +13,12 @@ extern const char ctl_plugin_dir_relative[], ctl_plugin_dir[];
 /* These say what is wrong if they fail. */
 bool ctl_find_plugin_dir(char folder[PATH_MAX]);
 
-/* Loads the plugin from that folder, goes on with `configuration`, and waits
- * for collectd's end. Returns all that collectd has printed, as a stream that
- * the caller closes, or NULL. No file is created. */
-FILE *ctl_run_collectd(const char *plugin_dir, const char *configuration);
+/* Has the plugin in that folder check the file, as control/check_call.h tells.
+ * Returns all that collectd has printed, as a stream that the caller closes, or
+ * NULL. No file is created. */
+FILE *ctl_run_check(const char *plugin_dir, const char *path);
+
+/* The lines that collectd has parsed when it comes to that file. */
+enum { CTL_LINES_BEFORE_FILE = 7 };
 
 #endif

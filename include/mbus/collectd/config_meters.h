@@ -59,6 +59,9 @@ bool mbus_config_goes_on(mbus_config_draft *draft);
 /* Reads the list, and gives each row its meter. In config_list.c. */
 bool mbus_config_join_list(mbus_config_draft *draft, const char *base);
 
+/* In config_faults.c. It needs the profiles of all blocks. */
+void mbus_config_warn_of_faults(const mbus_config *config);
+
 /* In config_parents.c. */
 bool mbus_config_check_parents(mbus_config_draft *draft);
 

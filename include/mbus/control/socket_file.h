@@ -21,4 +21,8 @@ bool mbus_socket_file_open(mbus_socket_file *file, const char *path,
                            const char *group, char *warning, size_t size);
 void mbus_socket_file_close(mbus_socket_file *file);
 
+/* `group` is a name or a number. If there is none, `warning` says so. */
+bool mbus_socket_find_group(const char *group, gid_t *id, char *warning,
+                            size_t size);
+
 #endif
