@@ -246,6 +246,7 @@ static bool split(mbus_csv *csv, char *text) {
                             SIZE_MAX};
   if (!syntax.delimiter)
     syntax.delimiter = find_delimiter(csv->format, text);
+  csv->delimiter = syntax.delimiter;
   if (mbus_csv_rows_split(&csv->all, text, syntax))
     return true;
   if (!csv->all.bad_line)

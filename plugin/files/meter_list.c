@@ -32,6 +32,7 @@ static const mbus_csv_field fields[MBUS_LIST_FIELDS] = {
                        false},
     [MBUS_LIST_INTERVAL] = {"interval", "Intervall", false},
     [MBUS_LIST_CUTOFF] = {"cutoff", NULL, false},
+    [MBUS_LIST_SCANNED] = {"scanned reading", NULL, false},
 };
 
 const mbus_csv_format mbus_meter_list_format = {
@@ -209,6 +210,8 @@ static bool read_field(const cell *in, mbus_list_field field,
   case MBUS_LIST_DIRECTION:
     return parse_choice(in, directions, &meter->is_export) ||
            refuse(in, "it needs import or export");
+  case MBUS_LIST_SCANNED:
+    return true;
   case MBUS_LIST_KEY:
     return mbus_key_parse(mbus_csv_unwrap(in->text).text, &meter->key) ||
            refuse(in, "it needs " MBUS_KEY_CHOICES);

@@ -16,7 +16,8 @@ test_a_scan_gives_a_configuration_that_collectd_accepts() {
   start_sim sim --pty "$STAGE/a \"b\\c" gmc,baud=9600,power=0 modularis,baud=19200
   ctl 0 scan "$BUS" --baud 9600,19200 --config
   expect_text stderr "20410001.GMC.0A.02      GMC    electricity"
-  expect_text stderr "1234560 Wh"
+  expect_text stdout "# electricity 1234560 Wh"
+  expect_text stderr "Not tried: 2400,300,600,1200,4800,38400 baud. If a meter is missing, name several rates"
   with_csv <"$STAGE/stdout"
   check_collectd 0
   expect_value GMC_20410001/energy_wh-energy 1234560
@@ -68,9 +69,9 @@ test_a_scan_names_a_smart_meter_that_pushes_dlms() {
 }
 
 test_an_interrupted_scan_keeps_what_it_found() {
-  start_sim sim gmc,address=1
+  start_sim sim --log gmc,address=1
   spawn scan "$BUILD/asan/mbusctl" scan "$BUS" --primary --config
-  wait_for grep -q 20410001 "$STAGE/scan.out"
+  wait_for grep -qE '^request .* 10 .. 03 .. 16$' "$STAGE/sim.out"
   expect_status 1 stop "$PID" INT
   expect_no_sanitizer scan.out
   expect_text scan.out "Address 1"

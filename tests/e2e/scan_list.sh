@@ -15,14 +15,15 @@ with_list() {
 }
 
 test_a_scan_writes_a_sorted_list_that_loads_unchanged() {
-  on_fast_bus gmc,id=20410001,address=5,power=0 gmc,id=20410002,address=7 heat,id=71003340,address=7 modularis,id=06000379,address=0
+  on_fast_bus gmc,id=20410001,address=5,power=0 gmc,id=20410002,address=7,power=0 \
+    heat,id=71003340,address=7,power=0 modularis,id=06000379,address=0,flow=0
   scan_csv 0
   expect_list <<'END'
-id,address,name,bus,group,parent,ratio
-"=""06000379""",,NZR_06000379,,,,
-"=""20410001""",5,GMC_20410001,,,,
-"=""20410002""",,GMC_20410002,,,,
-"=""71003340""",,SMM_71003340,,,,
+id,address,name,bus,group,parent,ratio,direction,scanned reading
+"=""06000379""",,NZR_06000379,,,,,,water 48.21 m3
+"=""20410001""",5,GMC_20410001,,,,,,electricity 1234560 Wh
+"=""20410002""",,GMC_20410002,,,,,,electricity 1234560 Wh
+"=""71003340""",,SMM_71003340,,,,,,heat 84512000 Wh
 END
   cp "$STAGE/stdout" "$STAGE/meters.csv"
   scan_csv 0 --list "$STAGE/meters.csv"
@@ -69,18 +70,19 @@ END
 }
 
 test_a_scan_through_collectd_knows_the_bus_and_the_names() {
-  on_fast_bus gmc,id=20410001,address=1,count=2
+  on_fast_bus gmc,id=20410001,address=1,count=2,power=0
   bus_block cellar "$BUS" 'Baudrate 38400' "$(meter_block main 'Address 2')" | with_buses
   start_collectd
   wait_for has_value main/bool-up 1
   BUS=cellar scan_csv 0 --decimal-comma
   expect_list <<'END'
-id;address;name;bus;group;parent;ratio
-"=""20410001""";1;GMC_20410001;cellar;;;
-"=""20410002""";2;main;cellar;;;
+id;address;name;bus;group;parent;ratio;direction;scanned reading
+"=""20410001""";1;GMC_20410001;cellar;;;;;electricity 1234560 Wh
+"=""20410002""";2;main;cellar;;;;;electricity 1234560 Wh
 END
   printf 'name\taddress\tbus\none\t1\tcellar\ntwo\t2\t\nroof\t1\tattic\n' >"$STAGE/meters.csv"
-  BUS=cellar scan_csv 0 --list "$STAGE/meters.csv"
+  # A pipe keeps its delimiter too.
+  BUS=cellar scan_csv 0 --list <(cat "$STAGE/meters.csv")
   printf 'name\taddress\tbus\tid\none\t1\tcellar\t"=""20410001"""\ntwo\t2\t\t"=""20410002"""\nroof\t1\tattic\t\n' | expect_list
 }
 

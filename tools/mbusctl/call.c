@@ -149,6 +149,7 @@ static const struct option flags[] = {
     {"help", no_argument, NULL, 'h'},
     {"version", no_argument, NULL, 'V'},
     {"primary", no_argument, NULL, FLAG_PRIMARY},
+    {"setup", no_argument, NULL, FLAG_SETUP},
     {"config", no_argument, NULL, FLAG_CONFIG},
     {"cutoff", no_argument, NULL, FLAG_CUTOFF},
     {"thorough", no_argument, NULL, FLAG_THOROUGH},
@@ -171,6 +172,7 @@ static const struct option flags[] = {
     {"utility", required_argument, NULL, FIRST_TEXT + TEXT_UTILITY},
     {"since", required_argument, NULL, FIRST_TEXT + TEXT_SINCE},
     {"list", required_argument, NULL, FIRST_TEXT + TEXT_LIST},
+    {"etc", required_argument, NULL, FIRST_TEXT + TEXT_ETC},
     {0},
 };
 

@@ -23,6 +23,7 @@ typedef enum {
   TEXT_UTILITY,
   TEXT_SINCE,
   TEXT_LIST,
+  TEXT_ETC,
   TEXT_COUNT
 } ctl_text_flag;
 
@@ -40,6 +41,7 @@ enum {
   FLAG_TARIFFS = FLAG_PRIMARY << 8,
   FLAG_COUNT = FLAG_PRIMARY << 9,
   FLAG_WAIT = FLAG_PRIMARY << 10,
+  FLAG_SETUP = FLAG_PRIMARY << 11,
 };
 
 enum { BAUDS_MAX = 8 };

@@ -5,7 +5,7 @@ _mbusctl() {
   local current=${COMP_WORDS[COMP_CWORD]} choices="" arguments=() i word
   local with_value=" --baud --timeout --pause --retries --fabrication --meter-time --profile --profile-dir --request --ignore-fault --socket --key --key-file "
   local of_report="--from --to --meter --group --by --prices --heat-unit" of_ledger="--id --utility --since"
-  local any_with_value="$with_value$of_report $of_ledger --ledger --list "
+  local any_with_value="$with_value$of_report $of_ledger --ledger --list --etc "
 
   # Bash splits tcp://host:port and --flag=value at the colons and the "=".
   for ((i = 1; i < COMP_CWORD; i++)); do
@@ -24,7 +24,7 @@ _mbusctl() {
   --by:*) choices="day month" ;;
   --heat-unit:*) choices="kWh MWh GJ Gcal" ;;
   --utility:*) choices="electricity export heat cooling water hot_water gas oil other_energy other_volume" ;;
-  --profile-dir:* | --socket:* | --key-file:* | --ledger:* | --prices:* | --list:* | import:*:ledger:2 | export:*:ledger:2)
+  --profile-dir:* | --socket:* | --key-file:* | --ledger:* | --prices:* | --list:* | --etc:* | import:*:ledger:2 | export:*:ledger:2)
     compopt -o default 2>/dev/null
     ;;
   --timeout:* | --pause:* | --retries:* | --fabrication:* | --request:* | --key:* | --ignore-fault:*) ;;
@@ -33,12 +33,13 @@ _mbusctl() {
   *:-*:ledger:*) choices="$of_ledger --meter --count --decimal-comma --yes --ledger --socket --help" ;;
   *:-*:check:*) choices="--json --help" ;;
   *:-*:decode:*) choices="$with_value --readout --json --help" ;;
-  *:-*:scan:*) choices="$with_value --primary --config --csv --decimal-comma --list --thorough --wake-up --trace --json --help" ;;
+  *:-*:scan:*) choices="$with_value --primary --setup --etc --config --csv --decimal-comma --list --thorough --wake-up --trace --json --help" ;;
   *:-*:status:*) choices="--wait --json --socket --help" ;;
   *:-*:read:*) choices="$with_value --cutoff --wake-up --trace --json --help" ;;
   *:-*:*) choices="$with_value --wake-up --trace --json --yes --help --version" ;;
   *:0) choices="decode profiles ports check status problems forget report ledger home-assistant scan read set reset send freeze" ;;
-  *:ports:1 | *:status:1 | *:problems:1 | *:forget:1 | *:home-assistant:1 | *:report:1) ;;
+  *:ports:1 | *:status:1 | *:problems:1 | *:forget:1 | *:home-assistant:1) ;;
+  *:report:1) choices=this-month ;;
   *:ledger:1) choices="add confirm export import drop" ;;
   *:profiles:1) choices=check ;;
   *:1 | *:profiles:2)

@@ -1,5 +1,8 @@
 #include "found.h"
 
+#include <stdlib.h>
+#include <string.h>
+
 mbus_identity ctl_found_identity(const ctl_found *meter) {
   const mbus_finding *finding = &meter->finding;
   if (mbus_target_is_secondary(&finding->target))
@@ -46,4 +49,38 @@ mbus_identity ctl_found_pattern(const ctl_found_meters *found,
     count += ctl_found_identity(&found->meters[i]).id == identity.id;
   return count > 1 || meter->finding.shares_id ? identity
                                                : MBUS_WITH_ID(identity.id);
+}
+
+mbus_shown ctl_found_summary(const ctl_found *meter) {
+  mbus_shown summary = {"no data"};
+  if (meter->finding.kind == MBUS_FOUND_METER)
+    mbus_format(
+        summary.text, sizeof summary.text, "%s%s%s",
+        mbus_medium_of(meter->finding.telegram.header.identity.medium).name,
+        *meter->reading.text ? " " : "", meter->reading.text);
+  return summary;
+}
+
+mbus_label ctl_found_name(const ctl_found_meters *found, size_t index) {
+  mbus_label name = mbus_finding_name(&found->meters[index].finding);
+  for (size_t i = 0; i < index; i++)
+    if (strcmp(name.text, mbus_finding_name(&found->meters[i].finding).text) ==
+        0) {
+      mbus_append(name.text, sizeof name.text, "_%zu", index + 1);
+      break;
+    }
+  return name;
+}
+
+static int compare(const void *first, const void *second) {
+  const ctl_found *a = first, *b = second;
+  mbus_identity of_a = ctl_found_identity(a), of_b = ctl_found_identity(b);
+  int order = a->finding.target.address - b->finding.target.address;
+  return order ? order
+               : strcmp(mbus_identity_label(&of_a).text,
+                        mbus_identity_label(&of_b).text);
+}
+
+void ctl_found_sort(ctl_found_meters *found) {
+  qsort(found->meters, found->count, sizeof *found->meters, compare);
 }

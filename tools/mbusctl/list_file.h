@@ -15,7 +15,6 @@ typedef struct {
 
 typedef struct {
   mbus_meter_list sheet;
-  char delimiter; /* 0 if it is unknown */
   ctl_list_row *rows;
   size_t count;
 } ctl_list_file;

@@ -77,7 +77,8 @@ static const command commands[] = {
          FLAG_OF(TEXT_PRICES) | FLAG_OF(TEXT_HEAT_UNIT) | FLAG_CSV |
          FLAG_DECIMAL_COMMA | FLAG_DUE_DATE | FLAG_TARIFFS,
      ctl_report, "show what each meter has counted",
-     "PERIOD is a month such as 2026-03 or a year; by default, last month.\n\n"
+     "PERIOD is a month such as 2026-03, this-month, or a year; by default, "
+     "last month.\n\n"
      "  --from DATE --to DATE  whole days, both included; --to is today by "
      "default\n"
      "  --meter GLOB       only the meters with such a name\n"
@@ -128,14 +129,17 @@ static const command commands[] = {
      "~/.config/mosquitto_sub.\n\n"
      "Example:\n"
      "  mbusctl home-assistant broker.example.org/collectd/site1\n"},
-    {"scan", "BUS [--config|--csv]", 1, 1,
+    {"scan", "BUS [--setup|--csv]", 1, 1,
      FLAG_PRIMARY | FLAG_CONFIG | FLAG_THOROUGH | FLAG_CSV |
-         FLAG_DECIMAL_COMMA | FLAG_OF(TEXT_LIST),
+         FLAG_DECIMAL_COMMA | FLAG_OF(TEXT_LIST) | FLAG_SETUP |
+         FLAG_OF(TEXT_ETC),
      ctl_scan, "find the meters on a bus",
      "Searches by secondary address, which also finds meters that share a "
      "primary one.\n"
      "Ctrl-C keeps what was found.\n\n"
      "  --primary          try the addresses 0 to 250 instead\n"
+     "  --setup            write a new site's configuration and meter list\n"
+     "  --etc FOLDER       with --setup: write there, in place of /etc\n"
      "  --config           print a <Plugin mbus> block for collectd\n"
      "  --csv              print a meter list to fill in\n"
      "  --decimal-comma    with --csv: semicolons between the cells\n"
@@ -145,7 +149,7 @@ static const command commands[] = {
      "  --thorough         take twice as long to miss nothing on a poor line\n"
      "  --baud 2400,300    search at several rates\n\n"
      "Example:\n"
-     "  mbusctl scan /dev/ttyUSB0 --config > mbus.conf\n"
+     "  mbusctl scan /dev/ttyUSB0 --setup\n"
      "  mbusctl scan /dev/ttyUSB0 --csv --list meters.csv > completed.csv\n"},
     {"read", "BUS METER [--cutoff]", 2, 2, FLAG_CUTOFF, ctl_read,
      "read a meter",

@@ -40,9 +40,12 @@ static int read_days(const ctl_call *call, mbus_report_query *query) {
     return read_dates(call, today, &query->days);
   if (!call->count)
     query->days = mbus_days_of_month(mbus_month_of_day(today) - 1);
+  else if (strcmp(call->arguments[0], "this-month") == 0)
+    query->days = mbus_days_of_month(mbus_month_of_day(today));
   else if (!mbus_days_parse(call->arguments[0], &query->days))
     return refuse(call, "the period", call->arguments[0],
-                  "a month such as 2026-03 or a year such as 2026; for days, "
+                  "a month such as 2026-03 or a year such as 2026, or "
+                  "this-month; for days, "
                   "use --from and --to");
   return EXIT_DONE;
 }

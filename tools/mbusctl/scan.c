@@ -1,13 +1,12 @@
 #include "commands.h"
 #include "config_block.h"
 #include "scan_list.h"
+#include "scan_setup.h"
+#include "scan_table.h"
 #include "session.h"
-#include "show.h"
 
 #include <stdio.h>
 #include <unistd.h>
-
-#define ROW "%7s  %-22s  %-5s  %-19s  %20s  %7s  %5s\n"
 
 static ctl_found_meters found;
 static ctl_list_file list; /* without a header unless --list is given */
@@ -22,61 +21,6 @@ static void show_progress(const ctl_session *session, const mbus_scan *scan) {
 static void clear_progress(void) {
   if (isatty(STDERR_FILENO))
     fprintf(stderr, "\r%50s\r", "");
-}
-
-static void print_row(FILE *out, const ctl_found *meter,
-                      const mbus_readout *readout) {
-  const mbus_header *header = &readout->first->header;
-  const mbus_entry *reading = mbus_readout_main(readout);
-  char address[8], value[64] = "-", delay[16], baud[8];
-  bool by_secondary = mbus_target_is_secondary(&meter->finding.target);
-  if (by_secondary && meter->finding.kind != MBUS_FOUND_METER)
-    mbus_format(address, sizeof address, "-");
-  else
-    mbus_format(address, sizeof address, "%u",
-                by_secondary ? meter->finding.telegram.frame.address
-                             : meter->finding.target.address);
-  mbus_format(delay, sizeof delay, "%.0f ms",
-              1000 * mbus_seconds(meter->finding.delay));
-  mbus_format(baud, sizeof baud, "%u", meter->baud);
-  if (reading) {
-    ctl_format_value(reading, value, sizeof value);
-    mbus_append(value, sizeof value, " %-2s", reading->meaning.measure.unit);
-  }
-  mbus_label id = mbus_identity_label(
-      by_secondary ? &meter->finding.target.pattern : &header->identity);
-  if (found.count == 1)
-    fprintf(out, ROW, "Address", "Secondary address", "Maker", "Medium",
-            "Reading   ", "Answer", "Baud");
-  fprintf(out, ROW, address,
-          by_secondary || header->has_identity ? id.text : "-",
-          header->identity.maker == 0xFFFF
-              ? "-"
-              : mbus_maker_label(header->identity.maker).text,
-          mbus_medium_of(header->identity.medium).name, value, delay, baud);
-}
-
-static void print_object(const ctl_found *meter, const mbus_readout *readout) {
-  const mbus_entry *reading = mbus_readout_main(readout);
-  json_t *object = ctl_json_header(readout);
-  if (mbus_target_is_secondary(&meter->finding.target))
-    json_object_set_new(
-        object, "secondary_address",
-        json_string(mbus_identity_label(&meter->finding.target.pattern).text));
-  else
-    json_object_set_new(object, "address",
-                        json_integer(meter->finding.target.address));
-  if (meter->finding.kind != MBUS_FOUND_METER &&
-      mbus_target_is_secondary(&meter->finding.target))
-    json_object_update_new(
-        object,
-        json_pack("{sO sn}", "id", json_object_get(object, "secondary_address"),
-                  "address"));
-  json_object_update_new(
-      object, json_pack("{si sf so}", "baud", (int)meter->baud, "answer_time_s",
-                        mbus_seconds(meter->finding.delay), "reading",
-                        reading ? ctl_json_record(reading) : json_null()));
-  ctl_json_emit(object);
 }
 
 /* A meter that detects the rate, or a gateway, answers at each one tried. */
@@ -113,17 +57,14 @@ static void take(ctl_session *session, const mbus_finding *finding,
     found.incomplete = true;
     return;
   }
+  if (found.count == 0)
+    found.baud = baud;
   ctl_found *meter = &found.meters[found.count++];
-  *meter = (ctl_found){*finding, baud};
+  *meter = (ctl_found){.finding = *finding, .baud = baud};
   mbus_readout *readout = &session->result.readout;
   mbus_readout_build(readout, &(mbus_answers){&meter->finding.telegram, 1,
                                               .profiles = call->read.profiles});
-  if (call->json)
-    print_object(meter, readout);
-  else
-    print_row(call->flags & (FLAG_CONFIG | FLAG_CSV) ? stderr : stdout, meter,
-              readout);
-  fflush(stdout);
+  ctl_describe_found(meter, readout);
 }
 
 static mbus_outcome scan_at(ctl_session *session, unsigned baud) {
@@ -169,43 +110,100 @@ static bool hears_other_master(ctl_session *session) {
   return mbus_link_other_master(link);
 }
 
+static bool has_rate(const unsigned *rates, size_t count, unsigned rate) {
+  for (size_t i = 0; i < count; i++)
+    if (rates[i] == rate)
+      return true;
+  return false;
+}
+
+/* A transparent gateway talks at its own rate, whatever --baud says. */
+static void tell_untried_rates(const ctl_session *session, size_t tried_count) {
+  /* The common rates come first. */
+  static const unsigned rates[BAUDS_MAX] = {2400, 300,  9600,  600,
+                                            1200, 4800, 19200, 38400};
+  const mbus_endpoint *endpoint = &session->remote.port.endpoint;
+  char untried[MBUS_MESSAGE_MAX] = "";
+  for (size_t i = 0; i < MBUS_COUNT(rates); i++)
+    if (!has_rate(session->call->bauds, tried_count, rates[i]))
+      mbus_append(untried, sizeof untried, "%s%u", *untried ? "," : "",
+                  rates[i]);
+  if (!*untried)
+    return;
+  fprintf(
+      stderr, "Not tried: %s baud. If a meter is missing, %s.\n", untried,
+      endpoint->tcp_port && !endpoint->is_rfc2217
+          ? "set the gateway to another rate, and give that rate with --baud"
+          : "name several rates, as in --baud 2400,300,9600");
+}
+
+static int tell_why_empty(ctl_session *session, size_t tried_count) {
+  if (hears_other_master(session))
+    return ctl_fail("no meter found: %s",
+                    mbus_link_other_master(&session->link));
+  ctl_fail("no meter found. Check the wiring and the converter's "
+           "power; then try other rates, a "
+           "longer wait (--timeout 2.5), or %s --primary",
+           session->call->flags & FLAG_PRIMARY ? "without" : "for old meters");
+  tell_untried_rates(session, tried_count);
+  return EXIT_FAILED;
+}
+
+static void print_found(const ctl_session *session) {
+  const ctl_call *call = session->call;
+  if (call->json)
+    ctl_print_scan_json(&found);
+  else
+    ctl_print_scan_table(
+        call->flags & (FLAG_CONFIG | FLAG_CSV) ? stderr : stdout, &found);
+  if (found.count && (call->flags & FLAG_CONFIG))
+    ctl_print_config(stdout, &found, &session->remote.port.endpoint,
+                     &call->link, NULL);
+  fflush(stdout);
+  fprintf(stderr, "%zu meter%s found.\n", found.count,
+          found.count == 1 ? "" : "s");
+}
+
 static int scan_all_rates(ctl_session *session) {
   const ctl_call *call = session->call;
   mbus_outcome outcome = MBUS_SILENT;
   bool complete = true;
-  for (size_t i = 0; i < call->baud_count && is_line_usable(outcome); i++) {
-    outcome = scan_at(session, call->bauds[i]);
+  size_t tried_count = 0;
+  while (tried_count < call->baud_count && is_line_usable(outcome)) {
+    outcome = scan_at(session, call->bauds[tried_count++]);
     complete &= !mbus_outcome_is_final(outcome);
   }
-  if (found.count == 0 && is_line_usable(outcome) &&
-      hears_other_master(session))
-    return ctl_fail("no meter found: %s",
-                    mbus_link_other_master(&session->link));
   if (found.count == 0 && is_line_usable(outcome))
-    return ctl_fail("no meter found. Check the wiring and the converter's "
-                    "power; then try other rates (--baud 300,2400,9600), a "
-                    "longer wait (--timeout 2.5), or %s --primary",
-                    call->flags & FLAG_PRIMARY ? "without" : "for old meters");
-  if (found.count && (call->flags & FLAG_CONFIG))
-    ctl_print_config(&found, &session->remote.port.endpoint, &call->link);
-  fflush(stdout);
-  fprintf(stderr, "%zu meter%s found.\n", found.count,
-          found.count == 1 ? "" : "s");
+    return tell_why_empty(session, tried_count);
+  ctl_found_sort(&found);
+  print_found(session);
+  tell_untried_rates(session, tried_count);
   if (found.count && (call->flags & FLAG_CSV))
     complete &= ctl_print_meter_list(call, &found, &list);
+  if (call->flags & FLAG_SETUP)
+    return complete
+               ? ctl_setup_write(call, &found, &session->remote.port.endpoint)
+               : ctl_fail("nothing is written, since the scan is incomplete");
   return complete ? EXIT_DONE : EXIT_FAILED;
 }
 
 int ctl_scan(const ctl_call *call) {
   bool as_config = call->flags & FLAG_CONFIG, as_csv = call->flags & FLAG_CSV;
-  if (call->json + as_config + as_csv > 1)
-    return ctl_wrong_call(call, "give either --json or --config or --csv");
+  bool sets_up = call->flags & FLAG_SETUP;
+  if (call->json + as_config + as_csv + sets_up > 1)
+    return ctl_wrong_call(call,
+                          "give either --json or --config or --csv or --setup");
   if (!as_csv && (call->flags & (FLAG_DECIMAL_COMMA | FLAG_OF(TEXT_LIST))))
     return ctl_wrong_call(call, "--list and --decimal-comma need --csv");
-  int status =
-      call->texts[TEXT_LIST] ? ctl_list_file_read(&list, call) : EXIT_DONE;
+  if (!sets_up && call->texts[TEXT_ETC])
+    return ctl_wrong_call(call, "--etc needs --setup");
+  int status = sets_up                  ? ctl_setup_prepare(call)
+               : call->texts[TEXT_LIST] ? ctl_list_file_read(&list, call)
+                                        : EXIT_DONE;
   if (status == EXIT_DONE)
     status = ctl_with_bus(call, NULL, scan_all_rates);
   ctl_list_file_free(&list);
+  for (size_t i = 0; i < found.count; i++)
+    json_decref(found.meters[i].object);
   return status;
 }

@@ -6,14 +6,14 @@
 
 #include "mbus/control/options_json.h"
 
-#include <stdlib.h>
 #include <string.h>
 
 /* "medium" is left out, since a cell there would override the meter's header.
  */
 static const size_t new_columns[] = {
-    MBUS_LIST_ID,    MBUS_LIST_ADDRESS, MBUS_LIST_NAME, MBUS_LIST_BUS,
-    MBUS_LIST_GROUP, MBUS_LIST_PARENT,  MBUS_LIST_RATIO};
+    MBUS_LIST_ID,    MBUS_LIST_ADDRESS,   MBUS_LIST_NAME,
+    MBUS_LIST_BUS,   MBUS_LIST_GROUP,     MBUS_LIST_PARENT,
+    MBUS_LIST_RATIO, MBUS_LIST_DIRECTION, MBUS_LIST_SCANNED};
 
 typedef struct {
   ctl_list_match match;
@@ -110,6 +110,8 @@ static void write_found_cell(list_writer *writer, const ctl_found *meter,
   else if (field == MBUS_LIST_NAME)
     ctl_csv_copy(&writer->out,
                  writer->names[meter - match->found->meters].text);
+  else if (field == MBUS_LIST_SCANNED)
+    ctl_csv_copy(&writer->out, ctl_found_summary(meter).text);
   else
     ctl_csv_copy(&writer->out, field == MBUS_LIST_BUS ? match->bus : "");
 }
@@ -144,26 +146,13 @@ static void write_listed(list_writer *writer, const ctl_list_row *row) {
   ctl_csv_end_row(&writer->out);
 }
 
-static int by_id(const void *first, const void *second) {
-  const ctl_found *a = *(const ctl_found *const *)first,
-                  *b = *(const ctl_found *const *)second;
-  mbus_identity of_a = ctl_found_identity(a), of_b = ctl_found_identity(b);
-  int order =
-      strcmp(mbus_identity_label(&of_a).text, mbus_identity_label(&of_b).text);
-  return order ? order : ctl_found_address(a) - ctl_found_address(b);
-}
-
 static void write_unlisted(list_writer *writer) {
   const ctl_found_meters *found = writer->match.found;
-  const ctl_found *meters[MBUS_METERS_MAX];
-  size_t count = 0;
-  for (size_t i = 0; i < found->count; i++)
-    if (!writer->match.is_listed[i])
-      meters[count++] = &found->meters[i];
-  qsort((void *)meters, count, sizeof(const ctl_found *), by_id);
-  for (size_t i = 0; i < count; i++) {
+  for (size_t i = 0; i < found->count; i++) {
+    if (writer->match.is_listed[i])
+      continue;
     for (size_t column = 0; column < writer->width; column++)
-      write_found_cell(writer, meters[i], field_at(writer, column));
+      write_found_cell(writer, &found->meters[i], field_at(writer, column));
     ctl_csv_end_row(&writer->out);
   }
 }
@@ -189,8 +178,8 @@ bool ctl_print_meter_list(const ctl_call *call, const ctl_found_meters *found,
   bool agrees = !list->sheet.csv.header || ctl_list_compare(&writer.match);
   choose_names(&writer, call);
   writer.out = ctl_csv_begin(stdout, call->flags & FLAG_DECIMAL_COMMA);
-  if (list->delimiter)
-    writer.out.delimiter = list->delimiter;
+  if (list->sheet.csv.header)
+    writer.out.delimiter = list->sheet.csv.delimiter;
   write_titles_and_header(&writer);
   for (size_t i = 0; i < list->count; i++)
     write_listed(&writer, &list->rows[i]);

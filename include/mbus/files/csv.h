@@ -36,6 +36,7 @@ typedef struct {
   const mbus_csv_format *format;
   mbus_shown path;
   mode_t mode;
+  char delimiter;
   const mbus_csv_row *header; /* NULL only in a free-form file */
   const mbus_csv_row *rows;   /* those below the header */
   size_t row_count;

@@ -33,6 +33,7 @@ typedef enum {
   MBUS_LIST_KEY,
   MBUS_LIST_INTERVAL,
   MBUS_LIST_CUTOFF,
+  MBUS_LIST_SCANNED, /* what a scan saw; only for people, and not kept */
   MBUS_LIST_FIELDS
 } mbus_list_field;
 
