@@ -9,7 +9,7 @@ UNITDIR ?= $(PREFIX)/lib/systemd/system
 REPORT_SERVICE := $(B)/collectd-mbus-report.service
 HISTORY_MODULES := $(DATADIR)/collectd-mbus/history
 
-# Each entry is source:destination:mode.
+# Each entry is source:destination:mode. The links serve the manual, which refers to ../conf.
 in_folder = $(foreach file,$(1),$(file):$(2)/$(notdir $(file)):$(3))
 in_tree = $(foreach file,$(1),$(file):$(2)/$(file):644)
 INSTALLED = \
@@ -18,10 +18,11 @@ INSTALLED = \
 	$(call in_folder,$(wildcard tools/mbus-history/*.jq),$(HISTORY_MODULES),644) \
 	$(call in_folder,$(wildcard tools/*/*.1),$(DATADIR)/man/man1,644) \
 	tools/mbusctl/completion.bash:$(DATADIR)/bash-completion/completions/mbusctl:644 \
-	$(call in_folder,$(REPORT_SERVICE) conf/systemd/collectd-mbus-report.timer,$(UNITDIR),644) \
+	$(call in_folder,$(REPORT_SERVICE) $(addprefix conf/systemd/collectd-mbus-,report.timer prometheus.service alertmanager.service),$(UNITDIR),644) \
 	$(call in_folder,conf/systemd/write-report,$(DATADIR)/collectd-mbus,755) \
 	$(call in_tree,$(filter-out conf/systemd/%,$(shell find conf grafana/dashboards grafana/provisioning -type f)),$(DATADIR)/collectd-mbus) \
-	$(call in_tree,README.md $(wildcard docs/*),$(DATADIR)/doc/collectd-mbus)
+	$(call in_tree,README.md $(wildcard docs/*),$(DATADIR)/doc/collectd-mbus) \
+	$(call in_folder,../../collectd-mbus/conf ../../collectd-mbus/grafana,$(DATADIR)/doc/collectd-mbus,link)
 
 .PHONY: install uninstall
 install: all

@@ -1,10 +1,11 @@
 # Mails the alerts of mbus.rules.yml. Replace what ends in example.org.
+# The service collectd-mbus-alertmanager reads this file in /etc/collectd-mbus/.
 global:
   smtp_smarthost: mail.example.org:587
   smtp_from: meters@example.org
   # For a relay without a login or TLS, replace these two by "smtp_require_tls: false".
   smtp_auth_username: meters@example.org
-  smtp_auth_password_file: /etc/prometheus/smtp-password
+  smtp_auth_password_file: /etc/collectd-mbus/smtp-password
 
 route:
   receiver: caretaker

@@ -1,6 +1,6 @@
-# Copy this, mbus.rules.yml and alertmanager.yml to /etc/prometheus/. Prometheus
-# deletes all that is older than 15 days unless it is started with, for example,
-# --storage.tsdb.retention.time=10y. Debian takes that as ARGS in /etc/default/prometheus.
+# For the service collectd-mbus-prometheus, which keeps ten years: copy this folder's
+# files to /etc/collectd-mbus/. For a Prometheus that you already run, add the rule
+# file and the job to its own configuration.
 global:
   evaluation_interval: 15s
 
@@ -11,7 +11,8 @@ alerting:
   alertmanagers:
     - static_configs:
         - targets:
-            - 127.0.0.1:9093
+            # The service collectd-mbus-alertmanager.
+            - 127.0.0.1:9193
 
 scrape_configs:
   - job_name: collectd

@@ -23,7 +23,7 @@ shipped() {
 start_prometheus() {
   [[ ${ALERTMANAGER_PORT-} ]] || { free_port && ALERTMANAGER_PORT=$PORT; }
   cp "$ROOT/conf/prometheus/mbus.rules.yml" "$STAGE"
-  shipped prometheus/prometheus.yml :9093 ":$ALERTMANAGER_PORT" "scrape_interval: 1m" "scrape_interval: ${SCRAPE_INTERVAL:-10s}" \
+  shipped prometheus/prometheus.yml :9193 ":$ALERTMANAGER_PORT" "scrape_interval: 1m" "scrape_interval: ${SCRAPE_INTERVAL:-10s}" \
     :9103 ":${1// /$'\n'          - 127.0.0.1:}" >"$STAGE/prometheus.yml"
   free_port
   URL=http://127.0.0.1:$PORT
@@ -49,7 +49,7 @@ start_mailbox() {
 start_alertmanager() {
   start_mailbox tls
   printf secret >"$STAGE/smtp-password"
-  shipped prometheus/alertmanager.yml mail.example.org:587 "127.0.0.1:$PORT" /etc/prometheus "$STAGE" \
+  shipped prometheus/alertmanager.yml mail.example.org:587 "127.0.0.1:$PORT" /etc/collectd-mbus "$STAGE" \
     "group_wait: 30s" "group_wait: 1s" "group_interval: 5m" "group_interval: 1s" >"$STAGE/alertmanager.yml"
   free_port && ALERTMANAGER_PORT=$PORT
   # Debian's build has the folder of its templates compiled in. In this copy it is relative.
@@ -126,7 +126,7 @@ yaml_as_json() { /usr/bin/python3 -c 'import json, sys, yaml; json.dump(yaml.saf
 
 # grafana_rule UID: one of Grafana's shipped alert rules, as JSON.
 grafana_rule() {
-  yaml_as_json "$ROOT/grafana/provisioning/alerting/influxdb-rules.yaml" | jq -e --arg uid "$1" '.groups[].rules[] | select(.uid == $uid)'
+  yaml_as_json "$ROOT/grafana/provisioning/alerting/mbus-influxdb-rules.yaml" | jq -e --arg uid "$1" '.groups[].rules[] | select(.uid == $uid)'
 }
 
 # make_history SCENARIO: sets HISTORY to a folder with what build/history makes, which is kept until that is built anew.

@@ -14,10 +14,11 @@ reads_meters() {
   check_collectd 0
   expect_value GMC_20410001/energy_wh-energy 1234560
 
-  for file in man/man1/{mbusctl,mbus-sim,mbus-history}.1 bash-completion/completions/mbusctl doc/collectd-mbus/README.md \
-    collectd-mbus/{conf/prometheus/mbus.rules.yml,grafana/provisioning/alerting/{influxdb-rules,mail}.yaml,grafana/dashboards/{prometheus,influxdb}/overview.json}; do
+  for file in man/man1/{mbusctl,mbus-sim,mbus-history}.1 bash-completion/completions/mbusctl doc/collectd-mbus/{README.md,docs/../{conf/collectd/site.conf,grafana/provisioning}} \
+    collectd-mbus/{conf/prometheus/mbus.rules.yml,grafana/provisioning/alerting/mbus-{influxdb-rules,mail}.yaml,grafana/dashboards/{prometheus,influxdb}/overview.json}; do
     compgen -G "$1$2/share/$file*" >/dev/null || die "$file is not installed."
   done
+  ls "$1$2"/lib/systemd/system/collectd-mbus-{prometheus,alertmanager}.service >/dev/null || die "A service is not installed."
   [[ -e $1$2/lib/systemd/system/collectd-mbus-report.timer && -x $1$2/share/collectd-mbus/write-report ]] ||
     die "The monthly report is not installed."
   grep -q "^ExecStart=$2/share/collectd-mbus/write-report " "$1$2/lib/systemd/system/collectd-mbus-report.service" ||
@@ -41,8 +42,6 @@ test_the_package_reads_meters() {
   package=$(echo "$BUILD"/deb/collectd-mbus_*.deb)
   dpkg -x "$package" "$STAGE/root"
   reads_meters "$STAGE/root" /usr
-  ls "$STAGE"/root/usr/share/doc/collectd-mbus/docs/../{conf/collectd/site.conf,grafana/provisioning} >/dev/null ||
-    die "The manual's links lead nowhere."
   version=$(dpkg-query -W -f='${source:Upstream-Version}' collectd-core)
   dpkg -f "$package" Depends >"$STAGE/depends"
   expect_text depends "collectd-core (>= $version), collectd-core (<< $version.0~)"

@@ -1,8 +1,8 @@
 # Copy this to /etc/grafana/provisioning/datasources/, unless Grafana already
-# knows your Prometheus.
+# knows your Prometheus. The port is that of the service collectd-mbus-prometheus.
 apiVersion: 1
 datasources:
   - name: Prometheus (M-Bus)
     type: prometheus
     access: proxy
-    url: http://localhost:9090
+    url: http://127.0.0.1:9190
