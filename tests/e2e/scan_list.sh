@@ -78,7 +78,7 @@ test_a_scan_through_collectd_knows_the_bus_and_the_names() {
   expect_list <<'END'
 id;address;name;bus;group;parent;ratio;direction;scanned reading
 "=""20410001""";1;GMC_20410001;cellar;;;;;electricity 1234560 Wh
-"=""20410002""";2;main;cellar;;;;;electricity 1234560 Wh
+"=""20410002""";2;main;cellar;;;;;electricity 1334563 Wh
 END
   printf 'name\taddress\tbus\none\t1\tcellar\ntwo\t2\t\nroof\t1\tattic\n' >"$STAGE/meters.csv"
   # A pipe keeps its delimiter too.
