@@ -13,12 +13,14 @@ water() {
   echo "heat,id=$1,medium=07,power=0,flow=0,volume=$2"
 }
 
+# The pages that install packages are followed by tests/first-site/run.
 test_every_job_in_the_readme_has_a_tested_example() {
   local page pages=0
   while read -r page; do
-    grep -rqE "(expect_examples |docs/)$page" "$ROOT/tests/e2e" "$ROOT/tests/first-site" || die "No test runs the example of docs/$page."
+    grep -qE "expect_examples $page\.md|blocks ${page}[ )]" "$ROOT/tests/e2e/examples.sh" "$ROOT/tests/first-site/run" ||
+      die "No test runs the example of docs/$page.md."
     pages=$((pages + 1))
-  done < <(sed -n '/^| I want to/,/^$/p' "$ROOT/README.md" | grep -oE '\(docs/[a-z-]+\.md\)' | sed 's|(docs/||; s|)||')
+  done < <(sed -n '/^| I want to/,/^$/p' "$ROOT/README.md" | grep -oE '\(docs/[a-z-]+\.md\)' | sed 's|(docs/||; s|\.md)||')
   ((pages >= 10)) || die "Only $pages jobs were found in the README."
 }
 
