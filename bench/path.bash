@@ -1,26 +1,36 @@
 # shellcheck shell=bash
-# One path from simulated meters to a database, measured. A path is three functions:
-# NAME_start starts the database and the collectd, NAME_series prints how many series
-# have arrived, and NAME_values how many values of those that only come with an answer.
+# One path from simulated meters to a database, measured. A path is four functions:
+#   NAME_start     starts the database and the collectd
+#   NAME_series    prints how many series have arrived
+#   NAME_fresh     prints how many of them got a value in the last FRESH seconds
+#   NAME_readings  prints how many values have arrived of those that only come with an answer
 
-# A full bus at 2400 baud takes 99 s for a round.
-ROUND=100
-BUS_SIZE=250
-ALWAYS_SENT='up|bus_.*|last_read|interval_s|read_time|reads|retries|timeouts|bad_frames|(note_)?electricity_.*'
-SERIES_OF_BUS=5
-SERIES_OF_HEALTH=9
-# The total, the day, the first month and its note.
-SERIES_OF_LEDGER=4
+# The ledger sends each of its series once in this many seconds.
+CYCLE=300
+MONTHS=${MONTHS:-25}
 COLLECTDS=()
+# As in the shipped prometheus.yml, which start_prometheus checks.
+SCRAPE=60 SCRAPE_INTERVAL=1m
 
-# buses [NAME]: the simulator's, or one of them, as a block.
-buses() {
-  local meters
-  meters=$(for ((i = 1; i <= METERS / BUSES; i++)); do meter_block "BUS_m$i" "Address $i"; done)
-  printf '%s\n' '<Plugin mbus>' "Interval $ROUND" "Ledger \"${1-all}.db\""
-  each_bus sim "$meters" | sed -n "\|^<Bus \"${1-.*}\">|,\|^</Bus>|p"
-  echo '</Plugin>'
+# At midnight the meters are read once more, and a new month has new series. So it is about noon.
+TZ=UTC$(printf %+d $((10#$(date -u +%H) - 12)))
+
+HEALTH='up|bus_.*|last_read|interval_s|read_time|reads|retries|timeouts|bad_frames'
+PROBLEMS='attention|meter_state|problem_.*|heartbeat|group_.*|submeters'
+OF_LEDGER='(note_)?electricity_.*|split_.*|site_.*|(open_)?month_.*'
+ALWAYS_SENT="$HEALTH|$PROBLEMS|$OF_LEDGER"
+
+# expected_series OF_AN_ANSWER HOSTS: by docs/series.md.
+expected_series() {
+  local health=9 problems=2 group=1 total_and_today=2 open_note=$((MONTHS > 0))
+  local of_account=$((group + total_and_today + MONTHS + open_note))
+  local of_bus=7 of_parent=2 site_sums=5 calendar=$((MONTHS ? MONTHS : 1))
+  # Each bus has a parent, whose rest has the series of an account.
+  echo $((METERS * ($1 + health + problems + of_account) + BUSES * (of_bus + of_parent + of_account) + $2 * (site_sums + calendar)))
 }
+
+# shipped_interval FILE
+shipped_interval() { sed -n 's/^ *Interval \([0-9]*\)$/\1/p' "$ROOT/conf/$1" | grep -m 1 . || die "conf/$1 has no Interval."; }
 
 run_collectd() {
   start_collectd "$1"
@@ -29,7 +39,8 @@ run_collectd() {
 
 # one_collectd < THE WRITER'S CONFIGURATION
 one_collectd() {
-  printf '%s\n' "$(cat)" 'LoadPlugin mbus' "$(buses)" | configure
+  printf '%s\n' "$(cat)" '<LoadPlugin mbus>' "Interval $INTERVAL" '</LoadPlugin>' '<Plugin mbus>' "Months $MONTHS" \
+    "$(bus_blocks)" '</Plugin>' | configure
   run_collectd collectd
 }
 
@@ -43,7 +54,8 @@ prometheus_start() {
   one_collectd < <(shipped collectd/write-prometheus.conf 9103 "$scraped")
 }
 prometheus_series() { ask_prometheus 'sum(scrape_samples_scraped)'; }
-prometheus_values() { ask_prometheus "sum(count_over_time({__name__=~\"collectd_mbus_.+\", type!~\"$ALWAYS_SENT\"}[1h]))"; }
+prometheus_fresh() { ask_prometheus "count(last_over_time({__name__=~\"collectd_mbus_.+\"}[${FRESH}s]))"; }
+prometheus_readings() { ask_prometheus "sum(count_over_time({__name__=~\"collectd_mbus_.+\", type!~\"$ALWAYS_SENT\"}[1h]))"; }
 
 central_start() {
   free_port
@@ -54,44 +66,58 @@ central_start() {
   one_collectd < <(to_central)
 }
 central_series() { prometheus_series; }
-central_values() { prometheus_values; }
+central_fresh() { prometheus_fresh; }
+central_readings() { prometheus_readings; }
 
-# The recipe of docs/scale.md: a collectd for each bus.
+# The recipe of docs/scale.md: a collectd for each bus, each with a copy of the ledger.
 many_start() {
-  local bus ports=()
-  for ((bus = 1; bus <= BUSES; bus++)); do
+  local bus name ports=() names=()
+  while read -r bus; do
     until free_port && [[ " ${ports[*]} " != *" $PORT "* ]]; do :; done
     ports+=("$PORT")
-    group "block$bus" "$PORT" < <(buses "b$bus")
-  done
-  SCRAPE_INTERVAL=30s start_prometheus "${ports[*]}"
-  for ((bus = 1; bus <= BUSES; bus++)); do run_collectd "block$bus"; done
+    name=block${#ports[@]}
+    names+=("$name")
+    mkdir "$STAGE/$name"
+    cp "$LEDGER" "$STAGE/$name"
+    group "$name" "$PORT" < <(printf '%s\n' '<Plugin mbus>' "$(bus_block bus "$bus" "$(meter_blocks 1)")" '</Plugin>')
+  done < <(grep ^tcp "$STAGE/sim.out")
+  start_prometheus "${ports[*]}"
+  for name in "${names[@]}"; do run_collectd "$name"; done
 }
 many_series() { prometheus_series; }
-many_values() { prometheus_values; }
+many_fresh() { prometheus_fresh; }
+many_readings() { prometheus_readings; }
 
 listener_start() {
   start_influxdb
   one_collectd < <(shipped collectd/influxdb-listener.conf 25826 "$LISTENER_PORT")
 }
 listener_series() { ask_influxdb 'SHOW SERIES CARDINALITY'; }
-listener_values() { ask_influxdb "SELECT count(value) FROM /^mbus/ WHERE type_instance !~ /^($ALWAYS_SENT)\$/"; }
+listener_fresh() {
+  fetch -H 'Accept: application/csv' "$URL/query?db=collectd&chunked=true" \
+    --data-urlencode "q=SELECT count(value) FROM /^mbus/ WHERE time > now() - ${FRESH}s GROUP BY *" | grep -c ^mbus
+}
+listener_readings() { ask_influxdb "SELECT count(value) FROM /^mbus/ WHERE type_instance !~ /^($ALWAYS_SENT)\$/"; }
 
 udp_start() {
   start_influxdb
   one_collectd < <(shipped collectd/influxdb-udp.conf 8089 "$UDP_PORT")
 }
 udp_series() { listener_series; }
-udp_values() { listener_values; }
+udp_fresh() { listener_fresh; }
+udp_readings() { listener_readings; }
 
+# The subscriber writes a line for each value: the time of its arrival, and its topic.
 mqtt_start() {
   start_mosquitto
-  spawn topics "${WITH_MOSQUITTO[@]}" mosquitto_sub -h 127.0.0.1 -p "$MQTT_PORT" -t 'collectd/#' -T 'collectd/+/uptime/#' -F %t
+  spawn topics "${WITH_MOSQUITTO[@]}" mosquitto_sub -h 127.0.0.1 -p "$MQTT_PORT" -t 'collectd/#' -T 'collectd/+/uptime/#' -F '%U %t'
   wait_for grep -q 'New client' "$STAGE/mosquitto.out"
   one_collectd < <(shipped collectd/mqtt.conf 1883 "$MQTT_PORT")
 }
-mqtt_series() { awk '!seen[$0]++ { count++ } END { print count + 0 }' "$STAGE/topics.out"; }
-mqtt_values() { grep -cvE -e "-($ALWAYS_SENT)\$" "$STAGE/topics.out"; }
+topics_since() { awk -v since="$1" '$1 > since && !seen[$2]++ { count++ } END { print count + 0 }' "$STAGE/topics.out"; }
+mqtt_series() { topics_since 0; }
+mqtt_fresh() { topics_since $((EPOCHSECONDS - FRESH)); }
+mqtt_readings() { grep -cvE -e "-($ALWAYS_SENT)\$" "$STAGE/topics.out"; }
 
 statuses() {
   local socket
@@ -106,40 +132,73 @@ mebibytes() {
 
 sleep_until() { sleep $(($1 > SECONDS ? $1 - SECONDS : 0)); }
 
-# measure PATH METERS SECONDS: two rounds, and then that long. Sets COMPLETE (seconds, or
-# empty), SHARE (of the series), FIRST_CPU, CPU, EARLY_MEMORY, MEMORY, SENT and LOST.
+# prepare PATH METERS: the ledger with 25 months, and the simulator. Sets SIMULATOR, OF_ANSWER and EXPECTED.
+prepare() {
+  local hosts=1
+  # shellcheck source=bench/history.bash
+  source "$ROOT/bench/history.bash"
+  DAYS=$((25 * 31)) HAS_MAIN_METERS=1
+  if [[ $1 == many ]]; then
+    INTERVAL=$(shipped_interval many/group.conf) hosts=$(($2 / BUS_SIZE))
+  else
+    # 100 meters take 40 s for a round, so a bus keeps the shipped interval.
+    INTERVAL=$(shipped_interval collectd/mbus.conf) BUS_SIZE=100
+  fi
+  METERS=$2 BUSES=$(($2 / BUS_SIZE))
+  # A total waits for the next reading, and then for a scrape.
+  FRESH=$((CYCLE + INTERVAL + SCRAPE + 10))
+  fill_ledger_until_today $((METERS / hosts))
+
+  start_sim probe gmc,address=1
+  OF_ANSWER=$("$TOOLS/mbusctl" --socket "$STAGE/none" read "$BUS" 1 --json | jq '.series | length')
+  stop "$PID" || true
+  EXPECTED=$(expected_series "$OF_ANSWER" "$hosts")
+  start_meters "$BUSES"
+  SIMULATOR=$PID
+}
+
+# measure PATH METERS SECONDS: one cycle for the start, and then that long. Sets COMPLETE (seconds, or
+# empty), MISSING (series), FIRST_CPU, CPU, EARLY_MEMORY, MEMORY, SENT and LOST.
 # shellcheck disable=SC2034 # for the caller
 measure() {
-  local path=$1 simulator start of_answer expected cpu
-  METERS=$2 BUSES=$((($2 + BUS_SIZE - 1) / BUS_SIZE)) COMPLETE=
-  start_sim probe gmc,address=1
-  of_answer=$("$TOOLS/mbusctl" --socket "$STAGE/none" read "$BUS" 1 --json | jq '.series | length')
-  stop "$PID" || true
-  expected=$((METERS * (of_answer + SERIES_OF_HEALTH + SERIES_OF_LEDGER) + BUSES * SERIES_OF_BUS))
-
-  start_sim sim --buses "$BUSES" "gmc,address=1,count=$((METERS / BUSES))"
-  simulator=$PID
-  wait_for has_lines "$BUSES" ^tcp "$STAGE/sim.out"
+  local path=$1 start cpu
+  COMPLETE=
+  prepare "$1" "$2"
   "${path}_start"
   start=$SECONDS
   wait_for_series() {
     while ((SECONDS < start + $1)) && [[ ! $COMPLETE ]]; do
-      sleep 2
-      (($("${path}_series") < expected)) || COMPLETE=$((SECONDS - start))
+      sleep 5
+      (($("${path}_series") < EXPECTED)) || COMPLETE=$((SECONDS - start))
     done
     sleep_until $((start + $1))
   }
-  wait_for_series $((2 * ROUND))
+  wait_for_series "$CYCLE"
   cpu=$(cpu_seconds "${COLLECTDS[@]}")
-  FIRST_CPU=$(calc "100 * $cpu / (2 * $ROUND)") EARLY_MEMORY=$(mebibytes "${COLLECTDS[@]}")
-  wait_for_series $((2 * ROUND + $3))
+  FIRST_CPU=$(calc "100 * $cpu / $CYCLE") EARLY_MEMORY=$(mebibytes "${COLLECTDS[@]}")
+  wait_for_series $((CYCLE + $3))
   CPU=$(calc "100 * ($(cpu_seconds "${COLLECTDS[@]}") - $cpu) / $3") MEMORY=$(mebibytes "${COLLECTDS[@]}")
-  SHARE=$(calc "100 * $("${path}_series") / $expected")
+  MISSING=$((EXPECTED - $("${path}_fresh")))
+  ((MISSING >= 0)) || die "$path has $((-MISSING)) series more than the $EXPECTED of expected_series."
 
-  # With the meters mute, the plugin's own count of reads stands still.
-  kill -STOP "$simulator"
-  sleep 35
-  SENT=$(($(statuses | jq -s 'map(.series["count-reads"] // 0) | add') * of_answer))
-  LOST=$((SENT - $("${path}_values")))
-  kill -CONT "$simulator"
+  # With the meters mute, the plugin's own count of reads stands still. The last values need a scrape.
+  kill -STOP "$SIMULATOR"
+  sleep $((SCRAPE + 10))
+  SENT=$(($(statuses | jq -s 'map(.series["count-reads"] // 0) | add') * OF_ANSWER))
+  LOST=$((SENT - $("${path}_readings")))
+  kill -CONT "$SIMULATOR"
+}
+
+# one_run PATH METERS: prints a row below `print_head`.
+one_run() (
+  stage_open
+  measure "$1" "$2" "$CYCLE"
+  printf '%-10s %6d %6d %7d %10s %7d %7.1f %7.1f %5.0f %8d %9d\n' "$1" "$2" "$MONTHS" "$EXPECTED" "${COMPLETE:-never}" "$MISSING" \
+    "$FIRST_CPU" "$CPU" "$MEMORY" "$LOST" "$SENT"
+  # A collectd that is behind would first write all that it has queued.
+  for pid in "${COLLECTDS[@]}"; do stop "$pid" KILL 2>/dev/null || true; done
+)
+
+print_head() {
+  printf '%-10s %6s %6s %7s %10s %7s %7s %7s %5s %8s %9s\n' path meters months series complete/s missing first/% later/% MiB lost "of values"
 }
