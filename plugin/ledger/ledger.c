@@ -15,6 +15,17 @@
 /* In one step, so that a stop need not wait, and no write queue overflows. */
 enum { LOADS_A_STEP = 100, MONTH_VALUES_A_STEP = 500 };
 
+/* write_prometheus sorts a whole family of series for each new one, so with
+ * many meters new months would hold up the readings in collectd's queue. The
+ * new months of this many names go out at once, and all names' within this
+ * time, which is short enough for no series to expire while it waits. */
+enum { NEW_MONTHS_AT_ONCE = 250 };
+#define NEW_MONTHS_WITHIN (4 * MBUS_INSTANT_MINUTE)
+
+/* Following the rests looks at every sub-meter. One step is left out for each
+ * this many names, so that the cost does not grow with the site. */
+enum { NAMES_A_SKIPPED_STEP = 100 };
+
 void mbus_ledger_init(mbus_ledger *ledger, const mbus_ledger_options *options) {
   *ledger = (mbus_ledger){*options, .memory = {{options->path, options->log,
                                                 options->context, .fd = -1},
@@ -104,6 +115,14 @@ static void take_readouts(mbus_ledger *ledger) {
   }
 }
 
+static void follow_rests(mbus_ledger *ledger) {
+  if (ledger->steps_without_rests++ <
+      ledger->memory.names.count / NAMES_A_SKIPPED_STEP)
+    return;
+  ledger->steps_without_rests = 0;
+  mbus_follow_rests(&ledger->memory);
+}
+
 /* Until the next reading comes, the latest may be the nearest to midnight. */
 static void save(mbus_ledger *ledger, bool saves_all) {
   mbus_ledger_memory *memory = &ledger->memory;
@@ -186,6 +205,22 @@ static size_t publish_rests(mbus_ledger *ledger, const mbus_ledger_name *parent,
   return values;
 }
 
+/* False if the name's months may be new series, and have to wait. */
+static bool take_months_turn(mbus_ledger *ledger, mbus_ledger_name *name) {
+  mbus_instant now = ledger->memory.now.uptime;
+  mbus_instant each =
+      NEW_MONTHS_WITHIN / (mbus_instant)ledger->memory.names.count + 1;
+  if (!name->may_have_new_months)
+    return true;
+  if (ledger->new_months_until < now)
+    ledger->new_months_until = now;
+  if (ledger->new_months_until - now >= NEW_MONTHS_AT_ONCE * each)
+    return false;
+  ledger->new_months_until += each;
+  name->may_have_new_months = false;
+  return true;
+}
+
 static void publish_series(mbus_ledger *ledger) {
   const mbus_ledger_memory *memory = &ledger->memory;
   mbus_ledger_time now = memory->now;
@@ -203,7 +238,7 @@ static void publish_series(mbus_ledger *ledger) {
             name->interval > MBUS_LEDGER_INTERVAL ? name->interval
                                                   : MBUS_LEDGER_INTERVAL);
     if (now.uptime < name->months_due || values >= MONTH_VALUES_A_STEP ||
-        !memory->months)
+        !memory->months || !take_months_turn(ledger, name))
       continue;
     if (!months.count)
       months = mbus_last_months(now.wall, memory->months);
@@ -242,7 +277,7 @@ void mbus_ledger_step(mbus_ledger *ledger, mbus_ledger_time now,
   if (mbus_clock_follow(&ledger->clock, memory) && memory->listings) {
     mbus_save_terms(memory);
     take_readouts(ledger);
-    mbus_follow_rests(memory);
+    follow_rests(ledger);
     save(ledger, saves_all);
     publish_series(ledger);
     publish_site(ledger);

@@ -45,6 +45,7 @@ static void list_account(mbus_ledger_memory *memory,
       named->revision != row->revision) {
     named->is_loaded = false;
     name->problems_due = 0;
+    name->may_have_new_months = true;
     name->months_due =
         memory->now.uptime + (memory->listings ? 0 : FIRST_MONTHS_AFTER);
   }

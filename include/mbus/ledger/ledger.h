@@ -31,6 +31,8 @@ typedef struct {
   mbus_ledger_memory memory;
   mbus_ledger_clock clock;
   mbus_instant refresh_at, save_latest_at;
+  mbus_instant new_months_until; /* the uptime up to which turns are taken */
+  size_t steps_without_rests;
   mbus_day day; /* at the last step */
   mbus_calendar_state calendar;
   mbus_site_sums sums;

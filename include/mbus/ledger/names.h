@@ -86,6 +86,7 @@ typedef struct mbus_ledger_name {
   mbus_held_readouts held;
   mbus_stored_list stored;   /* of the last readout that is held */
   mbus_instant months_due;   /* as uptime */
+  bool may_have_new_months;  /* from the file, and not yet published */
   mbus_instant behind_since; /* the uptime since which its readings lie ahead of
                                 the clock, or 0 */
   mbus_instant problems_due; /* as uptime */
