@@ -4,19 +4,7 @@
 source "$ROOT/bench/history.bash"
 
 METERS=1000
-BUS_SIZE=250
-FIRST_DAY=$(date -d "$DAYS days ago" +%F)
 LAST_MONTH=$(date -d "$(date +%Y-%m-01) - 1 day" +%Y_%m)
-
-buses() {
-  local bus number=0 address
-  while read -r bus; do
-    bus_block "b$number" "$bus" "$(for ((address = 1; address <= BUS_SIZE; address++)); do
-      meter_block "$(printf meter%04d $((number * BUS_SIZE + address)))" "Address $address"
-    done)"
-    number=$((number + 1))
-  done < <(grep ^tcp "$STAGE/sim.out")
-}
 
 # start_timed OPTION: sets began and PID.
 start_timed() {
@@ -25,29 +13,28 @@ start_timed() {
   start_collectd
 }
 
-# seconds_until COUNT SERIES: by the time that collectd gave the value.
+# seconds_until SERIES: by the time that collectd gave its first value.
 seconds_until() {
-  wait_for has_lines "$1" "/$2 " "$STAGE/collectd.out"
-  grep "/$2 " "$STAGE/collectd.out" | awk -v count="$1" -v began="$began" 'NR == count { print $NF - began }'
+  wait_for grep -q "/$1 " "$STAGE/collectd.out"
+  grep -m 1 "/$1 " "$STAGE/collectd.out" | awk -v began="$began" '{ print $NF - began }'
 }
 
-start_sim sim --buses $((METERS / BUS_SIZE)) "gmc,address=1,count=$BUS_SIZE"
-wait_for has_lines $((METERS / BUS_SIZE)) ^tcp "$STAGE/sim.out"
-BLOCKS=$(buses)
-fill_ledger "$METERS" "$FIRST_DAY"
+start_meters $((METERS / BUS_SIZE))
+BLOCKS=$(bus_blocks)
+fill_ledger_until_today "$METERS"
 
 start_timed 'Ledger false'
-without=$(seconds_until 1 energy_wh-energy)
+without=$(seconds_until energy_wh-energy)
 stop "$PID"
 start_timed ''
-with=$(seconds_until 1 energy_wh-energy)
+with=$(seconds_until energy_wh-energy)
 figure "From collectd's start to the first reading, without a ledger" "$without" s
 figure "  with the ledger of $METERS meters" "$with" s "$(calc "$without + 0.2")"
-figure "  until every meter's months are out" "$(seconds_until "$METERS" "energy_wh-electricity_$LAST_MONTH")" s
+figure "  until the last meter's months are out" "$(WAIT_SECONDS=300 seconds_until "mbus-meter$METERS/energy_wh-electricity_$LAST_MONTH")" s
 figure "  collectd's memory then" "$(awk '/^RssAnon/ { print $2 / 1024 }' "/proc/$PID/status")" MiB
 stop "$PID"
 
 rm "$LEDGER"
-fill_ledger 100 "$FIRST_DAY"
+fill_ledger_until_today 100
 bytes=$("$BUILD/ledger-day" "$LEDGER")
 figure "Written in a day, for 100 meters read every 10 s" "$(calc "$bytes / 1e6")" MB 10

@@ -20,13 +20,15 @@ PROBLEMS='attention|meter_state|problem_.*|heartbeat|group_.*|submeters'
 OF_LEDGER='(note_)?electricity_.*|split_.*|site_.*|(open_)?month_.*'
 ALWAYS_SENT="$HEALTH|$PROBLEMS|$OF_LEDGER"
 
-# expected_series OF_AN_ANSWER HOSTS: by docs/series.md.
+# These counts follow docs/series.md. An account has its group, total and today, its months, and the open month's note.
+account_series() { echo $((3 + MONTHS + (MONTHS > 0))); }
+# A meter's series that come once a cycle: those of its account, attention and meter_state.
+slow_series() { echo $(($(account_series) + 2)); }
+
+# expected_series OF_AN_ANSWER HOSTS: each bus has a parent, whose rest has the series of an account.
 expected_series() {
-  local health=9 problems=2 group=1 total_and_today=2 open_note=$((MONTHS > 0))
-  local of_account=$((group + total_and_today + MONTHS + open_note))
-  local of_bus=7 of_parent=2 site_sums=5 calendar=$((MONTHS ? MONTHS : 1))
-  # Each bus has a parent, whose rest has the series of an account.
-  echo $((METERS * ($1 + health + problems + of_account) + BUSES * (of_bus + of_parent + of_account) + $2 * (site_sums + calendar)))
+  local health=9 of_bus=7 of_parent=2 site_sums=5 calendar=$((MONTHS ? MONTHS : 1))
+  echo $((METERS * ($1 + health + $(slow_series)) + BUSES * (of_bus + of_parent + $(account_series)) + $2 * (site_sums + calendar)))
 }
 
 # shipped_interval FILE
@@ -201,4 +203,24 @@ one_run() (
 
 print_head() {
   printf '%-10s %6s %6s %7s %10s %7s %7s %7s %5s %8s %9s\n' path meters months series complete/s missing first/% later/% MiB lost "of values"
+}
+
+# path_figures MOST_CPU: what `measure` has set, beside the targets.
+path_figures() {
+  figure "Until all $EXPECTED series are there" "$COMPLETE" s "$CYCLE"
+  figure "Series missing at the end" "$MISSING" "" 0
+  figure "Values of readings lost, of $SENT" "${LOST#-}" "" 0
+  figure "collectd's share of a core, in the first $CYCLE s" "$FIRST_CPU" %
+  figure "  after them" "$CPU" % "$1"
+  figure "collectd's memory" "$MEMORY" MiB
+  figure "  against that after $CYCLE s" "$(calc "$MEMORY / $EARLY_MEMORY")" x 1.05
+}
+
+own_metric() { fetch "$URL/metrics" | awk -v name="$1" 'index($1, name) == 1 && $NF >= most + 0 { most = $NF } END { print most }'; }
+
+prometheus_figures() {
+  figure "Prometheus's share of a core" "$(calc "100 * $(own_metric process_cpu_seconds_total) / $SECONDS")" %
+  figure "Prometheus's memory" "$(calc "$(own_metric process_resident_memory_bytes) / 1048576")" MiB
+  figure "The slowest group of alert rules" "$(own_metric prometheus_rule_group_last_duration_seconds)" s 15
+  figure "  evaluations that failed" "$(own_metric prometheus_rule_evaluation_failures_total)" "" 0
 }
