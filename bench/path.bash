@@ -10,7 +10,8 @@ CYCLE=300
 MONTHS=${MONTHS:-25}
 COLLECTDS=()
 # As in the shipped prometheus.yml, which start_prometheus checks.
-SCRAPE=60 SCRAPE_INTERVAL=1m
+SCRAPE=60
+export SCRAPE_INTERVAL=1m
 
 # At midnight the meters are read once more, and a new month has new series. So it is about noon.
 TZ=UTC$(printf %+d $((10#$(date -u +%H) - 12)))
