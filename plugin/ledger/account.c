@@ -245,20 +245,13 @@ static void need_month_boundaries(const mbus_reading_list *readings,
   mbus_instant boundary;
   for (mbus_month month = oldest;
        (boundary = mbus_day_start(mbus_first_day_of(month))) <= end; month++) {
-    const mbus_ledger_reading *serving =
-        mbus_boundary_reading(readings, boundary, false);
-    size_t after = mbus_readings_from(readings, boundary), before = after;
-    if (serving)
-      is_needed[serving - readings->items] = true;
-    while (after < readings->count &&
-           mbus_reading_is_ignored(&readings->items[after]))
-      after++;
-    while (before && mbus_reading_is_ignored(&readings->items[before - 1]))
-      before--;
-    if (after < readings->count)
-      is_needed[after] = true;
-    if (before)
-      is_needed[before - 1] = true;
+    size_t at = mbus_readings_from(readings, boundary);
+    const mbus_ledger_reading *needed[] = {
+        mbus_boundary_reading(readings, boundary, false),
+        mbus_used_before(readings, at), mbus_used_from(readings, at)};
+    for (size_t i = 0; i < MBUS_COUNT(needed); i++)
+      if (needed[i])
+        is_needed[needed[i] - readings->items] = true;
   }
 }
 

@@ -6,23 +6,6 @@
 
 typedef const mbus_ledger_reading *row;
 
-mbus_neighbours mbus_neighbours_at(const mbus_reading_list *readings,
-                                   size_t index) {
-  mbus_neighbours found = {0};
-  for (size_t i = index; i > 0 && !found.earlier; i--)
-    if (!mbus_reading_is_ignored(&readings->items[i - 1]))
-      found.earlier = &readings->items[i - 1];
-  for (size_t i = index; i < readings->count && !found.later; i++)
-    if (!mbus_reading_is_ignored(&readings->items[i]))
-      found.later = &readings->items[i];
-  return found;
-}
-
-static row previous_of(const mbus_reading_list *readings, row reading) {
-  return mbus_neighbours_at(readings, (size_t)(reading - readings->items))
-      .earlier;
-}
-
 static bool was_judged_by(row noted, row earlier) {
   return earlier->source == MBUS_SOURCE_READ ||
          earlier->source == noted->source || earlier->step != MBUS_STEP_NONE;
@@ -33,8 +16,9 @@ static bool was_judged_by(row noted, row earlier) {
 mbus_neighbours mbus_sides_of_jump(const mbus_reading_list *readings,
                                    row noted) {
   mbus_neighbours sides = {noted, noted};
-  for (row later = noted, earlier; (earlier = previous_of(readings, later)) &&
-                                   mbus_ids_agree(earlier->id, later->id);
+  for (row later = noted, earlier;
+       (earlier = mbus_previous_used(readings, later)) &&
+       mbus_ids_agree(earlier->id, later->id);
        later = earlier) {
     if (llabs(later->value - earlier->value) >
         llabs(sides.later->value - sides.earlier->value))
@@ -92,20 +76,18 @@ void mbus_edit_settle_ratio(mbus_reading_list *readings, double ratio) {
 static row turning_reading(const mbus_reading_list *readings,
                            mbus_instant since) {
   row found = mbus_boundary_reading(readings, since, false);
-  return found
-             ? found
-             : mbus_neighbours_at(readings, mbus_readings_from(readings, since))
-                   .later;
+  return found ? found
+               : mbus_used_from(readings, mbus_readings_from(readings, since));
 }
 
 mbus_backdating mbus_edit_date_ratio_back(mbus_reading_list *readings,
                                           mbus_instant since) {
-  row latest = mbus_neighbours_at(readings, readings->count).earlier;
+  row latest = mbus_last_used(readings);
   row turning = turning_reading(readings, since);
   if (!latest || !turning)
     return (mbus_backdating){0};
   mbus_backdating done = {.ratio = latest->ratio, .from = turning->time};
-  bool is_for_all = !previous_of(readings, turning);
+  bool is_for_all = !mbus_previous_used(readings, turning);
   size_t first =
       is_for_all ? 0 : mbus_readings_from(readings, turning->time + 1);
   for (size_t i = first; i < readings->count; i++) {
@@ -122,7 +104,7 @@ mbus_backdating mbus_edit_date_ratio_back(mbus_reading_list *readings,
   copy.step = MBUS_STEP_NONE;
   copy.range = 0;
   copy.marks &= MBUS_MARK_FAR;
-  row next = mbus_neighbours_at(readings, first).later;
+  row next = mbus_used_from(readings, first);
   if (next && next->time - turning->time >= MBUS_INSTANT_SECOND) {
     done.lacks_memory = !mbus_readings_put(readings, &copy);
     done.changed++;

@@ -52,7 +52,7 @@ static mbus_neighbours find_exchange(const mbus_reading_list *readings,
     if (mbus_reading_is_ignored(&readings->items[i]))
       continue;
     gap = (mbus_neighbours){gap.later, &readings->items[i]};
-    if (gap.earlier && !mbus_ids_agree(gap.earlier->id, gap.later->id) &&
+    if (is_exchange(gap) &&
         is_near(entry, gap.earlier->time, gap.later->time) &&
         (mbus_ids_agree(entry->id, gap.earlier->id) ||
          entry->id == gap.later->id) &&
@@ -73,8 +73,8 @@ static bool is_known(const mbus_reading_list *readings, uint32_t id) {
  * first reading, or after the last. */
 static mbus_neighbours find_end(const mbus_reading_list *readings,
                                 const mbus_manual_entry *entry) {
-  row first = mbus_neighbours_at(readings, 0).later;
-  row last = mbus_neighbours_at(readings, readings->count).earlier;
+  row first = mbus_first_used(readings);
+  row last = mbus_last_used(readings);
   if (!first || !last)
     return (mbus_neighbours){0};
   bool may_precede = first->id != MBUS_NO_ID && entry->time <= last->time &&
@@ -145,7 +145,7 @@ static mbus_instant time_within(mbus_neighbours gap, mbus_instant time,
 static bool stands_at_exchange(const mbus_reading_list *readings,
                                size_t index) {
   row reading = &readings->items[index];
-  row next = mbus_neighbours_at(readings, index + 1).later;
+  row next = mbus_used_from(readings, index + 1);
   return !next || is_exchange((mbus_neighbours){reading, next}) ||
          is_exchange(mbus_neighbours_at(readings, index));
 }
@@ -251,9 +251,7 @@ static mbus_neighbours find_undone_jump(const mbus_reading_list *readings,
                                         row reading) {
   for (row later = last, earlier;
        later && later->step != MBUS_STEP_CONFIRMED &&
-       (earlier =
-            mbus_neighbours_at(readings, (size_t)(later - readings->items))
-                .earlier) &&
+       (earlier = mbus_previous_used(readings, later)) &&
        mbus_is_same_part(earlier, later);
        later = earlier) {
     if (later->step != MBUS_STEP_JUMP)

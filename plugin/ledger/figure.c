@@ -75,29 +75,6 @@ mbus_boundary_reading(const mbus_reading_list *readings, mbus_instant boundary,
   return best;
 }
 
-/* These two give NULL at the list's end, and pass over what is ignored. */
-static row at_or_after(const mbus_reading_list *readings, size_t index) {
-  for (; index < readings->count; index++)
-    if (!mbus_reading_is_ignored(&readings->items[index]))
-      return &readings->items[index];
-  return NULL;
-}
-
-static row before(const mbus_reading_list *readings, size_t index) {
-  while (index--)
-    if (!mbus_reading_is_ignored(&readings->items[index]))
-      return &readings->items[index];
-  return NULL;
-}
-
-static row next_of(const mbus_reading_list *readings, row reading) {
-  return at_or_after(readings, (size_t)(reading - readings->items) + 1);
-}
-
-static row previous_of(const mbus_reading_list *readings, row reading) {
-  return before(readings, (size_t)(reading - readings->items));
-}
-
 static bool is_break_in_value(row reading) {
   return reading->step >= MBUS_STEP_ROLLOVER;
 }
@@ -115,9 +92,9 @@ typedef struct {
 
 /* The reading that `noted` was judged by, as track.h says. */
 static row judged_before(const mbus_reading_list *readings, row noted) {
-  row previous = previous_of(readings, noted), judged = previous;
+  row previous = mbus_previous_used(readings, noted), judged = previous;
   while (judged && is_unjudged(judged) && judged->source != noted->source)
-    judged = previous_of(readings, judged);
+    judged = mbus_previous_used(readings, judged);
   return judged && mbus_ids_agree(judged->id, noted->id) ? judged : previous;
 }
 
@@ -126,14 +103,14 @@ static row judged_before(const mbus_reading_list *readings, row noted) {
 static step_place next_step(const mbus_reading_list *readings, row from) {
   step_place place = {from, NULL};
   while (place.noted && is_unjudged(place.noted))
-    place.noted = next_of(readings, place.noted);
+    place.noted = mbus_next_used(readings, place.noted);
   if (!place.noted || !is_break_in_value(place.noted))
     return place;
   row a = judged_before(readings, place.noted);
   int direction = place.noted->value < a->value ? -1 : 1;
   mbus_amount width = 0;
   place.after = place.noted;
-  for (row b; a != place.noted && (b = next_of(readings, a)); a = b) {
+  for (row b; a != place.noted && (b = mbus_next_used(readings, a)); a = b) {
     mbus_amount move = direction * (b->value - a->value);
     if (move > width && mbus_ids_agree(a->id, b->id)) {
       width = move;
@@ -222,7 +199,7 @@ static void add_up(const mbus_reading_list *readings, summing *sum) {
   uint32_t id = start->id;
   mbus_amount rolled = 0;
   step_place place = {start, NULL};
-  for (row next; last != figure->end && (next = next_of(readings, last));
+  for (row next; last != figure->end && (next = mbus_next_used(readings, last));
        last = next) {
     row noted = step_before(readings, next, &place);
     mbus_step step = noted ? noted->step : MBUS_STEP_NONE;
@@ -259,8 +236,7 @@ static mbus_notes far_note(row reading, mbus_instant boundary) {
 /* Sets the figure's start and end, and its notes on them. */
 static void find_ends(const mbus_reading_list *readings,
                       const mbus_period *period, mbus_figure *figure) {
-  row first = at_or_after(readings, 0),
-      last = before(readings, readings->count);
+  row first = mbus_first_used(readings), last = mbus_last_used(readings);
   bool is_open = period->now < period->to && (!last || last->time < period->to);
   figure->notes = is_open ? mbus_note_bit(MBUS_NOTE_OPEN) : 0;
   if (!first || !last)
@@ -276,9 +252,10 @@ static void find_ends(const mbus_reading_list *readings,
                              : mbus_boundary_reading(readings, period->to,
                                                      period->prefers_stored);
   if (began && !end)
-    end = before(readings, mbus_readings_from(readings, period->to));
+    end = mbus_used_before(readings, mbus_readings_from(readings, period->to));
   if (ended && !start)
-    start = at_or_after(readings, mbus_readings_from(readings, period->from));
+    start =
+        mbus_used_from(readings, mbus_readings_from(readings, period->from));
   if (!start || !end || start > end)
     return;
   bool has_just_begun =
@@ -317,8 +294,8 @@ mbus_figure_source mbus_account_figures(const mbus_reading_list *readings) {
 }
 
 mbus_amount mbus_total_of(const mbus_reading_list *readings) {
-  mbus_figure figure = {.start = at_or_after(readings, 0),
-                        .end = before(readings, readings->count)};
+  mbus_figure figure = {.start = mbus_first_used(readings),
+                        .end = mbus_last_used(readings)};
   if (!figure.start)
     return 0;
   add_up(readings, &(summing){.figure = &figure});

@@ -1,6 +1,5 @@
 #include "mbus/ledger/import_judge.h"
 
-#include "mbus/ledger/edit.h"
 #include "mbus/ledger/track.h"
 
 #include <stdlib.h>
@@ -44,10 +43,7 @@ static void judge_link(judging *work, row end) {
   row copy = append_and_judge(work, end);
   if (copy->step != MBUS_STEP_OFF_TRACK)
     return;
-  const mbus_ledger_reading *next =
-      mbus_neighbours_at(work->readings,
-                         (size_t)(end - work->readings->items) + 1)
-          .later;
+  const mbus_ledger_reading *next = mbus_next_used(work->readings, end);
   mbus_ledger_reading witness = *end;
   if (next && mbus_is_same_part(end, next) && next->step < MBUS_STEP_ROLLOVER)
     witness = *next;

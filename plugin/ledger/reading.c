@@ -30,6 +30,47 @@ size_t mbus_readings_from(const mbus_reading_list *list, mbus_instant time) {
   return low;
 }
 
+const mbus_ledger_reading *mbus_used_before(const mbus_reading_list *list,
+                                            size_t index) {
+  while (index--)
+    if (!mbus_reading_is_ignored(&list->items[index]))
+      return &list->items[index];
+  return NULL;
+}
+
+const mbus_ledger_reading *mbus_used_from(const mbus_reading_list *list,
+                                          size_t index) {
+  for (; index < list->count; index++)
+    if (!mbus_reading_is_ignored(&list->items[index]))
+      return &list->items[index];
+  return NULL;
+}
+
+const mbus_ledger_reading *mbus_first_used(const mbus_reading_list *list) {
+  return mbus_used_from(list, 0);
+}
+
+const mbus_ledger_reading *mbus_last_used(const mbus_reading_list *list) {
+  return mbus_used_before(list, list->count);
+}
+
+const mbus_ledger_reading *
+mbus_previous_used(const mbus_reading_list *list,
+                   const mbus_ledger_reading *reading) {
+  return mbus_used_before(list, (size_t)(reading - list->items));
+}
+
+const mbus_ledger_reading *mbus_next_used(const mbus_reading_list *list,
+                                          const mbus_ledger_reading *reading) {
+  return mbus_used_from(list, (size_t)(reading - list->items) + 1);
+}
+
+mbus_neighbours mbus_neighbours_at(const mbus_reading_list *list,
+                                   size_t index) {
+  return (mbus_neighbours){mbus_used_before(list, index),
+                           mbus_used_from(list, index)};
+}
+
 static bool resize(mbus_reading_list *list, size_t capacity) {
   mbus_ledger_reading *items =
       reallocarray(list->items, capacity, sizeof *items);

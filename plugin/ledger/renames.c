@@ -19,10 +19,8 @@ static void rename_accounts(mbus_store *store, void *context) {
 }
 
 static mbus_instant last_time_of(const mbus_reading_list *readings) {
-  for (size_t i = readings->count; i--;)
-    if (!mbus_reading_is_ignored(&readings->items[i]))
-      return readings->items[i].time;
-  return MBUS_BEFORE_ALL;
+  const mbus_ledger_reading *last = mbus_last_used(readings);
+  return last ? last->time : MBUS_BEFORE_ALL;
 }
 
 static void append_account(mbus_store *store, int64_t from, int64_t to) {

@@ -1,7 +1,5 @@
 #include "mbus/ledger/rest.h"
 
-#include "mbus/ledger/edit.h"
-
 #include <stdlib.h>
 #include <string.h>
 
@@ -52,14 +50,12 @@ typedef struct {
 } piece;
 
 static mbus_instant first_time_of(const mbus_rest_part *part) {
-  const mbus_ledger_reading *first =
-      mbus_neighbours_at(&part->readings, 0).later;
+  const mbus_ledger_reading *first = mbus_first_used(&part->readings);
   return first ? first->time : MBUS_AFTER_ALL;
 }
 
 static mbus_instant last_time_of(const mbus_rest_part *part) {
-  const mbus_ledger_reading *last =
-      mbus_neighbours_at(&part->readings, part->readings.count).earlier;
+  const mbus_ledger_reading *last = mbus_last_used(&part->readings);
   return last ? last->time : MBUS_BEFORE_ALL;
 }
 

@@ -29,20 +29,6 @@ uint32_t mbus_stored_digest(const mbus_stored_list *list, mbus_main which) {
   return digest;
 }
 
-static row used_before(const mbus_reading_list *readings, size_t index) {
-  while (index--)
-    if (!mbus_reading_is_ignored(&readings->items[index]))
-      return &readings->items[index];
-  return NULL;
-}
-
-static row used_from(const mbus_reading_list *readings, size_t index) {
-  for (; index < readings->count; index++)
-    if (!mbus_reading_is_ignored(&readings->items[index]))
-      return &readings->items[index];
-  return NULL;
-}
-
 /* An imported history may have the ratio in its values. The meter's memory
  * has not, so the two cannot be compared. */
 static bool is_break(row earlier, row later) {
@@ -56,7 +42,7 @@ static bool is_break(row earlier, row later) {
 static mbus_instant counts_after(const mbus_reading_list *readings, row latest,
                                  bool has_moved_here) {
   for (row later = latest;;) {
-    row earlier = used_before(readings, (size_t)(later - readings->items));
+    row earlier = mbus_previous_used(readings, later);
     if (earlier && !mbus_ids_agree(earlier->id, latest->id))
       return earlier->time;
     if (is_break(earlier, later) || (!earlier && has_moved_here))
@@ -69,7 +55,7 @@ static mbus_instant counts_after(const mbus_reading_list *readings, row latest,
 
 static bool is_exchange(const mbus_reading_list *readings, mbus_instant time,
                         uint32_t new_id) {
-  row last = used_before(readings, mbus_readings_from(readings, time + 1));
+  row last = mbus_used_before(readings, mbus_readings_from(readings, time + 1));
   return last && !mbus_ids_agree(last->id, new_id);
 }
 
@@ -117,8 +103,8 @@ static bool is_ours_beside(row neighbour, row reading) {
  */
 static void take(mbus_account *account, mbus_ledger_reading reading) {
   size_t at = mbus_readings_from(&account->readings, reading.time);
-  row before = used_before(&account->readings, at);
-  row after = used_from(&account->readings, at);
+  row before = mbus_used_before(&account->readings, at);
+  row after = mbus_used_from(&account->readings, at);
   if (!after)
     return;
   bool is_compared =

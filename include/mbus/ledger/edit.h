@@ -5,15 +5,6 @@
 
 #include "mbus/ledger/reading.h"
 
-/* The nearest readings before an index, and from it on, that are not ignored.
- */
-typedef struct {
-  const mbus_ledger_reading *earlier, *later; /* or NULL */
-} mbus_neighbours;
-
-mbus_neighbours mbus_neighbours_at(const mbus_reading_list *readings,
-                                   size_t index);
-
 /* The readings on either side of the jump that `noted` notes. Both are `noted`
  * if the register has not moved. */
 mbus_neighbours mbus_sides_of_jump(const mbus_reading_list *readings,

@@ -82,6 +82,28 @@ typedef struct {
 /* The index of the first reading at or after `time`; the count if none. */
 size_t mbus_readings_from(const mbus_reading_list *list, mbus_instant time);
 
+/* A reading is used unless it is ignored. These functions pass over ignored
+ * readings, and give NULL at the list's end. */
+const mbus_ledger_reading *mbus_used_before(const mbus_reading_list *list,
+                                            size_t index);
+const mbus_ledger_reading *mbus_used_from(const mbus_reading_list *list,
+                                          size_t index);
+const mbus_ledger_reading *mbus_first_used(const mbus_reading_list *list);
+const mbus_ledger_reading *mbus_last_used(const mbus_reading_list *list);
+/* `reading` points into the list. */
+const mbus_ledger_reading *
+mbus_previous_used(const mbus_reading_list *list,
+                   const mbus_ledger_reading *reading);
+const mbus_ledger_reading *mbus_next_used(const mbus_reading_list *list,
+                                          const mbus_ledger_reading *reading);
+
+typedef struct {
+  const mbus_ledger_reading *earlier, *later; /* or NULL */
+} mbus_neighbours;
+
+/* The nearest used readings before an index, and from that index on. */
+mbus_neighbours mbus_neighbours_at(const mbus_reading_list *list, size_t index);
+
 /* Replaces a reading of the same time and source. NULL without memory. */
 mbus_ledger_reading *mbus_readings_put(mbus_reading_list *list,
                                        const mbus_ledger_reading *reading);
