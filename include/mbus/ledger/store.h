@@ -1,27 +1,14 @@
-/* The ledger's file: the one module that speaks SQL. docs/ledger.md describes
- * the format. One thread uses a store at a time.
- *
- * All work is between mbus_store_begin and mbus_store_commit. After a failure,
- * every call does nothing until the next begin, so a caller need only check the
- * commit. */
+/* The tables of the ledger's file; docs/ledger.md describes the format. sql.h
+ * has a store's transactions and failures. */
 #ifndef MBUS_LEDGER_STORE_H
 #define MBUS_LEDGER_STORE_H
 
 #include "mbus/ledger/reading.h"
+#include "mbus/ledger/sql.h"
 
 #define MBUS_LEDGER_FILE "mbus-ledger.db"
 
 enum { MBUS_LEDGER_FORMAT = 1, MBUS_ACCOUNT_NAME_MAX = 64 };
-
-typedef struct mbus_store mbus_store;
-
-typedef enum {
-  MBUS_STORE_OK,
-  MBUS_STORE_ABSENT,  /* there is no such file */
-  MBUS_STORE_DAMAGED, /* or no ledger at all */
-  MBUS_STORE_NEWER,   /* of a format that this version does not know */
-  MBUS_STORE_FAILED,  /* locked, full, read-only: it may work later */
-} mbus_store_status;
 
 typedef enum {
   MBUS_STORE_READ,
@@ -33,19 +20,6 @@ typedef enum {
  * the status, and close it in any case. */
 mbus_store *mbus_store_open(const char *path, mbus_store_mode mode,
                             int patience_ms);
-void mbus_store_close(mbus_store *store);
-
-mbus_store_status mbus_store_status_of(const mbus_store *store);
-/* The cause in words, without the path. */
-const char *mbus_store_error(const mbus_store *store);
-
-void mbus_store_begin(mbus_store *store, bool writes);
-/* False if anything has failed since the begin; then nothing has changed. */
-bool mbus_store_commit(mbus_store *store);
-void mbus_store_roll_back(mbus_store *store);
-
-/* Differs from the last result once someone else has written to the file. */
-int64_t mbus_store_generation(mbus_store *store);
 
 /* One meter name and one utility. */
 typedef struct {
