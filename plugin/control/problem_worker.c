@@ -26,25 +26,20 @@ struct mbus_problem_worker {
   MBUS_LIST(mbus_watched *) watched; /* sorted by name */
 };
 
-static size_t place_of(const mbus_problem_worker *worker, const char *name) {
-  size_t low = 0, high = worker->watched.count;
-  while (low < high) {
-    size_t middle = low + (high - low) / 2;
-    if (strcmp(worker->watched.items[middle]->name, name) < 0)
-      low = middle + 1;
-    else
-      high = middle;
-  }
-  return low;
+static int compare_name(const void *name, const void *item) {
+  return strcmp(name, (*(mbus_watched *const *)item)->name);
+}
+
+static mbus_array_place place_of(const mbus_problem_worker *worker,
+                                 const char *name) {
+  return mbus_array_search(name, worker->watched.items, worker->watched.count,
+                           sizeof(mbus_watched *), compare_name);
 }
 
 /* NULL if the name is not watched. */
 static mbus_watched *find(const mbus_problem_worker *worker, const char *name) {
-  size_t at = place_of(worker, name);
-  return at < worker->watched.count &&
-                 strcmp(worker->watched.items[at]->name, name) == 0
-             ? worker->watched.items[at]
-             : NULL;
+  mbus_array_place place = place_of(worker, name);
+  return place.is_found ? worker->watched.items[place.index] : NULL;
 }
 
 /* Takes the lock, which the caller releases. */
@@ -56,21 +51,20 @@ static mbus_watched *lock_and_find(mbus_problem_worker *worker,
 
 static bool watch(mbus_problem_worker *worker, const char *name,
                   const mbus_watched *start) {
-  size_t size = sizeof(mbus_watched *), at = place_of(worker, name);
-  mbus_watched **items = (mbus_watched **)reallocarray(
-      (void *)worker->watched.items, worker->watched.count + 1, size);
-  if (!items)
-    return false;
-  worker->watched.items = items;
   mbus_watched *added = malloc(sizeof *added);
   if (!added)
     return false;
   *added = *start;
   added->watched_bus = start->is_bus ? NULL : find(worker, start->bus->name);
   mbus_format(added->name, sizeof added->name, "%s", name);
-  memmove((void *)&items[at + 1], (void *)&items[at],
-          (worker->watched.count++ - at) * size);
-  items[at] = added;
+  mbus_watched **items = mbus_array_insert(
+      worker->watched.items, &worker->watched.count, sizeof(mbus_watched *),
+      place_of(worker, name).index, &added);
+  if (!items) {
+    free(added);
+    return false;
+  }
+  worker->watched.items = items;
   return true;
 }
 
@@ -111,7 +105,7 @@ void mbus_problem_worker_free(mbus_problem_worker *worker) {
     mbus_watched_free(worker->watched.items[i]);
     free(worker->watched.items[i]);
   }
-  free((void *)worker->watched.items);
+  free(worker->watched.items);
   mbus_series_free(&worker->list);
   free(worker);
 }
@@ -137,10 +131,8 @@ void mbus_problem_worker_add(mbus_problem_worker *worker, const char *name,
 void mbus_problem_worker_remove(mbus_problem_worker *worker, const char *name) {
   mbus_watched *watched = lock_and_find(worker, name);
   if (watched) {
-    size_t at = place_of(worker, name);
-    mbus_watched **items = worker->watched.items;
-    memmove((void *)&items[at], (void *)&items[at + 1],
-            (--worker->watched.count - at) * sizeof(mbus_watched *));
+    mbus_array_remove(worker->watched.items, &worker->watched.count,
+                      sizeof(mbus_watched *), place_of(worker, name).index);
     mbus_watched_free(watched);
     free(watched);
   }

@@ -38,8 +38,8 @@ void mbus_import_refuse_outcomes(mbus_import_file *file,
                          causes[batch->rows[i].outcome]);
 }
 
-static int compare_batches(const mbus_import_batch *a,
-                           const mbus_import_batch *b) {
+static int compare_batches(const void *key, const void *item) {
+  const mbus_import_batch *a = key, *b = item;
   int order = strcmp(a->name, b->name);
   if (order)
     return order;
@@ -58,26 +58,18 @@ static void *with_room(void *items, size_t count, size_t size) {
 
 static mbus_import_batch *batch_of(mbus_import_file *file,
                                    const mbus_import_batch *account) {
-  size_t low = 0, high = file->batch_count;
-  while (low < high) {
-    size_t middle = low + (high - low) / 2;
-    int order = compare_batches(&file->batches[middle], account);
-    if (order == 0)
-      return &file->batches[middle];
-    if (order < 0)
-      low = middle + 1;
-    else
-      high = middle;
+  mbus_array_place place =
+      mbus_array_search(account, file->batches, file->batch_count,
+                        sizeof *account, compare_batches);
+  if (!place.is_found) {
+    mbus_import_batch *batches =
+        mbus_array_insert(file->batches, &file->batch_count, sizeof *account,
+                          place.index, account);
+    if (!batches)
+      return NULL;
+    file->batches = batches;
   }
-  mbus_import_batch *batches =
-      with_room(file->batches, file->batch_count, sizeof *batches);
-  if (!batches)
-    return NULL;
-  file->batches = batches;
-  memmove(&batches[low + 1], &batches[low],
-          (file->batch_count++ - low) * sizeof *batches);
-  batches[low] = *account;
-  return &batches[low];
+  return &file->batches[place.index];
 }
 
 /* These two return false without memory. */

@@ -5,40 +5,39 @@
 #include <stdlib.h>
 #include <string.h>
 
-static size_t place_of(const mbus_ledger_names *names, const char *name) {
-  size_t low = 0, high = names->count;
-  while (low < high) {
-    size_t middle = low + (high - low) / 2;
-    if (strcmp(names->items[middle]->name, name) < 0)
-      low = middle + 1;
-    else
-      high = middle;
-  }
-  return low;
+static int compare_name(const void *name, const void *item) {
+  return strcmp(name, (*(mbus_ledger_name *const *)item)->name);
+}
+
+static mbus_array_place place_of(const mbus_ledger_names *names,
+                                 const char *name) {
+  return mbus_array_search(name, names->items, names->count,
+                           sizeof(mbus_ledger_name *), compare_name);
 }
 
 mbus_ledger_name *mbus_names_find(const mbus_ledger_names *names,
                                   const char *name) {
-  size_t at = place_of(names, name);
-  return at < names->count && strcmp(names->items[at]->name, name) == 0
-             ? names->items[at]
-             : NULL;
+  mbus_array_place place = place_of(names, name);
+  return place.is_found ? names->items[place.index] : NULL;
 }
 
 mbus_ledger_name *mbus_names_add(mbus_ledger_names *names, const char *name) {
-  mbus_ledger_name *added = mbus_names_find(names, name);
-  if (added)
-    return added;
-  size_t at = place_of(names, name), size = sizeof(mbus_ledger_name *);
-  mbus_ledger_name **items = reallocarray(names->items, names->count + 1, size);
-  if (!items)
-    return NULL;
-  names->items = items;
-  if (!(added = calloc(1, sizeof *added)))
+  mbus_array_place place = place_of(names, name);
+  if (place.is_found)
+    return names->items[place.index];
+  mbus_ledger_name *added = calloc(1, sizeof *added);
+  if (!added)
     return NULL;
   mbus_format(added->name, sizeof added->name, "%s", name);
-  memmove(&items[at + 1], &items[at], (names->count++ - at) * size);
-  return items[at] = added;
+  mbus_ledger_name **items =
+      mbus_array_insert(names->items, &names->count, sizeof(mbus_ledger_name *),
+                        place.index, &added);
+  if (!items) {
+    free(added);
+    return NULL;
+  }
+  names->items = items;
+  return added;
 }
 
 void mbus_names_free(mbus_ledger_names *names) {
@@ -85,7 +84,8 @@ void mbus_name_drop_account(mbus_ledger_name *name, size_t index) {
   mbus_account_free(&named->account);
   free(named->noted.items);
   free(named->rest.noted.items);
-  memmove(named, named + 1, (--name->accounts.count - index) * sizeof *named);
+  mbus_array_remove(name->accounts.items, &name->accounts.count, sizeof *named,
+                    index);
 }
 
 bool mbus_name_is_loaded(const mbus_ledger_name *name) {

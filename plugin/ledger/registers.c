@@ -3,31 +3,28 @@
 #include <stdlib.h>
 #include <string.h>
 
-static int compare(const mbus_meter_row *row, const char *name,
-                   mbus_main which) {
-  int order = strcmp(row->name, name);
-  return order ? order : (int)row->which - (int)which;
+typedef struct {
+  const char *name;
+  mbus_main which;
+} row_key;
+
+static int compare_key(const void *key, const void *item) {
+  const row_key *wanted = key;
+  const mbus_meter_row *row = &((const mbus_known_register *)item)->row;
+  int order = strcmp(wanted->name, row->name);
+  return order ? order : (int)wanted->which - (int)row->which;
 }
 
-static size_t place_of(const mbus_register_table *table, const char *name,
-                       mbus_main which) {
-  size_t low = 0, high = table->count;
-  while (low < high) {
-    size_t middle = low + (high - low) / 2;
-    if (compare(&table->items[middle].row, name, which) < 0)
-      low = middle + 1;
-    else
-      high = middle;
-  }
-  return low;
+static mbus_array_place place_of(const mbus_register_table *table,
+                                 const char *name, mbus_main which) {
+  return mbus_array_search(&(row_key){name, which}, table->items, table->count,
+                           sizeof *table->items, compare_key);
 }
 
 const mbus_meter_row *mbus_registers_find(const mbus_register_table *table,
                                           const char *name, mbus_main which) {
-  size_t at = place_of(table, name, which);
-  return at < table->count && compare(&table->items[at].row, name, which) == 0
-             ? &table->items[at].row
-             : NULL;
+  mbus_array_place place = place_of(table, name, which);
+  return place.is_found ? &table->items[place.index].row : NULL;
 }
 
 bool mbus_is_one_meter(const mbus_identity *a, const mbus_identity *b) {
@@ -64,21 +61,19 @@ static bool is_same_row(const mbus_meter_row *a, const mbus_meter_row *b) {
 
 static bool put(mbus_register_table *table, const mbus_meter_row *row,
                 bool is_unsaved) {
-  const mbus_meter_row *known =
-      mbus_registers_find(table, row->name, row->which);
-  size_t at = place_of(table, row->name, row->which);
-  if (known && is_same_row(known, row))
-    return false;
-  if (!known) {
-    mbus_known_register *items =
-        reallocarray(table->items, table->count + 1, sizeof *items);
-    if (!items)
-      return false;
-    memmove(&items[at + 1], &items[at], (table->count++ - at) * sizeof *items);
-    table->items = items;
+  mbus_array_place place = place_of(table, row->name, row->which);
+  mbus_known_register known = {*row, is_unsaved};
+  if (place.is_found) {
+    bool differs = !is_same_row(&table->items[place.index].row, row);
+    if (differs)
+      table->items[place.index] = known;
+    return differs;
   }
-  table->items[at] = (mbus_known_register){*row, is_unsaved};
-  return true;
+  mbus_known_register *items = mbus_array_insert(
+      table->items, &table->count, sizeof known, place.index, &known);
+  if (items)
+    table->items = items;
+  return items;
 }
 
 bool mbus_registers_put(mbus_register_table *table, const mbus_meter_row *row) {

@@ -3,18 +3,19 @@
 #include <stdlib.h>
 #include <string.h>
 
+static int compare_name(const void *name, const void *item) {
+  return strcmp(name, ((const mbus_account_row *)item)->name);
+}
+
 mbus_account_rows mbus_accounts_named(mbus_account_rows all, const char *name) {
-  size_t low = 0, high = all.count;
-  while (low < high) {
-    size_t middle = low + (high - low) / 2;
-    if (strcmp(all.items[middle].name, name) < 0)
-      low = middle + 1;
-    else
-      high = middle;
-  }
-  while (high < all.count && strcmp(all.items[high].name, name) == 0)
-    high++;
-  return (mbus_account_rows){high > low ? &all.items[low] : NULL, high - low};
+  size_t first = mbus_array_search(name, all.items, all.count,
+                                   sizeof *all.items, compare_name)
+                     .index;
+  size_t end = first;
+  while (end < all.count && strcmp(all.items[end].name, name) == 0)
+    end++;
+  return (mbus_account_rows){end > first ? &all.items[first] : NULL,
+                             end - first};
 }
 
 static bool load_submeter(mbus_rest *rest, const mbus_rest_loader *loader,

@@ -4,18 +4,9 @@
 #ifndef MBUS_METERS_PROFILE_H
 #define MBUS_METERS_PROFILE_H
 
+#include "mbus/protocol/array.h"
 #include "mbus/protocol/request.h"
 #include "mbus/protocol/vif.h"
-
-#define MBUS_LIST(type)                                                        \
-  struct {                                                                     \
-    type *items;                                                               \
-    size_t count;                                                              \
-  }
-#define MBUS_EACH(item, list)                                                  \
-  for (size_t item##_index = 0;                                                \
-       item##_index < (list).count && ((item) = &(list).items[item##_index]);  \
-       item##_index++)
 
 typedef MBUS_LIST(const char *) mbus_texts;
 typedef MBUS_LIST(uint32_t) mbus_numbers;
