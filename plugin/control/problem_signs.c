@@ -126,15 +126,12 @@ static void judge_power_ups(mbus_watched *meter, double power_ups,
   char cause[MBUS_MESSAGE_MAX];
   if (isnan(power_ups))
     return;
-  if (meter->has_power_ups && power_ups > meter->power_ups) {
-    mbus_format(cause, sizeof cause, "power-up counted: %.0f, after %.0f",
-                power_ups, meter->power_ups);
+  meter->has_changed |=
+      !meter->power_ups.is_known || power_ups != meter->power_ups.count;
+  if (mbus_power_ups_take(&meter->power_ups, power_ups, cause, sizeof cause)) {
     mbus_watched_set(meter, MBUS_PROBLEM_POWER_CUT, true, cause, now);
     meter->power_cut_until = now + POWER_CUT_LASTS;
   }
-  meter->has_changed |= !meter->has_power_ups || power_ups != meter->power_ups;
-  meter->has_power_ups = true;
-  meter->power_ups = power_ups;
 }
 
 /* The first series that is left out, or REGISTER_SERIES. */
@@ -175,7 +172,7 @@ void mbus_watched_take_readings(mbus_watched *watched,
                                 const mbus_readings *readings, mbus_time now) {
   if (readings->origin.identity.id != watched->id) {
     watched->id = readings->origin.identity.id;
-    watched->has_power_ups = false;
+    watched->power_ups = (mbus_power_ups){0};
     watched->has_changed = true;
     mbus_watched_set(watched, MBUS_PROBLEM_CLOCK, false, NULL, now);
   }
@@ -225,7 +222,7 @@ void mbus_watched_save(const mbus_watched *watched, char *out, size_t size) {
   const mbus_held_problem *problem;
   const char *separator = " ";
   mbus_format(out, size, "%08X %.0f", (unsigned)watched->id,
-              watched->has_power_ups ? watched->power_ups : -1);
+              watched->power_ups.is_known ? watched->power_ups.count : -1);
   MBUS_EACH (problem, watched->set.problems) {
     if (problem->is_fault && problem->is_present) {
       mbus_append(out, size, "%s%s", separator, problem->name);
@@ -240,8 +237,8 @@ void mbus_watched_restore(mbus_watched *watched, const char *text,
   if (watched->has_answered)
     return;
   watched->id = (uint32_t)strtoul(text, &rest, 16);
-  watched->power_ups = strtod(rest, &rest);
-  watched->has_power_ups = watched->power_ups >= 0;
+  double power_ups = strtod(rest, &rest);
+  watched->power_ups = (mbus_power_ups){power_ups >= 0, power_ups};
   if (!rest[strspn(rest, MBUS_NAME_CHARACTERS ", ")])
     judge_faults(watched, rest, NULL, NULL, now);
   watched->has_changed = false;

@@ -1,6 +1,5 @@
 #include "mbus/poll/meter_health.h"
 
-#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -9,8 +8,7 @@ mbus_polled_meter mbus_polled_meter_new(const mbus_meter_options *options) {
       .selection = &options->selection,
       .options_digest = mbus_meter_options_digest(options),
       .has_interval = options->interval != 0,
-      .meter = {.options = options->read, .slave.options = options->link},
-      .health.power_ups = -1};
+      .meter = {.options = options->read, .slave.options = options->link}};
   memcpy(polled.name, options->name, sizeof polled.name);
   return polled;
 }
@@ -69,7 +67,7 @@ static bool tell_identity(mbus_polled_meter *polled, mbus_publisher *publisher,
     mbus_notify_meter(publisher, polled->name,
                       &polled->meter.slave.options.target, MBUS_WARNING,
                       "gauge", "meter_id", text);
-    polled->health.power_ups = -1;
+    polled->health.power_ups = (mbus_power_ups){0};
     polled->health.series = (mbus_series_memory){0};
     polled->health.has_recalled = false;
   }
@@ -132,23 +130,12 @@ static void tell_faults(mbus_polled_meter *polled, mbus_publisher *publisher,
                             faults->causes);
 }
 
-static double power_ups_of(const mbus_readout *readout) {
-  const mbus_entry *entry = mbus_readout_find(readout, "power_ups");
-  return entry && entry->value.kind == MBUS_VALUE_NUMBER ? entry->value.number
-                                                         : NAN;
-}
-
 static void tell_power_ups(mbus_polled_meter *polled, mbus_publisher *publisher,
                            double power_ups) {
-  double *known = &polled->health.power_ups;
-  if (*known >= 0 && power_ups > *known) {
-    char text[MBUS_MESSAGE_MAX];
-    mbus_format(text, sizeof text, "power-up counted: %.0f, after %.0f",
-                power_ups, *known);
+  char text[MBUS_MESSAGE_MAX];
+  if (mbus_power_ups_take(&polled->health.power_ups, power_ups, text,
+                          sizeof text))
     mbus_polled_meter_log(polled, publisher, MBUS_WARNING, text);
-  }
-  if (!isnan(power_ups))
-    *known = power_ups;
 }
 
 static void tell_harm(const mbus_polled_meter *polled,
@@ -306,11 +293,11 @@ void mbus_publish_readout(mbus_polled_meter *polled, mbus_publisher *publisher,
           &publisher->stored, mbus_ratio_of(&polled->selection->fitting),
           tells_faults(publisher) ? composed->faults.causes : NULL,
           result->readout.match.profile, result->readout.base.profile,
-          power_ups_of(&result->readout)});
+          mbus_power_ups_of(&result->readout)});
   tell_flaw(polled, publisher, result);
   tell_advice(polled, publisher, &result->readout.match);
   tell_faults(polled, publisher, &composed->faults);
-  tell_power_ups(polled, publisher, power_ups_of(&result->readout));
+  tell_power_ups(polled, publisher, mbus_power_ups_of(&result->readout));
   publish(polled, publisher, result->readout.first->received_at, interval);
 }
 

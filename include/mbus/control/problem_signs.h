@@ -4,6 +4,7 @@
 #define MBUS_CONTROL_PROBLEM_SIGNS_H
 
 #include "mbus/control/problem_set.h"
+#include "mbus/meters/power_ups.h"
 #include "mbus/poll/options.h"
 #include "mbus/poll/sink.h"
 
@@ -30,8 +31,7 @@ typedef struct mbus_watched {
 
   /* What outlasts a restart, beside its faults: */
   uint32_t id;
-  bool has_power_ups;
-  double power_ups;
+  mbus_power_ups power_ups;
   bool has_changed; /* since whoever keeps those has reset this */
 } mbus_watched;
 

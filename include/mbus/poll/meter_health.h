@@ -4,6 +4,7 @@
 #define MBUS_POLL_METER_HEALTH_H
 
 #include "mbus/meters/compose.h"
+#include "mbus/meters/power_ups.h"
 #include "mbus/poll/options.h"
 #include "mbus/poll/publisher.h"
 
@@ -17,7 +18,7 @@ typedef struct {
   mbus_series_memory series;
   bool has_recalled;        /* its registers from the ledger */
   bool has_other_registers; /* in its last readout */
-  double power_ups;         /* negative if not known */
+  mbus_power_ups power_ups;
   int64_t last_read;
   mbus_time read_time;
   unsigned long reads;
