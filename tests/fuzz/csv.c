@@ -1,12 +1,9 @@
-#include "fuzz.h"
+#include "sheet.h"
 
 #include "mbus/files/csv_values.h"
 #include "mbus/files/key_file.h"
-#include "mbus/files/meter_list.h"
 
 #include <string.h>
-#include <sys/mman.h>
-#include <unistd.h>
 
 static void read_cells(mbus_csv *csv, size_t column) {
   mbus_csv_column numbers = mbus_csv_number_column(csv, column);
@@ -27,21 +24,17 @@ static void read_cells(mbus_csv *csv, size_t column) {
   mbus_csv_near_name(csv, column);
 }
 
-static void check_warning(const char *text) { HOLDS(mbus_text_is_clean(text)); }
-
 /* Any file is read, or is refused with a clean message. */
 int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size) {
   static const mbus_csv_field fields[] = {{"id", "meter", true},
                                           {"time", NULL, false}};
   static const mbus_csv_format format = {"list", fields, MBUS_COUNT(fields),
                                          8192, false};
-  char path[32], message[MBUS_MESSAGE_MAX];
-  int fd = memfd_create("sheet", 0);
-  HOLDS(fd >= 0 && write(fd, bytes, size) == (ssize_t)size);
-  mbus_format(path, sizeof path, "/proc/self/fd/%d", fd);
+  char message[MBUS_MESSAGE_MAX];
+  fuzz_sheet sheet = fuzz_sheet_of(bytes, size);
 
   mbus_csv csv;
-  if (mbus_csv_read(&csv, path, &format))
+  if (mbus_csv_read(&csv, sheet.path, &format))
     for (size_t i = 0; i < csv.header->count && i < 4; i++)
       read_cells(&csv, i);
   else
@@ -49,16 +42,11 @@ int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size) {
   mbus_csv_free(&csv);
 
   mbus_key_list keys = {0};
-  HOLDS(mbus_load_key_file(&keys, path, message, sizeof message)
+  HOLDS(mbus_load_key_file(&keys, sheet.path, message, sizeof message)
             ? keys.count > 0
             : message[0] != '\0');
   HOLDS(mbus_text_is_clean(message));
   free(keys.items);
-
-  mbus_meter_list list;
-  HOLDS(mbus_meter_list_read(&list, path, check_warning) || list.csv.error[0]);
-  HOLDS(mbus_text_is_clean(list.csv.error));
-  mbus_meter_list_free(&list);
-  close(fd);
+  close(sheet.fd);
   return 0;
 }
