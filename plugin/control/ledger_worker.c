@@ -9,19 +9,20 @@
 
 enum { NS_IN_MS = 1000000, NS_IN_US = 1000 };
 
+/* A call of the ledger that another thread has left for the ledger's thread. */
 typedef struct {
+  enum { EXPECT_METER, TAKE_READOUT, KEEP_FAULTS } kind;
   char name[MBUS_INSTANCE_MAX];
-  bool has_readout;
-  char *faults; /* if not NULL, the letter has nothing else */
-  const mbus_selection *selection; /* without a readout */
-  mbus_ledger_readout readout;
+  const mbus_selection *selection; /* with EXPECT_METER */
+  mbus_ledger_readout readout;     /* with TAKE_READOUT, as is `stored` */
   mbus_stored_list stored;
-} letter;
+  char *faults; /* with KEEP_FAULTS */
+} queued_call;
 
 typedef struct {
-  letter *items;
+  queued_call *items;
   size_t count, capacity;
-} inbox;
+} call_queue;
 
 struct mbus_ledger_worker {
   char *path;
@@ -33,7 +34,7 @@ struct mbus_ledger_worker {
 
   pthread_mutex_t lock; /* for the rest */
   pthread_cond_t changed;
-  inbox waiting;
+  call_queue waiting;
   mbus_register_table
       registers; /* the ledger's, and what has been read since */
   bool is_opened, has_registers;
@@ -85,7 +86,7 @@ static void tell_file_problem(mbus_ledger_worker *worker) {
     tell_problem(worker, worker->first_bus, MBUS_PROBLEM_LEDGER, *cause, cause);
 }
 
-static void free_letter(const letter *item) {
+static void free_call(const queued_call *item) {
   free(item->stored.items);
   free(item->faults);
 }
@@ -127,7 +128,7 @@ void mbus_ledger_worker_free(mbus_ledger_worker *worker) {
   mbus_registers_free(&worker->registers);
   pthread_cond_destroy(&worker->changed);
   for (size_t i = 0; i < worker->waiting.count; i++)
-    free_letter(&worker->waiting.items[i]);
+    free_call(&worker->waiting.items[i]);
   free(worker->waiting.items);
   free(worker->path);
   free(worker);
@@ -144,18 +145,18 @@ static bool wait_until(mbus_ledger_worker *worker, mbus_time deadline) {
   return pthread_cond_timedwait(&worker->changed, &worker->lock, &until) == 0;
 }
 
-static void deliver(mbus_ledger *ledger, inbox *letters) {
-  for (const letter *item = letters->items;
-       item < letters->items + letters->count; item++) {
-    if (item->faults)
+static void run_calls(mbus_ledger *ledger, call_queue *calls) {
+  for (const queued_call *item = calls->items;
+       item < calls->items + calls->count; item++) {
+    if (item->kind == KEEP_FAULTS)
       mbus_ledger_keep_faults(ledger, item->name, item->faults);
-    else if (item->has_readout)
+    else if (item->kind == TAKE_READOUT)
       mbus_ledger_take(ledger, item->name, &item->readout, item->stored);
     else
       mbus_ledger_expect(ledger, item->name, item->selection, NULL);
     free(item->faults);
   }
-  free(letters->items);
+  free(calls->items);
 }
 
 /* With the lock held. */
@@ -188,14 +189,14 @@ void mbus_ledger_worker_run(mbus_ledger_worker *worker) {
   worker->is_opened = true;
   pthread_cond_broadcast(&worker->changed);
   for (bool is_last = false; !is_last;) {
-    inbox letters = worker->waiting;
+    call_queue calls = worker->waiting;
     unsigned long syncs = worker->syncs_asked;
-    bool saves_all =
-        (is_last = worker->is_stopping) || syncs != worker->syncs_done;
-    worker->waiting = (inbox){0};
+    is_last = worker->is_stopping;
+    bool saves_all = is_last || syncs != worker->syncs_done;
+    worker->waiting = (call_queue){0};
     pthread_mutex_unlock(&worker->lock);
 
-    deliver(&worker->ledger, &letters);
+    run_calls(&worker->ledger, &calls);
     mbus_ledger_step(&worker->ledger, present_time(), saves_all);
     tell_file_problem(worker);
 
@@ -232,23 +233,24 @@ void mbus_ledger_worker_sync(mbus_ledger_worker *worker, mbus_time patience,
                              char *problem, size_t size) {
   mbus_time deadline = mbus_monotonic_now() + patience;
   pthread_mutex_lock(&worker->lock);
-  unsigned long ticket = ++worker->syncs_asked;
+  unsigned long own_sync = ++worker->syncs_asked;
   pthread_cond_broadcast(&worker->changed);
-  while (worker->syncs_done < ticket && !worker->is_stopping &&
+  while (worker->syncs_done < own_sync && !worker->is_stopping &&
          wait_until(worker, deadline))
     continue;
   mbus_format(problem, size, "%s", worker->problem);
   pthread_mutex_unlock(&worker->lock);
 }
 
-/* With the lock held. Without memory, the letter is lost. */
-static void post(mbus_ledger_worker *worker, const char *name, letter *item) {
-  inbox *waiting = &worker->waiting;
+/* With the lock held. Without memory, the call is lost. */
+static void enqueue(mbus_ledger_worker *worker, const char *name,
+                    queued_call *item) {
+  call_queue *waiting = &worker->waiting;
   if (waiting->count == waiting->capacity) {
     size_t capacity = 2 * waiting->capacity + 1;
-    letter *items = reallocarray(waiting->items, capacity, sizeof *items);
+    queued_call *items = reallocarray(waiting->items, capacity, sizeof *items);
     if (!items) {
-      free_letter(item);
+      free_call(item);
       return;
     }
     waiting->items = items;
@@ -261,18 +263,18 @@ static void post(mbus_ledger_worker *worker, const char *name, letter *item) {
 void mbus_ledger_worker_expect(mbus_ledger_worker *worker, const char *name,
                                const mbus_selection *selection) {
   pthread_mutex_lock(&worker->lock);
-  post(worker, name, &(letter){.selection = selection});
+  enqueue(worker, name, &(queued_call){EXPECT_METER, .selection = selection});
   pthread_mutex_unlock(&worker->lock);
 }
 
 void mbus_ledger_worker_keep_faults(void *context, const char *name,
                                     const char *text) {
   mbus_ledger_worker *worker = context;
-  letter item = {.faults = strdup(text)};
+  queued_call item = {KEEP_FAULTS, .faults = strdup(text)};
   if (!item.faults)
     return;
   pthread_mutex_lock(&worker->lock);
-  post(worker, name, &item);
+  enqueue(worker, name, &item);
   pthread_mutex_unlock(&worker->lock);
 }
 
@@ -280,8 +282,8 @@ void mbus_ledger_worker_take(mbus_ledger_worker *worker, const char *name,
                              const mbus_readings *readings) {
   if (!readings->main)
     return;
-  letter item = {
-      .has_readout = true,
+  queued_call item = {
+      .kind = TAKE_READOUT,
       .readout = {uptime() -
                       (mbus_monotonic_now() - readings->received_at) / MBUS_MS,
                   readings->interval / MBUS_MS, readings->origin.identity,
@@ -290,7 +292,7 @@ void mbus_ledger_worker_take(mbus_ledger_worker *worker, const char *name,
       .stored =
           mbus_stored_copy(readings->stored->items, readings->stored->count)};
   pthread_mutex_lock(&worker->lock);
-  post(worker, name, &item);
+  enqueue(worker, name, &item);
   for (unsigned which = 0; which < MBUS_REGISTER_SERIES; which++) {
     if (readings->main->series[which].state != MBUS_MAIN_GIVEN)
       continue;

@@ -66,7 +66,7 @@ void mbus_problem_end(mbus_problem_set *set, const char *name, bool is_fault,
   mbus_held_problem *problem = find(set, name, is_fault);
   if (!problem || !problem->is_present)
     return;
-  /* One that has lasted for the quiet time does not come and go. */
+  /* A problem that has lasted for the quiet time does not come and go. */
   if (!may_return(set, problem, now))
     problem->returns = 0;
   problem->is_present = false;

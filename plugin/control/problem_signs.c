@@ -15,7 +15,8 @@
 /* A radio converter repeats a meter's last message for minutes. */
 #define LONGEST_WITHOUT_MESSAGE (660 * MBUS_SECOND)
 
-/* Clocks show whole minutes, so one at the limit would cross it at every read.
+/* Clocks show whole minutes, so a clock at the limit would cross it at every
+ * read.
  */
 enum { WRONG_CLOCK_S = 900, RIGHT_CLOCK_S = 780 };
 

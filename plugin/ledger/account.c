@@ -119,8 +119,8 @@ static sides sides_to_keep(const mbus_account *account, size_t at) {
   return is_step ? (sides){true, true} : nearest_to_midnight(previous, reading);
 }
 
-static void keep_what_matters(mbus_account *account, size_t at,
-                              const mbus_track_changes *changes) {
+static void list_changes_to_save(mbus_account *account, size_t at,
+                                 const mbus_track_changes *changes) {
   row readings = account->readings.items;
   row previous = read_before(account, at, false);
   sides kept = sides_to_keep(account, at);
@@ -203,7 +203,7 @@ bool mbus_account_take(mbus_account *account, mbus_ledger_reading reading,
     account->marks = 0;
     account->has_new_latest = true;
   }
-  keep_what_matters(account, at, &changes);
+  list_changes_to_save(account, at, &changes);
   drop_unkept_before(account, reading.time);
   if (counts && may_leak(account))
     mbus_leak_take(&account->leak, reading.time,

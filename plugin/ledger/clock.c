@@ -13,7 +13,7 @@
 #define PROVEN_AFTER (30 * MBUS_INSTANT_DAY)
 
 /* Readings that begin this far ahead, and span less than a week, were misdated.
- * A longer history is believed for an hour, in which the clock may yet be set.
+ * A longer history is trusted for an hour, in which the clock may yet be set.
  */
 #define FAR_AHEAD MBUS_INSTANT_DAY
 #define SHORT_HISTORY (7 * MBUS_INSTANT_DAY)
@@ -25,9 +25,9 @@ static bool is_misdated(const mbus_ledger_reading *reading) {
 
 /* With the right time, the run's first reading may no longer be a leap, and
  * what seemed to lie in the future may lie before it. */
-static void mend_start_of_run(mbus_store *store,
-                              const mbus_named_account *named,
-                              mbus_instant began, mbus_instant step) {
+static void rejudge_start_of_run(mbus_store *store,
+                                 const mbus_named_account *named,
+                                 mbus_instant began, mbus_instant step) {
   mbus_reading_list readings = {0};
   const mbus_ledger_reading *previous = NULL;
   mbus_store_load(store, named->key, step > 0 ? began - step : began, began,
@@ -67,7 +67,7 @@ static void redate_file(mbus_store *store, void *context) {
       if (!began)
         continue;
       mbus_store_shift(store, named->key, began, work->step);
-      mend_start_of_run(store, named, began + work->step, work->step);
+      rejudge_start_of_run(store, named, began + work->step, work->step);
     }
   }
 }

@@ -300,7 +300,7 @@ static void place(mbus_reading_list *readings, const mbus_manual_entry *entry,
                                 mbus_readings_from(readings, entry->time + 1));
   mbus_neighbours own = {of_meter(around.earlier, entry->id),
                          of_meter(around.later, entry->id)};
-  row kin = own.earlier ? own.earlier : own.later;
+  row same_meter = own.earlier ? own.earlier : own.later;
   row nearest = around.earlier ? around.earlier : around.later;
   if (!nearest || mbus_has_guessed_ratio(readings))
     reading->marks = MBUS_MARK_RATIO_GUESSED;
@@ -308,14 +308,14 @@ static void place(mbus_reading_list *readings, const mbus_manual_entry *entry,
     return;
   bool lacks_room = is_in_gap && around.earlier && around.later &&
                     around.later->time - around.earlier->time <= 1;
-  if (lacks_room || (!kin && !is_in_gap)) {
+  if (lacks_room || (!same_meter && !is_in_gap)) {
     added->verdict = MBUS_ADD_OTHER_METER;
     added->other = *nearest;
     return;
   }
-  reading->ratio = (kin ? kin : nearest)->ratio;
-  if (kin && entry->id == MBUS_NO_ID)
-    reading->id = kin->id;
+  reading->ratio = (same_meter ? same_meter : nearest)->ratio;
+  if (same_meter && entry->id == MBUS_NO_ID)
+    reading->id = same_meter->id;
   mbus_track track = {.is_volume = entry->is_volume};
   mbus_track_learn(&track, readings);
   mbus_neighbours jump =
@@ -408,7 +408,7 @@ mbus_addition mbus_edit_add(mbus_reading_list *readings,
   }
   mbus_reading_list changed;
   mbus_addition added = try_entry(readings, &settled, &changed);
-  bool is_taken = added.verdict <= MBUS_ADD_OUT_OF_ORDER;
+  bool is_taken = mbus_is_added(added.verdict);
   mbus_readings_free(is_taken ? readings : &changed);
   if (is_taken)
     *readings = changed;

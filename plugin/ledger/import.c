@@ -18,7 +18,7 @@ static bool is_same_ratio(double a, double b) {
 }
 
 /* The neighbour of the same meter. At an exchange, the nearer value tells. */
-static row kin_of(mbus_neighbours around, row reading) {
+static row own_neighbour(mbus_neighbours around, row reading) {
   row earlier = around.earlier, later = around.later;
   if (!earlier || !later)
     return earlier ? earlier : later;
@@ -50,14 +50,16 @@ static void convert_to_ratio(mbus_ledger_reading *reading, double ratio) {
 
 /* The account's reading of the same meter, if that has a ratio and the row has
  * the ratio 1; or NULL. */
-static row kin_with_ratio(const mbus_reading_list *readings,
-                          const mbus_import_row *imported) {
+static row neighbour_with_ratio(const mbus_reading_list *readings,
+                                const mbus_import_row *imported) {
   row reading = &imported->reading;
   if (imported->has_step || reading->ratio != 1)
     return NULL;
-  row kin = kin_of(neighbours_of(readings, reading), reading);
-  return kin && kin->ratio != 1 && mbus_ids_agree(kin->id, reading->id) ? kin
-                                                                        : NULL;
+  row neighbour = own_neighbour(neighbours_of(readings, reading), reading);
+  return neighbour && neighbour->ratio != 1 &&
+                 mbus_ids_agree(neighbour->id, reading->id)
+             ? neighbour
+             : NULL;
 }
 
 /* A history from a database has the ratio in its values, whereas the readings
@@ -68,12 +70,15 @@ static bool has_ratio_in_values(const mbus_reading_list *readings,
   mbus_instant nearest = MBUS_AFTER_ALL;
   bool has_ratio = false;
   for (size_t i = 0; i < count; i++) {
-    row reading = &rows[i].reading, kin = kin_with_ratio(readings, &rows[i]);
-    if (!kin || !reading->value || llabs(kin->time - reading->time) >= nearest)
+    row reading = &rows[i].reading,
+        neighbour = neighbour_with_ratio(readings, &rows[i]);
+    if (!neighbour || !reading->value ||
+        llabs(neighbour->time - reading->time) >= nearest)
       continue;
-    nearest = llabs(kin->time - reading->time);
-    has_ratio = llabs(value_with_ratio(reading, kin->ratio) - kin->value) <
-                llabs(reading->value - kin->value);
+    nearest = llabs(neighbour->time - reading->time);
+    has_ratio =
+        llabs(value_with_ratio(reading, neighbour->ratio) - neighbour->value) <
+        llabs(reading->value - neighbour->value);
   }
   return has_ratio;
 }
@@ -83,9 +88,9 @@ static bool has_ratio_in_values(const mbus_reading_list *readings,
 static void take_ratio_out_of_values(const mbus_reading_list *readings,
                                      mbus_import_row *rows, size_t count) {
   for (size_t i = 0; i < count; i++) {
-    row kin = kin_with_ratio(readings, &rows[i]);
-    if (kin)
-      convert_to_ratio(&rows[i].reading, kin->ratio);
+    row neighbour = neighbour_with_ratio(readings, &rows[i]);
+    if (neighbour)
+      convert_to_ratio(&rows[i].reading, neighbour->ratio);
   }
 }
 
@@ -120,7 +125,7 @@ static bool fits_between(row reading, mbus_neighbours around) {
          reading->value <= around.later->value + VALUE_TOLERANCE;
 }
 
-static row find_twin(const mbus_reading_list *readings, row reading) {
+static row find_counterpart(const mbus_reading_list *readings, row reading) {
   for (size_t i = mbus_readings_from(readings, reading->time);
        i < readings->count && readings->items[i].time == reading->time; i++)
     if (readings->items[i].source == reading->source)
@@ -129,11 +134,11 @@ static row find_twin(const mbus_reading_list *readings, row reading) {
 }
 
 /* The account's ratio may have been dated back since the row was taken. */
-static bool repeats(row reading, row twin) {
-  mbus_amount converted = value_with_ratio(reading, twin->ratio);
-  return mbus_ids_agree(reading->id, twin->id) &&
-         (reading->value == twin->value ||
-          (reading->ratio > 0 && converted == twin->value));
+static bool repeats(row reading, row counterpart) {
+  mbus_amount converted = value_with_ratio(reading, counterpart->ratio);
+  return mbus_ids_agree(reading->id, counterpart->id) &&
+         (reading->value == counterpart->value ||
+          (reading->ratio > 0 && converted == counterpart->value));
 }
 
 /* Completes a row from the account. A reading of another meter or ratio within
@@ -141,26 +146,27 @@ static bool repeats(row reading, row twin) {
 static mbus_row_outcome fit_in(const mbus_reading_list *readings,
                                mbus_import_row *imported) {
   mbus_ledger_reading *reading = &imported->reading;
-  row twin = find_twin(readings, reading);
-  if (twin)
-    return repeats(reading, twin) ? MBUS_ROW_KNOWN : MBUS_ROW_OTHER_VALUE;
+  row counterpart = find_counterpart(readings, reading);
+  if (counterpart)
+    return repeats(reading, counterpart) ? MBUS_ROW_KNOWN
+                                         : MBUS_ROW_OTHER_VALUE;
   mbus_neighbours around = neighbours_of(readings, reading);
-  row kin = kin_of(around, reading);
-  if (!kin)
+  row neighbour = own_neighbour(around, reading);
+  if (!neighbour)
     return MBUS_ROW_NEW;
   if (reading->id == MBUS_NO_ID && around.earlier)
-    reading->id = kin->id;
-  if (reading->ratio == 0 || is_same_ratio(reading->ratio, kin->ratio))
-    reading->ratio = kin->ratio;
+    reading->id = neighbour->id;
+  if (reading->ratio == 0 || is_same_ratio(reading->ratio, neighbour->ratio))
+    reading->ratio = neighbour->ratio;
   if (!around.earlier || !around.later || mbus_reading_is_ignored(reading) ||
       !mbus_is_same_part(around.earlier, around.later))
     return MBUS_ROW_NEW;
   if (!mbus_ids_agree(reading->id, around.earlier->id) &&
       !mbus_ids_agree(reading->id, around.later->id))
     return MBUS_ROW_OTHER_METER;
-  if (reading->ratio == kin->ratio)
+  if (reading->ratio == neighbour->ratio)
     return MBUS_ROW_NEW;
-  convert_to_ratio(reading, kin->ratio);
+  convert_to_ratio(reading, neighbour->ratio);
   return fits_between(reading, around) ? MBUS_ROW_NEW : MBUS_ROW_OTHER_RATIO;
 }
 
@@ -223,7 +229,7 @@ static mbus_instant find_new_jump(const mbus_reading_list *readings,
   for (size_t i = 0; i < readings->count; i++) {
     row old = &readings->items[i];
     if (old->step != MBUS_STEP_JUMP &&
-        find_twin(merged, old)->step == MBUS_STEP_JUMP)
+        find_counterpart(merged, old)->step == MBUS_STEP_JUMP)
       return old->time;
   }
   return 0;
@@ -258,7 +264,7 @@ bool mbus_import_merge(mbus_reading_list *readings, bool is_volume,
   }
   for (size_t i = 0; i < count; i++)
     if (rows[i].outcome == MBUS_ROW_NEW)
-      rows[i].reading = *find_twin(&merged, &rows[i].reading);
+      rows[i].reading = *find_counterpart(&merged, &rows[i].reading);
   *link = find_new_jump(readings, &merged);
   mbus_readings_free(readings);
   *readings = merged;

@@ -37,20 +37,20 @@ static row append_and_judge(judging *work, const mbus_ledger_reading *reading) {
   return copy;
 }
 
-/* The account believes `end`, so a step before it is no glitch. The reading
- * after it tells a rate that goes on from a jump. */
+/* The account uses `end`, so a step before `end` is no glitch. The following
+ * reading tells a rate that goes on from a jump. */
 static void judge_link(judging *work, row end) {
   row copy = append_and_judge(work, end);
   if (copy->step != MBUS_STEP_OFF_TRACK)
     return;
   const mbus_ledger_reading *next = mbus_next_used(work->readings, end);
-  mbus_ledger_reading witness = *end;
+  mbus_ledger_reading following = *end;
   if (next && mbus_is_same_part(end, next) && next->step < MBUS_STEP_ROLLOVER)
-    witness = *next;
+    following = *next;
   else
-    witness.time += MBUS_INSTANT_SECOND;
-  witness.range = end->range;
-  append_and_judge(work, &witness);
+    following.time += MBUS_INSTANT_SECOND;
+  following.range = end->range;
+  append_and_judge(work, &following);
   work->copies.count--;
   if (copy->step == MBUS_STEP_OFF_TRACK)
     copy->step = MBUS_STEP_JUMP;
@@ -172,7 +172,7 @@ static void learn_rates(judging *work) {
 
 bool mbus_import_judge(mbus_reading_list *readings, const uint8_t *origins,
                        bool is_volume) {
-  size_t room = readings->count + 1; /* with a witness */
+  size_t room = readings->count + 1; /* with the reading that follows a link */
   judging work = {readings,
                   origins,
                   {.is_volume = is_volume},

@@ -69,7 +69,7 @@ static void save_all_again(mbus_ledger_memory *memory,
 }
 
 /* An account that has gone from the same file was dropped or renamed. Another
- * file has taken the place of a lost one. */
+ * file has taken the place of a lost file. */
 static void settle_unlisted(mbus_ledger_memory *memory, mbus_ledger_name *name,
                             bool is_other_file) {
   name->faults.is_unsaved |=

@@ -3,7 +3,6 @@
 #include <time.h>
 
 enum {
-  MONTHS = 12,
   DAYS_OF_EVERY_MONTH = 28,
   TM_FIRST_YEAR = 1900,
   FIRST_YEAR = 1970,
@@ -43,7 +42,8 @@ bool mbus_days_parse(const char *text, mbus_days *days) {
       parse_form(text, "%Y-%m", &first) || parse_form(text, "%Y_%m", &first);
   if (!is_month && !parse_form(text, "%Y", &first))
     return false;
-  *days = months_from(mbus_month_of_day(first), is_month ? 1 : MONTHS);
+  *days =
+      months_from(mbus_month_of_day(first), is_month ? 1 : MBUS_MONTHS_A_YEAR);
   return true;
 }
 
@@ -62,7 +62,7 @@ static int day_of_month(mbus_day day) { return mbus_date_of_day(day).day; }
  * before 1970. */
 static mbus_day months_earlier(mbus_day day, int count) {
   mbus_month month = mbus_month_of_day(day) - count;
-  return month < FIRST_YEAR * MONTHS
+  return month < FIRST_YEAR * MBUS_MONTHS_A_YEAR
              ? -1
              : mbus_first_day_of(month) + day_of_month(day) - 1;
 }
@@ -82,12 +82,13 @@ mbus_days mbus_days_previous(mbus_days days) {
 }
 
 mbus_days mbus_days_year_before(mbus_days days) {
-  mbus_day first = months_earlier(days.first, MONTHS);
+  mbus_day first = months_earlier(days.first, MBUS_MONTHS_A_YEAR);
   if (first < 0)
     return no_days;
-  mbus_day last = months_earlier(days.last, MONTHS);
+  mbus_day last = months_earlier(days.last, MBUS_MONTHS_A_YEAR);
   mbus_day months_end =
-      mbus_days_of_month(mbus_month_of_day(days.last) - MONTHS).last;
+      mbus_days_of_month(mbus_month_of_day(days.last) - MBUS_MONTHS_A_YEAR)
+          .last;
   bool are_whole_months =
       day_of_month(days.first) == 1 && day_of_month(days.last + 1) == 1;
   return (mbus_days){first,

@@ -65,24 +65,24 @@ static bool is_at_midnight(mbus_instant time) {
 
 /* Of a profile of hours, one reading a day is kept beside those of midnight. A
  * reading that was far stays so when the meter's clock is set right. */
-static bool repeats(row known, row reading, bool may_mend_far) {
+static bool repeats(row known, row reading, bool may_replace_far) {
   mbus_instant distance = llabs(known->time - reading->time);
   if (known->source != MBUS_SOURCE_STORED || mbus_reading_is_ignored(known))
     return false;
   if ((known->marks & MBUS_MARK_FAR) && known->value == reading->value)
-    return !may_mend_far || (reading->marks & MBUS_MARK_FAR);
+    return !may_replace_far || (reading->marks & MBUS_MARK_FAR);
   return is_at_midnight(reading->time) ? distance == 0
                                        : distance < MBUS_INSTANT_DAY;
 }
 
 static bool is_known(const mbus_reading_list *readings, row reading,
-                     bool may_mend_far) {
+                     bool may_replace_far) {
   for (size_t i =
            mbus_readings_from(readings, reading->time - MBUS_FARTHEST_READING);
        i < readings->count &&
        readings->items[i].time <= reading->time + MBUS_FARTHEST_READING;
        i++)
-    if (repeats(&readings->items[i], reading, may_mend_far))
+    if (repeats(&readings->items[i], reading, may_replace_far))
       return true;
   return false;
 }
@@ -141,7 +141,7 @@ void mbus_account_take_stored(mbus_account *account,
     if (reading.time == from && is_exchange(&account->readings, from, id))
       reading.time += MBUS_INSTANT_SECOND;
     if (reading.time > from && reading.time <= until &&
-        !is_known(&account->readings, &reading, offer->may_mend_far))
+        !is_known(&account->readings, &reading, offer->may_replace_far))
       take(account, reading);
   }
 }

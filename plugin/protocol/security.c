@@ -97,10 +97,10 @@ static bool take_plain(mbus_telegram *telegram, mbus_telegram plain,
   if (!mbus_telegram_looks_plain(&plain))
     return false;
   mbus_telegram_read_plain(&plain);
-  bool is_believed = is_proven || plain.state == MBUS_TELEGRAM_WHOLE;
-  if (is_believed)
+  bool is_accepted = is_proven || plain.state == MBUS_TELEGRAM_WHOLE;
+  if (is_accepted)
     *telegram = plain;
-  return is_believed;
+  return is_accepted;
 }
 
 static bool decrypt_with(mbus_telegram *telegram, const mbus_key *key,

@@ -158,7 +158,7 @@ static int add(const ctl_ledger *ledger, request *asked, mbus_addition *added) {
   mbus_reading_list readings = ctl_all_readings(ledger->store, key);
   asked->entry.is_volume = mbus_utility_names_of(asked->utility)->is_volume;
   *added = mbus_edit_add(&readings, &asked->entry);
-  bool is_taken = added->verdict <= MBUS_ADD_OUT_OF_ORDER;
+  bool is_taken = mbus_is_added(added->verdict);
   bool is_repeat = added->replaces &&
                    added->replaced.value == added->reading.value &&
                    added->replaced.time == added->reading.time &&

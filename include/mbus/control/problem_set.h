@@ -46,7 +46,7 @@ void mbus_problem_begin(mbus_problem_set *set, mbus_problem kind, bool is_fault,
 void mbus_problem_end(mbus_problem_set *set, const char *name, bool is_fault,
                       mbus_time now);
 
-/* One that keeps coming back lasts through its pauses. */
+/* A problem that keeps coming back lasts through its pauses. */
 bool mbus_problem_lasts(const mbus_problem_set *set,
                         const mbus_held_problem *problem, mbus_time now);
 

@@ -43,7 +43,8 @@ void mbus_watched_take_readings(mbus_watched *watched,
 void mbus_watched_describe(mbus_watched *watched, mbus_condition condition,
                            const char *text, mbus_time now);
 
-/* Begins it, unless IgnoreFault names it, or ends it. `cause` may be NULL. */
+/* Begins the problem, unless IgnoreFault names it, or ends it. `cause` may be
+ * NULL. */
 void mbus_watched_set(mbus_watched *watched, mbus_found_problem which,
                       bool is_present, const char *cause, mbus_time now);
 

@@ -1,6 +1,6 @@
 /* The problems of all meters and buses, and the thread that publishes them and
  * tells people, so that no bus waits for a mail server. Any thread may call
- * these functions. One for a name that is not watched does nothing. */
+ * these functions. A call for a name that is not watched does nothing. */
 #ifndef MBUS_CONTROL_PROBLEM_WORKER_H
 #define MBUS_CONTROL_PROBLEM_WORKER_H
 
@@ -37,7 +37,7 @@ void mbus_problem_worker_keep_with(mbus_problem_worker *worker,
 void mbus_problem_worker_restore(mbus_problem_worker *worker, const char *name,
                                  const char *text);
 
-/* The thread's work is a step five times a second, and a last one at the stop.
+/* The thread's work is a step five times a second, until the stop.
  */
 void mbus_problem_worker_run(mbus_problem_worker *worker);
 void mbus_problem_worker_stop(mbus_problem_worker *worker);

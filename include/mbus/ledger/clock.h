@@ -1,4 +1,4 @@
-/* Dates the readings. The host's clock is believed unless it is plainly wrong,
+/* Dates the readings. The host's clock is trusted unless it is plainly wrong,
  * and when it is stepped, this run's readings are dated anew. A Raspberry Pi
  * starts with the time of its last shutdown, or in 1970. Starts as zero. */
 #ifndef MBUS_LEDGER_CLOCK_H

@@ -18,7 +18,6 @@ typedef struct {
   bool is_volume;
 } mbus_manual_entry;
 
-/* The reading is in the list with the first three. */
 typedef enum {
   MBUS_ADD_FITS,
   MBUS_ADD_STEEP,        /* further from `other` than its time explains */
@@ -28,6 +27,11 @@ typedef enum {
   MBUS_ADD_OTHER_METER,  /* that of `other` was there at the time */
   MBUS_ADD_NO_MEMORY,
 } mbus_add_verdict;
+
+/* Whether the reading has gone into the list. */
+static inline bool mbus_is_added(mbus_add_verdict verdict) {
+  return verdict <= MBUS_ADD_OUT_OF_ORDER;
+}
 
 typedef struct {
   mbus_add_verdict verdict;

@@ -20,7 +20,7 @@ typedef struct {
   /* What the meter counted before its first reading here is another name's. */
   bool has_moved_here;
   /* The host's clock has been set, so it may be what made a reading far. */
-  bool may_mend_far;
+  bool may_replace_far;
 } mbus_stored_offer;
 
 /* The offer must have come with the account's latest reading. */

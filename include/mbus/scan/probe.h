@@ -17,7 +17,7 @@ typedef enum {
 typedef struct {
   mbus_link *link;
   mbus_link_options options;
-  bool thorough; /* asks twice before it believes in silence */
+  bool thorough; /* asks twice before it reports silence */
 
   mbus_time fastest, slowest; /* acknowledgements; 0 before the first */
   unsigned pause_step;  /* that some meter has needed; see link/timing.h */
