@@ -46,6 +46,15 @@ mbus_csv_bare mbus_csv_unwrap(const char *cell) {
   return bare;
 }
 
+mbus_csv_text mbus_csv_text_of(const char *cell) {
+  size_t length = strlen(cell);
+  if (length > 2 && strncmp(cell, "=\"", 2) == 0 && cell[length - 1] == '"')
+    return (mbus_csv_text){cell + 2, length - 3};
+  if (length > 1 && cell[0] == '\'' && strchr("=+-@", cell[1]))
+    return (mbus_csv_text){cell + 1, length - 1};
+  return (mbus_csv_text){cell, length};
+}
+
 bool mbus_csv_parse_id(const char *cell, mbus_identity *pattern) {
   mbus_csv_bare bare = mbus_csv_unwrap(cell);
   size_t digits = strspn(bare.text, DIGITS);

@@ -95,31 +95,18 @@ static bool is_aes_key(const char *text) {
          key.kind == MBUS_KEY_AES;
 }
 
-typedef struct {
-  const char *start;
-  size_t length;
-} bare_text;
-
-/* Leaves out the spaces at both ends, and the marks that keep a cell text, as
- * in ="04" and '-1st floor. */
-static bare_text bare_text_of(const char *text) {
-  size_t length = strlen(text);
-  if (length > 2 && strncmp(text, "=\"", 2) == 0 && text[length - 1] == '"') {
-    text += 2;
-    length -= 3;
-  } else if (length > 1 && text[0] == '\'' && strchr("=+-@", text[1])) {
-    text++;
-    length--;
-  }
-  for (; length && *text == ' '; length--)
-    text++;
-  while (length && text[length - 1] == ' ')
-    length--;
-  return (bare_text){text, length};
+/* Also leaves out the spaces at both ends. */
+static mbus_csv_text bare_text_of(const char *text) {
+  mbus_csv_text bare = mbus_csv_text_of(text);
+  for (; bare.length && *bare.start == ' '; bare.length--)
+    bare.start++;
+  while (bare.length && bare.start[bare.length - 1] == ' ')
+    bare.length--;
+  return bare;
 }
 
 static bool copy_text(const char *text, char out[MBUS_LIST_NAME_MAX]) {
-  bare_text bare = bare_text_of(text);
+  mbus_csv_text bare = bare_text_of(text);
   return mbus_format(out, MBUS_LIST_NAME_MAX, "%.*s", (int)bare.length,
                      bare.start);
 }
@@ -249,7 +236,7 @@ static bool read_own_columns(reader *work, mbus_listed_meter *meter) {
     if (!*text || !*work->headers[i])
       continue;
     if (!is_aes_key(text)) {
-      bare_text bare = bare_text_of(text);
+      mbus_csv_text bare = bare_text_of(text);
       has_memory =
           json_object_set_new(object, work->headers[i],
                               json_stringn(bare.start, bare.length)) == 0;

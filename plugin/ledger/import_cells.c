@@ -102,22 +102,13 @@ bool mbus_import_sheet_open(mbus_import_sheet *sheet, mbus_csv *csv) {
                        "rename a column");
 }
 
-/* An export keeps a name text by writing ="04" or '-1st floor. */
 static bool read_name(const cells *in, char name[MBUS_ACCOUNT_NAME_MAX]) {
-  const char *cell = cell_of(in, NAME);
-  size_t length = strlen(cell);
-  if (length > 2 && strncmp(cell, "=\"", 2) == 0 && cell[length - 1] == '"') {
-    cell += 2;
-    length -= 3;
-  } else if (cell[0] == '\'' && cell[1] && strchr("=+-@", cell[1])) {
-    cell++;
-    length--;
+  mbus_csv_text text = mbus_csv_text_of(cell_of(in, NAME));
+  if (text.length < MBUS_ACCOUNT_NAME_MAX) {
+    memcpy(name, text.start, text.length);
+    name[text.length] = '\0';
   }
-  if (length < MBUS_ACCOUNT_NAME_MAX) {
-    memcpy(name, cell, length);
-    name[length] = '\0';
-  }
-  return !length || mbus_is_account_name(name) ||
+  return !text.length || mbus_is_account_name(name) ||
          refuse(
              in, NAME,
              "a name has up to 63 bytes, without \"/\" or control characters");

@@ -122,11 +122,6 @@ const char *mbus_sql_text_at(sqlite3_stmt *statement, int column) {
   return text ? (const char *)text : "";
 }
 
-void mbus_store_roll_back(mbus_store *store) {
-  if (store->db && !sqlite3_get_autocommit(store->db))
-    sqlite3_exec(store->db, "ROLLBACK", NULL, NULL, NULL);
-}
-
 void mbus_store_begin(mbus_store *store, bool writes) {
   if (store->status == MBUS_STORE_FAILED && store->db)
     store->status = MBUS_STORE_OK;
@@ -135,7 +130,8 @@ void mbus_store_begin(mbus_store *store, bool writes) {
 
 bool mbus_store_commit(mbus_store *store) {
   mbus_sql_run(store, "COMMIT", "");
-  mbus_store_roll_back(store);
+  if (store->db && !sqlite3_get_autocommit(store->db))
+    sqlite3_exec(store->db, "ROLLBACK", NULL, NULL, NULL);
   return !store->status;
 }
 

@@ -6,9 +6,10 @@
 
 #include <math.h>
 
-bool mbus_stored_is_of_register(const mbus_stored_register *source,
-                                const mbus_record *record,
-                                const mbus_meaning *meaning) {
+/* Whether a record with that meaning is the register, in whatever storage. */
+static bool is_of_register(const mbus_stored_register *source,
+                           const mbus_record *record,
+                           const mbus_meaning *meaning) {
   const mbus_entry *live = source->term.entry;
   mbus_record as_live = *record;
   as_live.storage = live->record.storage;
@@ -34,7 +35,7 @@ const mbus_entry *mbus_stored_entry(const mbus_stored_register *source,
   for (size_t i = 0; i < readout->count; i++) {
     const mbus_entry *entry = &readout->entries[i];
     if (entry->record.storage != storage ||
-        !mbus_stored_is_of_register(source, &entry->record, &entry->meaning) ||
+        !is_of_register(source, &entry->record, &entry->meaning) ||
         (entry->is_withheld && entry != source->term.entry))
       continue;
     if (entry->value.kind != MBUS_VALUE_NUMBER ||
@@ -60,7 +61,7 @@ static bool read_profile(const mbus_stored_register *source,
                          mbus_compact_profile *profile) {
   return !entry->is_withheld &&
          mbus_compact_profile_read(&entry->record, profile) &&
-         mbus_stored_is_of_register(source, &entry->record, &profile->meaning);
+         is_of_register(source, &entry->record, &profile->meaning);
 }
 
 static void add_profile(const mbus_stored_register *source,

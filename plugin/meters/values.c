@@ -12,8 +12,9 @@ bool mbus_readout_clock(const mbus_readout *readout, mbus_moment moment,
   return !entry || entry->value.kind == MBUS_VALUE_DATE;
 }
 
-bool mbus_entry_date(const mbus_readout *readout, const mbus_entry *entry,
-                     mbus_moment moment, mbus_date *date) {
+/* An entry's date, or its rule's next occurrence after the meter's clock. */
+static bool entry_date(const mbus_readout *readout, const mbus_entry *entry,
+                       mbus_moment moment, mbus_date *date) {
   mbus_date clock;
   *date = entry->value.date;
   if (entry->value.kind == MBUS_VALUE_RULE)
@@ -80,7 +81,7 @@ static double value_of(const mbus_readout *readout, const mbus_entry *entry,
     return NAN;
   if (entry->value.kind == MBUS_VALUE_NUMBER)
     return is_empty_slot(readout, entry) ? NAN : entry->value.number;
-  return mbus_entry_date(readout, entry, moment, &date)
+  return entry_date(readout, entry, moment, &date)
              ? (double)mbus_zone_to_unix(moment.zone, &date)
              : NAN;
 }

@@ -1,6 +1,5 @@
 #include "ledger_file.h"
 
-#include <time.h>
 #include <unistd.h>
 
 /* The plugin holds its lock for one write at a time. */
@@ -71,7 +70,6 @@ bool ctl_ledger_open(ctl_ledger *ledger, const ctl_call *call,
   }
   if (!mbus_store_status_of(ledger->store))
     mbus_store_begin(ledger->store, mode != MBUS_STORE_READ);
-  ledger->now = (mbus_instant)time(NULL) * MBUS_INSTANT_SECOND;
   ledger->is_writing = mode != MBUS_STORE_READ;
   if (!mbus_store_status_of(ledger->store))
     return true;

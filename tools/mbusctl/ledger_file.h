@@ -12,7 +12,6 @@ typedef struct {
   const ctl_call *call;
   char path[PATH_MAX];
   mbus_store *store;
-  mbus_instant now;
   bool is_writing;
 } ctl_ledger;
 

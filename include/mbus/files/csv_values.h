@@ -14,6 +14,14 @@ typedef struct {
 } mbus_csv_bare;
 mbus_csv_bare mbus_csv_unwrap(const char *cell);
 
+/* A name or other text without the marks that an export gives it, as in ="04"
+ * and '-1st floor. It points into the cell, and need not end in a NUL. */
+typedef struct {
+  const char *start;
+  size_t length;
+} mbus_csv_text;
+mbus_csv_text mbus_csv_text_of(const char *cell);
+
 /* A secondary address, or an id that has lost its leading zeros. */
 bool mbus_csv_parse_id(const char *cell, mbus_identity *pattern);
 

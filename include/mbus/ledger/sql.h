@@ -29,7 +29,6 @@ const char *mbus_store_error(const mbus_store *store);
 void mbus_store_begin(mbus_store *store, bool writes);
 /* False if anything has failed since the begin; then nothing has changed. */
 bool mbus_store_commit(mbus_store *store);
-void mbus_store_roll_back(mbus_store *store);
 
 /* Differs from the last result once someone else has written to the file. */
 int64_t mbus_store_generation(mbus_store *store);

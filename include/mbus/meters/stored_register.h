@@ -10,11 +10,6 @@ typedef struct {
   mbus_main_term term;
 } mbus_stored_register;
 
-/* Whether a record with that meaning is the register, in whatever storage. */
-bool mbus_stored_is_of_register(const mbus_stored_register *source,
-                                const mbus_record *record,
-                                const mbus_meaning *meaning);
-
 /* Its record in that storage. NULL if there is none with a number, or if there
  * are several that differ. */
 const mbus_entry *mbus_stored_entry(const mbus_stored_register *source,

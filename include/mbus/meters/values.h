@@ -30,8 +30,4 @@ const char *mbus_alias_unit(const mbus_entry *entry);
 bool mbus_readout_clock(const mbus_readout *readout, mbus_moment moment,
                         mbus_date *clock);
 
-/* An entry's date, or its rule's next occurrence after the meter's clock. */
-bool mbus_entry_date(const mbus_readout *readout, const mbus_entry *entry,
-                     mbus_moment moment, mbus_date *date);
-
 #endif
