@@ -8,7 +8,7 @@ $(addprefix $(B)/,$(FUZZERS)): $(B)/%: $(B)/obj/tests/fuzz/%.o $(CORE)
 .PHONY: fuzz fuzz-programs
 fuzz-programs:
 	@scripts/packages install build clang
-	@$(call sanitized,fuzz,$(ASAN) -fsanitize=fuzzer-no-link,$(FUZZ)) CC=clang
+	+@$(call sanitized,fuzz,$(ASAN) -fsanitize=fuzzer-no-link,$(FUZZ)) CC=clang
 
 fuzz: fuzz-programs
 	printf '%s\n' $(FUZZ) | xargs -n 1 -P $(shell nproc) tests/fuzz/run $(B)/fuzz $(FUZZ_SECONDS)

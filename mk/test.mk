@@ -41,9 +41,9 @@ servers:
 test-programs: servers
 	@scripts/packages install build run test node
 	@echo "Building..."
-	@$(SUBMAKE) -s all dashboard-programs history-programs $(B)/soak $(B)/pty_as_serial.so $(B)/hanging_resolver.so $(B)/skipped_time.so
-	@$(call sanitized,asan,$(ASAN),unit ports mbus.so mbusctl)
-	@$(call sanitized,tsan,-fsanitize=thread,ports mbus.so)
+	+@$(SUBMAKE) -s all dashboard-programs history-programs $(B)/soak $(B)/pty_as_serial.so $(B)/hanging_resolver.so $(B)/skipped_time.so
+	+@$(call sanitized,asan,$(ASAN),unit ports mbus.so mbusctl)
+	+@$(call sanitized,tsan,-fsanitize=thread,ports mbus.so)
 
 # Side by side, since the end-to-end tests mostly wait.
 test: test-programs
@@ -60,5 +60,5 @@ run-e2e-tests:
 
 test-ports:
 	@scripts/packages install build test
-	@$(call sanitized,asan,$(ASAN),ports)
+	+@$(call sanitized,asan,$(ASAN),ports)
 	$(B)/asan/ports
