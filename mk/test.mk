@@ -1,11 +1,11 @@
 # The programs under test are built once more for each sanitizer, by running
-# make again with another B.
+# make again with another B. Their reports need only the line numbers of -g1.
 
 TEST_FLAGS := -Itests -Itools
 TEST_SUPPORT := $(call objects,tests/support/*.c) $(SIM_MODEL) $(CORE)
 CHECK_LIBS ?= $(shell pkg-config --libs check)
 ASAN := -fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all
-sanitized = $(SUBMAKE) -s B=$(B)/$(1) HARDENING= SANITIZE='$(2)' CFLAGS='-O1 -g' $(addprefix $(B)/$(1)/,$(3))
+sanitized = $(SUBMAKE) -s B=$(B)/$(1) HARDENING= SANITIZE='$(2)' CFLAGS='-O1 -g1' $(addprefix $(B)/$(1)/,$(3))
 
 $(B)/obj/tests/%.o: LANGUAGE += $(TEST_FLAGS)
 

@@ -15,6 +15,8 @@ static void stay_away(double seconds) {
 /* The second run is on a busy bus with other dead meters. */
 TEST_RUNS(a_daily_meter_that_is_away_at_midnight_is_read_a_minute_later, 2) {
   rig_bus(2400, "heat,address=1 gmc,address=2,count=5");
+  /* It begins at 23:30, since each hour of an overloaded bus takes long. */
+  rig.line.now += 14 * MBUS_DAY / 24;
   rig_meter("m1", "1", 86400)->is_aligned = true;
   if (row)
     rig_meters(2, 8, 1);

@@ -1,11 +1,15 @@
 #include "decoded.h"
 
+#include <stdio.h>
+
 const mbus_catalog *test_catalog(void) {
   static mbus_catalog catalog;
   char error[MBUS_MESSAGE_MAX];
-  REQUIRE(catalog.profiles.count ||
-              mbus_catalog_add_shipped(&catalog, error, sizeof error),
-          "%s", error);
+  if (!catalog.profiles.count &&
+      !mbus_catalog_add_shipped(&catalog, error, sizeof error)) {
+    fprintf(stderr, "%s\n", error);
+    exit(EXIT_FAILURE);
+  }
   return &catalog;
 }
 

@@ -1,5 +1,7 @@
 #include "test.h"
 
+#include "decoded.h"
+
 #include <stdio.h>
 #include <stdlib.h>
 #include <time.h>
@@ -68,6 +70,9 @@ int main(void) {
     suite_add_tcase(suite, tcase);
   }
   test_set_zone("UTC");
+  /* Each run is a fork, and would otherwise parse the shipped profiles again.
+   */
+  test_catalog();
   SRunner *runner = srunner_create(suite);
   srunner_run_all(runner, CK_ENV);
   bool passed =
