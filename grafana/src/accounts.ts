@@ -30,12 +30,14 @@ export interface AccountsTable {
   height: number;
   /** Chooses among the rows. */
   rows: Step;
+  /** The heading of the day's column. With fixed dates, the day is not today. */
+  day?: string;
   more?: { query: TableQuery; column: Column };
 }
 
 export function accountsTable(
   backend: Backend,
-  { stems, height, rows, more }: AccountsTable,
+  { stems, height, rows, more, day = "${__to:date:D MMMM}" }: AccountsTable,
 ): table.PanelBuilder {
   const { queries } = backend;
   const source = joined(
@@ -66,7 +68,7 @@ export function accountsTable(
     { field: "State", title: "State", width: 110, mappings: [STATES], colours: "background" },
     { field: "Read", title: "Last reading", width: 160, unit: "dateTimeFromNow" },
     utilityColumn(backend, KEY_LENGTH),
-    amountColumn("Today", "Today"),
+    amountColumn("Today", day),
     amountColumn("Month", "${__to:date:MMMM}"),
     ...(more ? [more.column] : []),
   ])

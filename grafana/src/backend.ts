@@ -25,6 +25,8 @@ export interface Backend {
   type: "prometheus" | "influxdb";
   title: string;
   queries: Queries;
+  /** Prometheus gives a state as of the end of fixed dates, so there the title has the time. */
+  stateTitle: string;
   /** The labels or tags of the host, of the meter or bus, and of the series' name. */
   labels: { host: string; meter: string; series: string };
 
@@ -43,8 +45,8 @@ export interface Backend {
   /** Gives the columns "name", the series' label and "Last", without the parents. */
   months(utility: Utility): Source;
 
-  /** What the bill's queries need. */
-  billingVariables(): Builder<VariableModel>[];
+  /** The variables that let a query look at the present, whatever the time picker says. */
+  presentTime(): Builder<VariableModel>[];
 }
 
 export const DATASOURCE_UID = "$datasource";

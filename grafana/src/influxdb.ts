@@ -101,6 +101,7 @@ export const influxdb: Backend = {
   type: "influxdb",
   title: "InfluxDB",
   queries: INFLUXDB,
+  stateTitle: "State",
   labels: LABELS,
 
   overTime: asSeries,
@@ -133,5 +134,5 @@ export const influxdb: Backend = {
       parents(utility, "time > now() - 11m"),
     ),
 
-  billingVariables: () => [],
+  presentTime: () => [],
 };

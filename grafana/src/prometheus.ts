@@ -52,6 +52,7 @@ export const prometheus: Backend = {
   type: "prometheus",
   title: "Prometheus",
   queries: PROMETHEUS,
+  stateTitle: "State on ${__to:date:D MMM YYYY, HH:mm}",
   labels: { host: "instance", meter: "mbus", series: "type" },
 
   overTime: (name, text, legend) => target(name, text, legend).range(),
@@ -82,5 +83,5 @@ export const prometheus: Backend = {
     steps: [dropFields("/^Time$/"), ROWS_BY_LABELS],
   }),
 
-  billingVariables: () => [hiddenValue(prometheus, "now", NOW, "/ (\\d+)/")],
+  presentTime: () => [hiddenValue(prometheus, "now", NOW, "/ (\\d+)/")],
 };

@@ -26,7 +26,11 @@ export interface Column {
   /** In pixels, where an equal share would cut it off or waste room. */
   width?: number;
   mappings?: ValueMapping[];
+  /** What an empty cell shows; a dash by default. */
+  missing?: [text: string, colour?: string];
   colours?: "text" | "background";
+  /** By default, numbers stand on the right and words on the left. */
+  align?: "left";
   /** The address of a link. */
   url?: string;
 }
@@ -41,10 +45,10 @@ function properties(column: Column): DynamicConfigValue[] {
     displayName: column.title,
     unit: column.unit,
     decimals: column.decimals,
-    mappings: [...(column.mappings ?? []), whenMissing("-")],
+    mappings: [...(column.mappings ?? []), whenMissing(...(column.missing ?? ["-"]))],
     links: column.url && [{ title: "This meter's page", url: column.url }],
     thresholds: column.colours === "background" ? thresholds("transparent").build() : undefined,
-    "custom.align": column.mappings ? "left" : column.unit && "right",
+    "custom.align": column.align ?? (column.mappings ? "left" : column.unit && "right"),
     "custom.width": column.width,
     "custom.cellOptions": column.colours && CELLS[column.colours],
   }).flatMap(([id, value]) => (value === undefined ? [] : [{ id, value }]));
@@ -87,19 +91,27 @@ export const byName = ({ labels }: Backend): Step[] => [
   sortBy(labels.host),
 ];
 
-export const hostColumn = ({ labels }: Backend): Column => ({ field: labels.host, title: "Host" });
+/** With any other unit, Grafana shows the name "1.10" as a number. */
+export const AS_WRITTEN = { unit: "string", align: "left" } as const;
+
+export const hostColumn = ({ labels }: Backend): Column => ({
+  field: labels.host,
+  title: "Host",
+  ...AS_WRITTEN,
+});
 
 export function meterColumn(backend: Backend, title = "Meter"): Column {
   const { host, meter } = backend.labels;
   const cell = (field: string): string => `\${__data.fields.${field}:percentencode}`;
   const url = `${pageUrl(backend, "meter")}&var-host=${cell(host)}&var-meter=${cell(meter)}`;
-  return { field: meter, title, url };
+  return { field: meter, title, url, ...AS_WRITTEN };
 }
 
 export const GROUP_COLUMN: Column = {
   field: "group",
   title: "Group",
-  mappings: [replacing("group_(.+)", "$1")],
+  ...AS_WRITTEN,
+  mappings: [replacing("group_(.+)", "$1"), replacing("no_group", "-")],
 };
 
 export const utilityColumn = ({ labels }: Backend, keyLength: number): Column => ({

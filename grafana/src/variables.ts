@@ -75,3 +75,6 @@ export const TIMEZONE = new CustomVariableBuilder("timezone")
   )
   .values("${__timezone},UTC,Local")
   .allowCustomValue(true);
+
+/** A variable's regex for a value. `query_result` gives the value as a label, in `{type="..."} 1 2`. */
+export const valueLike = (pattern: string): string => `/^(?:{\\w+=")?${pattern}/`;

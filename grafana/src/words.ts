@@ -93,4 +93,7 @@ function problemWords(part: "sentence" | "cure", otherwise: (text: string) => st
 }
 
 export const SENTENCES: ValueMapping[] = problemWords("sentence", (text) => `${text}: $1`);
-export const CURES: ValueMapping[] = problemWords("cure", (text) => text);
+export const CURES: ValueMapping[] = problemWords(
+  "cure",
+  (text) => `run mbusctl status, or ${text}`,
+);

@@ -23,7 +23,10 @@ async function main(): Promise<void> {
   assert.deepEqual(billing.lists.month, ["2026_03"]);
   assert.deepEqual(billing.lists.group, ["house", "office", "we_01", "we_02", "workshop"]);
   assert.equal(billing.lists.meter?.length, 14 + 2);
-  assert.deepEqual(await billing.rows("Consumption in $month"), []);
+  assert.deepEqual(billing.lists.host, ["north"]);
+  // As in the report, a meter without a figure is not left out.
+  const march = await billing.rows("Consumption in $month");
+  assert.equal(march.filter((row) => row.endsWith("| missing")).length, 14 + 2);
   const april = await (await open("billing", { month: "2026_04" })).rows("Consumption in $month");
   assert.equal(april.filter((row) => row.includes("partial")).length, 18);
 }

@@ -22,10 +22,19 @@ const ROWS: Record<string, Record<string, RegExp[]>> = {
       /^Warning . demo . gone . does not answer . check its wires/,
     ],
     "Consumption of the whole site": [/^demo . Gas, m³ . 0.00 . 0.00/],
-    Meters: [/gone . Warning . - . -/, /tenant . OK .* Fed in, kWh/, /chiller .* Cooling, kWh/],
+    Meters: [
+      /gone . - . Warning . - . -/,
+      /tenant . - . OK .* Fed in, kWh/,
+      /chiller .* Cooling, kWh/,
+    ],
   },
   meter: { Problems: [/has undervoltage on L2/], "Status bits": [/undervoltage l2 . set/] },
-  billing: { "Consumption in $month": [/^demo . gas . Gas, m³ . 0 .* 0.00 . partial/] },
+  billing: {
+    "Consumption in $month": [
+      /^demo . 07.10 . - . Gas, m³ . 0 .* 0.00 . partial/,
+      /^demo . gone . - . - . missing/,
+    ],
+  },
   health: { Buses: [/^demo . cellar . OK . 0/] },
 };
 
@@ -53,8 +62,7 @@ const LEGENDS: Record<string, Record<string, string>> = {
 
 async function checkDashboard(name: string): Promise<void> {
   const page = await Page.open(backend, url, name, { now, variables: VARIABLES[name] });
-  // On Prometheus, billing lists the hosts of the previous month.
-  assert(name === "billing" || `${page.lists.host}` === "demo", `${name} lacks the host`);
+  assert.deepEqual(page.lists.host, ["demo"], name);
   // Each query is at least understood.
   for (const panel of page.panels) {
     await page.frames(panel);

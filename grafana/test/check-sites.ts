@@ -80,6 +80,13 @@ async function checkMeters(): Promise<void> {
   );
 }
 
+async function checkAHostWithoutTheGroup(): Promise<void> {
+  const of = async (group: string) =>
+    (await open("billing", { variables: { host: "south", group } })).rows("Consumption in $month");
+  assert.equal((await of(".*")).length, 1);
+  assert.deepEqual(await of("we_01"), []);
+}
+
 async function checkNothingIsSoundOnOldData(): Promise<void> {
   const later = { now: Number(now) + 12 * 60 };
   const page = await open("overview", later);
@@ -164,6 +171,14 @@ async function checkOneMeter(): Promise<void> {
   assert.deepEqual(await barsAt(main, "export: By month, beside the year before", "03"), {
     "export 2025": 257757,
     "export 2026": 235233,
+  });
+
+  // The months are there although the database has nothing of that time.
+  const dates: View["dates"] = ["2026-01-01T00:00Z", "2026-01-08T00:00Z"];
+  const january = await open("meter", { dates, variables: { host: "north", meter: "main" } });
+  assert.deepEqual(await barsAt(january, "electricity: By month, beside the year before", "03"), {
+    "electricity 2025": 2176443,
+    "electricity 2026": 2046445,
   });
 
   const workshop = await open("meter", { variables: { meter: "workshop" } });
@@ -254,6 +269,7 @@ async function main(): Promise<void> {
   await checkBars();
   await checkOneMeter();
   await checkBill();
+  await checkAHostWithoutTheGroup();
 }
 
 void main();

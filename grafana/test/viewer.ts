@@ -123,7 +123,7 @@ export class Page {
       __range: `${Math.round((to - from) / 1000)}s`,
       timeFilter: `time >= ${from}ms and time <= ${to}ms`,
     };
-    const variable = /\$\{(\w+)(?::date:(\w+)|:\w+)?\}|\$([a-z_]\w*)/g;
+    const variable = /\$\{(\w+)(?::date:([^}]+)|:\w+)?\}|\$([a-z_]\w*)/g;
     const filled = text.replace(variable, (_, braced, date, bare) => {
       const value = values[braced ?? bare];
       assert(value !== undefined, `No variable ${braced ?? bare} in ${text}`);
@@ -152,7 +152,7 @@ export class Page {
   }
 
   private panel(title: string): Shown {
-    const panel = this.panels.find((each) => each.title === title);
+    const panel = this.panels.find((each) => each.title.replace(/ on \$.*/, "") === title);
     assert(panel, `There is no panel ${title}`);
     return panel;
   }
@@ -180,7 +180,8 @@ export class Page {
       const name = grafana.getFieldDisplayName(field, frame);
       const override = panel.fieldConfig?.overrides.find(({ matcher }) => matcher.options === name);
       assert(override, `${title} has the stray column ${name}`);
-      const config = Object.fromEntries(override.properties.map(({ id, value }) => [id, value]));
+      const own = Object.fromEntries(override.properties.map(({ id, value }) => [id, value]));
+      const config = { ...panel.fieldConfig?.defaults, ...own };
       config.unit = config.unit?.replace("dateTimeFromNow", "time:HH:mm");
       const theme = grafana.createTheme();
       const display = grafana.getDisplayProcessor({ field: { ...field, config }, theme });

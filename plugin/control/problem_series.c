@@ -36,6 +36,9 @@ void mbus_add_meter_state_series(mbus_watched *meter, mbus_time now,
     mbus_problem_set_publish(&meter->set, &options->selection, now, list);
   add(meter, "gauge", "meter_state", state, list);
   mbus_add_terms_series(&options->terms, &options->selection, list);
+  /* So one query finds every meter with its group. */
+  if (!options->terms.group)
+    add(meter, "gauge", "no_group", 1, list);
 }
 
 void mbus_add_bus_state_series(mbus_watched *bus, mbus_time now,

@@ -110,6 +110,7 @@ TEST(a_silent_daily_meter_keeps_its_group_and_ignore_drops_its_state) {
   ck_assert_int_lt(rig.line.now - rig_of("main")->problems_at,
                    300 * MBUS_SECOND);
   assert_number(rig_problem("main", "group_we_04"), 1);
+  assert_absent(rig_problem("main", "no_group"));
   assert_number(rig_problem("main", "submeters"), 2);
   assert_absent(state_of("main"));
   assert_number(rig_value("main", "up"), 0);

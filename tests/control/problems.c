@@ -187,5 +187,5 @@ TEST(a_bit_with_a_problems_name_ends_only_when_the_meter_says_so) {
   mbus_problem_worker_set(rig.problems, "main", MBUS_PROBLEM_LEAK, false, NULL);
   rig_run(60);
   assert_number(rig_problem("main", "problem_leak"), 2);
-  ck_assert_uint_eq(rig_of("main")->problems.count, 4);
+  ck_assert_uint_eq(rig_of("main")->problems.count, 5);
 }

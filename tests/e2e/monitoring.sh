@@ -10,7 +10,7 @@ start_site() {
     02 AC FF 01 4F 00 02 FD C9 FF 01 E7 00 02 FD DB FF 01 20 00 >"$STAGE/tenant.hex"
   # A cooling meter, with its energy and power.
   frame 08 00 72 02 00 00 05 43 04 01 0A 00 00 00 00 01 06 09 01 2E 05 >"$STAGE/chiller.hex"
-  # A gas meter.
+  # A gas meter, whose name must not be shown as a number.
   frame 08 00 72 03 00 00 05 43 04 01 03 00 00 00 00 01 16 07 >"$STAGE/gas.hex"
   start_sim sim --baud 38400 gmc,address=1 modularis,address=2 heat,address=3 \
     "replay,address=4,file=$STAGE/tenant.hex" "replay,address=6,file=$STAGE/chiller.hex" \
@@ -22,7 +22,7 @@ LoadPlugin mbus
 <Plugin mbus>
 $(bus_block cellar "$BUS" "Baudrate 38400" "Interval 1" "$(meter_block main 'Address 1' 'Cutoff true')" "$(meter_block water 'Address 2')" \
     "$(meter_block heating 'Address 3')" "$(meter_block tenant 'Address 4')" "$(meter_block chiller 'Address 6')" \
-    "$(meter_block gas 'Address 7')" "$(meter_block gone 'Address 5' 'Timeout 0.05')")
+    "$(meter_block 07.10 'Address 7')" "$(meter_block gone 'Address 5' 'Timeout 0.05')")
 </Plugin>
 END
   start_collectd collectd

@@ -21,14 +21,16 @@ import {
   utilityColumn,
 } from "../tables";
 import { hasValue, keepRows } from "../transformations";
-import { anyOf, CURRENCY, hiddenValue, hosts, oneOf, text } from "../variables";
-import { anyNumber, NOTES, whenMissing } from "../words";
+import { anyOf, CURRENCY, hiddenValue, oneOf, text, valueLike } from "../variables";
+import { anyNumber, NOTES } from "../words";
 
 /** "heat_2026_03" and "heat_2025_03" agree so far, and "other_e" differs from "other_v". */
 const KEY_LENGTH = 7;
 
+const WHOLE_NAME = valueLike('([^"]+)');
+
 const price = (name: string, label: string, unit: string, value: string) =>
-  text(name, label, `The price of one ${unit}.`, value);
+  text(name, label, `The price of one ${unit}. Write a decimal point, and no comma.`, value);
 
 const PRICES = [
   price("price", "Electricity", "kWh", "0.30"),
@@ -44,9 +46,9 @@ const PRICES = [
 const exactColumn = (field: string, title: string): Column => ({ field, title, unit: "string" });
 
 function monthVariables(backend: Backend) {
-  const chosen = backend.queries.billedSeries("(open_)?month_${month:raw}_.+");
+  const chosen = backend.queries.presentSeries("(open_)?month_${month:raw}_.+");
   return [
-    oneOf(backend, "month", backend.queries.billedSeries("month_[0-9].+"))
+    oneOf(backend, "month", backend.queries.presentSeries("month_[0-9].+"))
       .label("Month")
       .description("The whole months. For the open month, type its name in the same form.")
       .regex("/month_(\\d{4}_\\d\\d)/")
@@ -59,12 +61,12 @@ function monthVariables(backend: Backend) {
 
 const COMMAND = new textPanel.PanelBuilder()
   .title("")
-  .span(16)
+  .span(18)
   .height(3)
   .mode(textPanel.TextMode.Markdown)
   .content(
     "For the readings behind a figure, run `mbusctl report ${month} --meter NAME` on the " +
-      "meter's host.\n\nA parent's figure includes its sub-meters and its row `NAME_rest`, " +
+      "meter's host. A new site has figures for the open month only: type that month above.\n\nA parent's figure includes its sub-meters and its row `NAME_rest`, " +
       "so do not add those to it.",
   );
 
@@ -74,7 +76,7 @@ function billedAt(backend: Backend): stat.PanelBuilder {
     description: "When each host last sent. The table may lack a host that has stopped sending.",
     empty: "No host has sent figures",
     unit: "dateTimeFromNow",
-    width: 8,
+    width: 6,
   };
   const targets = [backend.latest("Heard", backend.queries.billedAt, "{host}")];
   return tile(backend, caption, { targets, steps: [] })
@@ -96,13 +98,15 @@ function bill(backend: Backend): table.PanelBuilder {
     ],
     KEY_LENGTH,
   );
-  const rows = [keepRows(hasValue("Used"), hasValue("Note")), IN_CHOSEN_GROUPS];
+  // The query of the cost finds every meter, so a row with a cost alone is not among those chosen.
+  const chosen = keepRows(...["Used", "Previous", "Year", "Note", "group"].map(hasValue));
+  const rows = [chosen, IN_CHOSEN_GROUPS, orNone("Used")];
   const caption = {
     title: "Consumption in $month",
     description:
       "The ledger's figures, as in mbusctl report. The note is the gravest of the month's notes. " +
       "The group is the present one. For a CSV file, choose Inspect, Data in this panel's menu.",
-    empty: "No meter has a figure for this month. A month's figures come when it has ended.",
+    empty: "No chosen host is sending. Look at the overview, or run mbusctl report on the host.",
     height: 16,
   };
   return tableOf(backend, caption, followedBy(source, ...rows, ...byName(backend)), [
@@ -110,7 +114,11 @@ function bill(backend: Backend): table.PanelBuilder {
     { ...meterColumn(backend), width: 160 },
     GROUP_COLUMN,
     utilityColumn(backend, KEY_LENGTH),
-    exactColumn("Used", "Consumption"),
+    {
+      ...exactColumn("Used or none", "Consumption"),
+      missing: ["missing", "orange"],
+      colours: "text",
+    },
     exactColumn("Previous", "Month before"),
     exactColumn("Year", "Year before"),
     amountColumn("Cost", "Cost, $currency"),
@@ -118,7 +126,8 @@ function bill(backend: Backend): table.PanelBuilder {
       field: "Note",
       title: "Note",
       width: 290,
-      mappings: [NOTES, whenMissing(" ")],
+      mappings: [NOTES],
+      missing: [" "],
       colours: "text",
     },
   ]);
@@ -151,7 +160,8 @@ function period(backend: Backend): table.PanelBuilder {
     field: `${name} or none`,
     title,
     width: 200,
-    mappings: [anyNumber("on time"), whenMissing(fault, "orange")],
+    mappings: [anyNumber("on time")],
+    missing: [fault, "orange"],
     colours: "text",
   });
   return tableOf(backend, caption, source, [
@@ -168,13 +178,13 @@ function period(backend: Backend): table.PanelBuilder {
 export function billing(backend: Backend): DashboardBuilder {
   const { queries } = backend;
   return frame(backend, "billing", "What each meter used in a month, and its cost.", [
-    hosts(backend),
-    ...backend.billingVariables(),
+    anyOf(backend, "host", queries.billedHosts).regex(WHOLE_NAME).label("Host"),
+    ...backend.presentTime(),
     ...monthVariables(backend),
-    anyOf(backend, "group", queries.billedSeries("group_.+"))
-      .regex("/group_(\\w+)/")
+    anyOf(backend, "group", queries.presentSeries("group_.+"))
+      .regex(valueLike("group_(\\w+)"))
       .label("Group"),
-    anyOf(backend, "meter", queries.billedMeters).regex('/^(?:{mbus=")?([^"]+)/').label("Meter"),
+    anyOf(backend, "meter", queries.billedMeters).regex(WHOLE_NAME).label("Meter"),
     CURRENCY,
     ...PRICES,
   ])

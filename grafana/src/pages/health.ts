@@ -4,10 +4,10 @@ import type { Backend } from "../backend";
 import { bars, lines, series } from "../charts";
 import { frame } from "../frame";
 import { atPresent } from "../panels";
-import { byName, followedBy, hostColumn, joined, orNone, tableOf } from "../tables";
+import { AS_WRITTEN, byName, followedBy, hostColumn, joined, orNone, tableOf } from "../tables";
 import { hasValue, keepRows } from "../transformations";
 import { hosts, meters } from "../variables";
-import { STATES, whenMissing } from "../words";
+import { STATES } from "../words";
 
 const empty = "No data";
 
@@ -30,12 +30,17 @@ function buses(backend: Backend): table.PanelBuilder {
     empty: "No bus has sent anything for a week",
     height: 6,
   };
-  const mappings = [STATES, whenMissing("No data", "red")];
   return atPresent(
     tableOf(backend, caption, source, [
       hostColumn(backend),
-      { field: backend.labels.meter, title: "Bus" },
-      { field: "State or none", title: "State", mappings, colours: "background" },
+      { field: backend.labels.meter, title: "Bus", ...AS_WRITTEN },
+      {
+        field: "State or none",
+        title: "State",
+        mappings: [STATES],
+        missing: ["No data", "red"],
+        colours: "background",
+      },
       { field: "Reconnects", title: "Reconnects", unit: "none" },
       { field: "Overruns", title: "Overruns", unit: "none" },
     ]),

@@ -46,7 +46,11 @@ function tiles(backend: Backend): stat.PanelBuilder[] {
     );
   return [
     one(
-      { title: "State", description: "Its gravest problem. A rest has no state.", width: 6 },
+      {
+        title: backend.stateTitle,
+        description: "Its gravest problem. A rest has no state.",
+        width: 6,
+      },
       lastValue("gauge", "meter_state", "11m"),
       "No data",
     )

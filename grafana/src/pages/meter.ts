@@ -10,7 +10,7 @@ import { frame } from "../frame";
 import { followedBy } from "../tables";
 import { onlyFor, rename, rowsByName, sortBy } from "../transformations";
 import { ALL_STEMS } from "../utilities";
-import { hiddenList, hiddenValue, oneOf } from "../variables";
+import { hiddenList, hiddenValue, oneOf, valueLike } from "../variables";
 import { words } from "../words";
 import { presentPanels } from "./meter-state";
 
@@ -78,7 +78,7 @@ function days(backend: Backend) {
 }
 
 function months(backend: Backend) {
-  const years = { Last: "${last_year:raw}", Max: "${__to:date:YYYY}" };
+  const years = { Last: "${last_year:raw}", Max: "${year:raw}" };
   // Each year has a reducer of its own, so that its column has a name of its own.
   const source = followedBy(
     {
@@ -96,7 +96,7 @@ function months(backend: Backend) {
   );
   const caption = {
     title: "By month, beside the year before",
-    description: "The ledger's figures, as in mbusctl report.",
+    description: "The ledger's figures, for the year in which the time picker's period ends.",
     empty: "No month has been counted yet",
     unit: "watth",
   };
@@ -128,16 +128,19 @@ function details(backend: Backend): RowBuilder {
 
 export function meter(backend: Backend): DashboardBuilder {
   const { queries } = backend;
+  const monthsOfTheYear = queries.presentSeries("(open_)?month_${__to:date:YYYY}_.+");
   const page = frame(backend, "meter", "All about one meter.", [
     oneOf(backend, "host", queries.hosts).label("Host"),
     oneOf(backend, "meter", queries.metersWith(`up|${ALL_STEMS}_total`)).label("Meter"),
+    ...backend.presentTime(),
     hiddenList(
       backend,
       "utility",
       queries.seriesOfTheMeter(`${ALL_STEMS}_(total|[0-9_]+)`),
-      "/^(?<value>(?<text>.+?)(?:_m3)?)_(?:total|[0-9]{4}_[0-9]{2})$/",
+      valueLike("(?<value>(?<text>\\w+?)(?:_m3)?)_(?:total|[0-9]{4}_[0-9]{2})"),
     ),
-    hiddenValue(backend, "last_year", queries.openMonth, "/year_before_(\\d{4})/"),
+    hiddenValue(backend, "year", monthsOfTheYear, "/month_(\\d{4})/"),
+    hiddenValue(backend, "last_year", monthsOfTheYear, "/year_before_(\\d{4})/"),
   ]).time({ from: "now-7d", to: "now" });
   for (const panel of presentPanels(backend)) {
     page.withPanel(panel);

@@ -1,5 +1,8 @@
 import * as common from "@grafana/grafana-foundation-sdk/common";
-import type { DashboardBuilder } from "@grafana/grafana-foundation-sdk/dashboard";
+import {
+  type DashboardBuilder,
+  TimePickerBuilder,
+} from "@grafana/grafana-foundation-sdk/dashboard";
 import type * as stat from "@grafana/grafana-foundation-sdk/stat";
 import type * as table from "@grafana/grafana-foundation-sdk/table";
 import { accountsTable, amountColumn } from "../accounts";
@@ -158,19 +161,30 @@ function siteTable(backend: Backend): table.PanelBuilder {
 
 export function overview(backend: Backend): DashboardBuilder {
   const description = "What needs attention, what has been used, and each meter's state.";
-  return frame(backend, "overview", description, [hosts(backend), groups(backend), meters(backend)])
-    .withPanel(hostsTable(backend))
-    .withPanel(
-      meterCount(backend, "Meters that are OK", equals("State", 0)).thresholds(
-        thresholds("red", [1, "green"]),
-      ),
-    )
-    .withPanel(
-      meterCount(backend, "Meters to look at", isPositive("State")).thresholds(
-        thresholds("text", [1, "orange"]),
-      ),
-    )
-    .withPanel(needsAttention(backend))
-    .withPanel(siteTable(backend))
-    .withPanel(accountsTable(backend, { stems: ALL_STEMS, height: 16, rows: IN_CHOSEN_GROUPS }));
+  return (
+    frame(backend, "overview", description, [hosts(backend), groups(backend), meters(backend)])
+      // The page shows the present. Fixed dates would show an old state as green.
+      .timepicker(new TimePickerBuilder().hidden(true))
+      .withPanel(hostsTable(backend))
+      .withPanel(
+        meterCount(backend, "Meters that are OK", equals("State", 0)).thresholds(
+          thresholds("red", [1, "green"]),
+        ),
+      )
+      .withPanel(
+        meterCount(backend, "Meters to look at", isPositive("State")).thresholds(
+          thresholds("text", [1, "orange"]),
+        ),
+      )
+      .withPanel(needsAttention(backend))
+      .withPanel(siteTable(backend))
+      .withPanel(
+        accountsTable(backend, {
+          stems: ALL_STEMS,
+          height: 16,
+          rows: IN_CHOSEN_GROUPS,
+          day: "Today",
+        }),
+      )
+  );
 }

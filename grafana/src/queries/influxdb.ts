@@ -19,7 +19,7 @@ const seriesNames = (where: string): string =>
   `SHOW TAG VALUES FROM ${MBUS} WITH KEY = "type_instance" WHERE ${where}`;
 
 const GROUP = `SELECT last(value) AS result, type_instance AS "group" FROM ${MBUS}
-WHERE ${CHOSEN} AND type_instance =~ /^group_/ AND time > now() - 11m
+WHERE ${CHOSEN} AND type_instance =~ /^(group_.+|no_group)$/ AND time > now() - 11m
 GROUP BY host, instance`;
 
 const LAST_HEARD = `SELECT last(value) * 1000 AS result FROM ${MBUS}
@@ -38,9 +38,9 @@ export const INFLUXDB: Queries = {
 
   seriesOfTheMeter: (names) => seriesNames(`${CHOSEN} AND type_instance =~ /^${names}$/`),
 
-  openMonth: seriesNames(`${HOSTS} AND type_instance =~ /^open_month_\${__to:date:YYYY_MM}_/`),
+  presentSeries: (names) => seriesNames(`${HOSTS} AND type_instance =~ /^${names}$/`),
 
-  billedSeries: (names) => seriesNames(`${HOSTS} AND type_instance =~ /^${names}$/`),
+  billedHosts: `SHOW TAG VALUES FROM ${MBUS} WITH KEY = "host" WHERE type_instance = 'heartbeat'`,
 
   billedMeters: `SHOW TAG VALUES FROM ${MBUS} WITH KEY = "instance" WHERE ${HOSTS} AND type_instance =~ /^(meter_state|note_.+)$/`,
 
@@ -152,7 +152,7 @@ WHERE ${CHOSEN} AND type = '${type}' AND type_instance =~ /^(${names})$/ AND tim
 GROUP BY type_instance`,
 
   lastBits: `SELECT last(value) AS result FROM ${MBUS}
-WHERE ${CHOSEN} AND type = 'bool' AND type_instance !~ /^(up|fault|bus_down)$/ AND time > now() - 25h
+WHERE ${CHOSEN} AND type = 'bool' AND type_instance !~ /^(up|fault|bus_.+)$/ AND time > now() - 25h
 GROUP BY type_instance`,
 
   values: (type, names, scale = "") => `SELECT last(value)${scale} FROM ${MBUS}
@@ -168,7 +168,7 @@ WHERE ${CHOSEN} AND type_instance =~ /^problem_/ AND value > 0 AND $timeFilter
 GROUP BY ${STEP}, type_instance`,
 
   bitsOverTime: `SELECT max(value) FROM ${MBUS}
-WHERE ${CHOSEN} AND type = 'bool' AND type_instance !~ /^(up|fault|bus_down)$/ AND value > 0 AND $timeFilter
+WHERE ${CHOSEN} AND type = 'bool' AND type_instance !~ /^(up|fault|bus_.+)$/ AND value > 0 AND $timeFilter
 GROUP BY ${STEP}, type_instance`,
 
   daysOfTheMeter: `SELECT non_negative_difference(last(value)) FROM ${MBUS}

@@ -21,13 +21,13 @@ export const PROMETHEUS = {
   groups: 'label_values(collectd_mbus_gauge{instance=~"$host", type=~"group_.+"}, type)',
 
   seriesOfTheMeter: (names: string): string =>
-    `label_values({__name__=~"collectd_mbus_.+", ${THE_METER}, type=~"${names}"}, type)`,
+    `query_result(group by (type) (last_over_time({${THE_METER}, type=~"${names}"}[16m] @ $now)))`,
 
-  openMonth:
-    'label_values(collectd_mbus_gauge{instance=~"$host", type=~"open_month_${__to:date:YYYY_MM}_.+"}, type)',
+  presentSeries: (names: string): string =>
+    `query_result(group by (type) (last_over_time(collectd_mbus_gauge{instance=~"$host", type=~"${names}"}[16m] @ $now)))`,
 
-  billedSeries: (names: string): string =>
-    `query_result(last_over_time(collectd_mbus_gauge{instance=~"$host", type=~"${names}"}[16m] @ $now))`,
+  billedHosts:
+    'query_result(group by (instance) (last_over_time(collectd_mbus_timestamp{type="heartbeat"}[10y] offset -9y)))',
 
   billedMeters: `query_result(group by (mbus) (last_over_time(collectd_mbus_gauge{instance=~"$host", type=~"meter_state|note_.+"}[16m] @ $now)))`,
 
@@ -57,8 +57,9 @@ export const PROMETHEUS = {
 
   lastRead: `max by (instance, mbus) (last_over_time(collectd_mbus_timestamp{${CHOSEN}, type="last_read"}[25h])) * 1000`,
 
-  group: `max by (instance, mbus, group) (label_replace(
-  last_over_time(collectd_mbus_gauge{${CHOSEN}, type=~"group_.+"}[11m]),
+  /** After a change, a meter has two groups for a while, of which the newer holds. */
+  group: `max by (instance, mbus, group) (label_replace(topk by (instance, mbus) (1,
+  max_over_time(timestamp(collectd_mbus_gauge{${CHOSEN}, type=~"group_.+|no_group"})[7m:1m] offset -1m)),
   "group", "$0", "type", ".+"))`,
 
   // Consumption in kWh or m3
@@ -124,7 +125,7 @@ unless on (instance, mbus) last_over_time(collectd_mbus_gauge{type="split_${stem
   lastValue: (type: string, names: string, lookBack: string, scale = ""): string =>
     `last_over_time(collectd_mbus_${type}{${THE_METER}, type=~"${names}"}[${lookBack}])${scale}`,
 
-  lastBits: `last_over_time(collectd_mbus_bool{${THE_METER}, type!~"up|fault|bus_down"}[25h])`,
+  lastBits: `last_over_time(collectd_mbus_bool{${THE_METER}, type!~"up|fault|bus_.+"}[25h])`,
 
   values: (type: string, names: string, scale = ""): string =>
     `last_over_time(collectd_mbus_${type}{${THE_METER}, type=~"${names}"}[$__interval] offset -$__interval)${scale}`,
@@ -134,13 +135,13 @@ unless on (instance, mbus) last_over_time(collectd_mbus_gauge{type="split_${stem
 
   problemsOverTime: `max_over_time(collectd_mbus_gauge{${THE_METER}, type=~"problem_.+"}[$__interval] offset -$__interval) > 0`,
 
-  bitsOverTime: `max_over_time(collectd_mbus_bool{${THE_METER}, type!~"up|fault|bus_down"}[$__interval] offset -$__interval) > 0`,
+  bitsOverTime: `max_over_time(collectd_mbus_bool{${THE_METER}, type!~"up|fault|bus_.+"}[$__interval] offset -$__interval) > 0`,
 
   daysOfTheMeter: `last_over_time({${THE_METER}, type="\${utility}_total"}[1h] offset -64m)
 - last_over_time({${THE_METER}, type="\${utility}_total"}[7d] offset -4m) >= 0`,
 
   monthsOfTheMeter: (year: string): string =>
-    `last_over_time({${THE_METER}, type=~"\${utility}_${year}_.."}[11m])`,
+    `last_over_time({${THE_METER}, type=~"\${utility}_${year}_.."}[16m] @ $now)`,
 
   // The bill. It looks at `$now`, whatever the time picker says.
 
@@ -161,8 +162,8 @@ or last_over_time({type=~"(gas|oil)_m3_$month"}[16m] @ $now) * $price_gas`,
 
   billedNote: `last_over_time(collectd_mbus_gauge{${CHOSEN}, type=~"note_.+_$month"}[16m] @ $now)`,
 
-  billedGroup: `max by (instance, mbus, group) (label_replace(
-  last_over_time(collectd_mbus_gauge{${CHOSEN}, type=~"group_.+"}[16m] @ $now),
+  billedGroup: `max by (instance, mbus, group) (label_replace(topk by (instance, mbus) (1,
+  max_over_time(timestamp(collectd_mbus_gauge{${CHOSEN}, type=~"group_.+|no_group"})[11m:1m] @ $now)),
   "group", "$0", "type", ".+"))`,
 
   // The time picker's period
