@@ -17,7 +17,7 @@ export SCRAPE_INTERVAL=1m
 TZ=UTC$(printf %+d $((10#$(date -u +%H) - 12)))
 
 HEALTH='up|bus_.*|last_read|interval_s|read_time|reads|retries|timeouts|bad_frames'
-PROBLEMS='attention|meter_state|problem_.*|heartbeat|group_.*|submeters'
+PROBLEMS='attention|meter_state|problem_.*|heartbeat|group_.*|no_group|submeters'
 OF_LEDGER='(note_)?electricity_.*|split_.*|site_.*|(open_)?month_.*'
 ALWAYS_SENT="$HEALTH|$PROBLEMS|$OF_LEDGER"
 
