@@ -1,5 +1,7 @@
 #include "mbus/control/problem_notice.h"
 
+#include "mbus/meters/cure_names.h"
+
 #include <stdlib.h>
 #include <string.h>
 
@@ -66,29 +68,39 @@ static void append_faults(const mbus_watched *watched, char *out, size_t size) {
   }
 }
 
-/* A cause that has a semicolon brings its own cure. */
+/* A cause that has a semicolon brings its own cure. Without `names`, a command
+ * keeps its BUS and METER. */
 static bool describe(const char *subject, const mbus_held_problem *problem,
-                     const char *cause, char *out, size_t size) {
+                     const char *cause, const mbus_cure_names *names, char *out,
+                     size_t size) {
+  char text[2 * MBUS_MESSAGE_MAX];
   bool has_cure = cause && strchr(cause, ';');
-  return mbus_format(out, size, "%s: %s%s%s", subject,
-                     cause ? cause : problem->kind.sentence,
-                     has_cure ? "" : "; ", has_cure ? "" : problem->kind.cure);
+  mbus_format(text, sizeof text, "%s%s%s",
+              cause ? cause : problem->kind.sentence, has_cure ? "" : "; ",
+              has_cure ? "" : problem->kind.cure);
+  return mbus_format(out, size, "%s: %s", subject,
+                     names ? mbus_cure_with_names(text, names).text : text);
 }
 
-/* Leaves out detail until the cure fits. */
+/* Leaves out detail until the cure fits. A command that is cut within a name
+ * could mean another meter, so the names go in whole or not at all. */
 static void describe_lasting(const mbus_watched *watched, const char *subject,
                              const mbus_held_problem *problem, char *out,
                              size_t size) {
+  mbus_cure_names own = {watched->bus->name, watched->name, &watched->target};
+  const mbus_cure_names *names = watched->is_bus ? NULL : &own;
   char longer[MBUS_NOTICE_MAX];
   mbus_format(longer, sizeof longer, "%s", subject);
   if (problem->is_fault)
     append_faults(watched, longer, sizeof longer);
-  if (describe(longer, problem, problem->cause, out, size))
+  if (describe(longer, problem, problem->cause, names, out, size) ||
+      describe(longer, problem, problem->cause, NULL, out, size))
     return;
   mbus_format(longer, sizeof longer, "%s%s%s", subject,
               problem->is_fault ? ": fault: " : "",
               problem->is_fault ? problem->name : "");
-  describe(longer, problem, NULL, out, size);
+  if (!describe(longer, problem, NULL, names, out, size))
+    describe(longer, problem, NULL, NULL, out, size);
 }
 
 /* A text that was cut may end within a character. */

@@ -130,6 +130,18 @@ TEST(a_wrong_clock_is_a_notice) {
   assert_number(rig_problem("main", "attention"), 0);
   rig_run(400);
   assert_number(rig_problem("main", "problem_clock"), 1);
+  ck_assert_int_eq(rig_notified("run mbusctl set bus main time now, or"), 1);
+}
+
+TEST(a_notification_never_cuts_a_name_in_its_command) {
+  rig_bus(2400, "heat,address=5,stopped-clock");
+  rig_meter("the_heat_meter_of_the_flat_on_the_left_of_the_second_floor_12",
+            "5", 60)
+      ->terms.group = (char *)"WE 12";
+  rig_run(1100);
+  ck_assert_int_eq(
+      rig_notified("run mbusctl set BUS METER time now, or correct MeterTime"),
+      1);
 }
 
 TEST(an_overloaded_bus_is_a_problem) {

@@ -76,3 +76,14 @@ test_status_waits_for_the_search_at_start() {
   expect_count 0 stdout searching
   expect_count 0 stderr "aiting"
 }
+
+test_the_cure_in_status_can_be_pasted_into_a_shell() {
+  start_sim sim --baud 9600 gmc,address=5
+  bus_block "house 2" "$BUS" "Baudrate 9600" "Interval 1" 'MeterTime "+05:00"' "$(meter_block "Anna's flat" 'Address 5')" | with_buses
+  start_collectd
+  wait_for has_status "(clock)"
+  ctl 0 status --json
+  jq -r '.problems[].cure | capture("run mbusctl (?<words>.*), or").words' "$STAGE/stdout" >"$STAGE/words"
+  expect_text words "set 'house 2' 'Anna'\\''s flat' time now"
+  expect_status 0 sh -c "'$TOOLS/mbusctl' --socket '$STAGE/collectd.sock' --yes $(cat "$STAGE/words")"
+}

@@ -2,6 +2,7 @@
 #include "support/decoded.h"
 
 #include "mbus/meters/fault_names.h"
+#include "mbus/meters/cure_names.h"
 #include "mbus/meters/problem.h"
 
 static void expect_fit(mbus_problem problem) {
@@ -103,4 +104,34 @@ TEST(a_wrong_severity_sentence_or_cure_is_refused) {
   mbus_format(cure, sizeof cure, "'cure': '%0135d'", 0);
   expect_refusal(cure, "have 150 bytes");
   mbus_catalog_free(&catalog);
+}
+
+static const struct {
+  mbus_found_problem problem;
+  const char *bus, *meter, *address, *command;
+} named_cures[] = {
+    {MBUS_PROBLEM_CLOCK, "cellar", "flat4", "5",
+     "run mbusctl set cellar flat4 time now, or correct MeterTime"},
+    {MBUS_PROBLEM_CLOCK, "Haus 2", "Anna's $HOME", "5",
+     "set 'Haus 2' 'Anna'\\''s $HOME' time"},
+    {MBUS_PROBLEM_CLOCK, "METER", "BUS", "5", "set METER BUS time"},
+    {MBUS_PROBLEM_CLOCK, "cellar", "12", "5", "set cellar 5 time"},
+    {MBUS_PROBLEM_CLOCK, "cellar", "-a", "20417731",
+     "set cellar 20417731 time"},
+    {MBUS_PROBLEM_CLOCK, "-b", "flat4", "5", "set BUS METER time"},
+    {MBUS_PROBLEM_JUMP, "cellar", "12", "5",
+     "then run mbusctl ledger confirm 12"},
+    {MBUS_PROBLEM_JUMP, "cellar", "-a;b", "5", "confirm -- '-a;b'"},
+    {MBUS_PROBLEM_LEAK, "cellar", "flat4", "5",
+     "look for a leak or a running toilet"},
+};
+
+TEST_EACH(a_cure_names_its_meter_for_a_shell, named_cures) {
+  mbus_target target;
+  ck_assert(mbus_target_parse(named_cures[row].address, &target));
+  mbus_named_cure cure =
+      mbus_cure_with_names(mbus_problem_of(named_cures[row].problem)->cure,
+                           &(mbus_cure_names){named_cures[row].bus,
+                                              named_cures[row].meter, &target});
+  assert_contains(cure.text, named_cures[row].command);
 }

@@ -3,7 +3,9 @@
 #include "show.h"
 #include "status_wait.h"
 
+#include "mbus/control/options_json.h"
 #include "mbus/line/endpoint.h"
+#include "mbus/meters/cure_names.h"
 #include "mbus/meters/problem.h"
 
 #include <stdio.h>
@@ -91,9 +93,31 @@ static const char *trouble_of(json_t *row) {
   return needs_attention(row) ? "PROBLEM" : NULL;
 }
 
+static void put_names_into(json_t *object, const char *key,
+                           const mbus_cure_names *names) {
+  json_string_set(json_object_get(object, key),
+                  mbus_cure_with_names(text_at(object, key), names).text);
+}
+
+/* A cause may bring its own cure. */
+static void put_names_into_cures(json_t *row) {
+  json_t *problems = json_object_get(row, "problems");
+  mbus_target target;
+  if (!mbus_target_from_json(row, &target))
+    return;
+  mbus_cure_names names = {text_at(row, "bus"), text_at(row, "meter"), &target};
+  put_names_into(row, "problem", &names);
+  for (size_t i = 0; i < json_array_size(problems); i++) {
+    put_names_into(json_array_get(problems, i), "cause", &names);
+    put_names_into(json_array_get(problems, i), "cure", &names);
+  }
+}
+
 static void collect(void *context, json_t *row) {
   report *all = context;
   int width = (int)strlen(text_at(row, "meter"));
+  if (width > 0)
+    put_names_into_cures(row);
   json_array_append(all->rows, row);
   all->name_width = width > all->name_width ? width : all->name_width;
   all->meters += width > 0;
