@@ -8,42 +8,45 @@
 #include <string.h>
 #include <strings.h>
 
-static void drop_named(mbus_catalog *catalog, const char *name) {
-  size_t kept = 0;
+/* `with` becomes the catalog's list with the profile added, in which a user's
+ * profile is searched for mistakes. False without memory. */
+static bool review(mbus_catalog *catalog, mbus_profile *profile,
+                   mbus_profiles *with) {
+  *with = (mbus_profiles){
+      (const mbus_profile **)calloc(catalog->profiles.count + 1,
+                                    sizeof(const mbus_profile *)),
+      0};
+  if (!with->items)
+    return false;
+  with->items[with->count++] = profile;
   for (size_t i = 0; i < catalog->profiles.count; i++)
-    if (strcmp(catalog->profiles.items[i]->name, name) != 0)
-      catalog->profiles.items[kept++] = catalog->profiles.items[i];
-  catalog->profiles.count = kept;
+    if (strcmp(catalog->profiles.items[i]->name, profile->name) != 0)
+      with->items[with->count++] = catalog->profiles.items[i];
+  return !profile->origin ||
+         mbus_profile_find_mistakes(&catalog->arena, with, profile);
 }
 
 const mbus_profile *mbus_catalog_add(mbus_catalog *catalog, const char *origin,
                                      const char *text, size_t text_size,
                                      char *error, size_t size) {
-  mbus_profile *profile =
-      mbus_profile_parse(&catalog->arena, text, text_size, error, size);
-  if (!profile)
-    return NULL;
-  const mbus_profile **items =
-      reallocarray(catalog->profiles.items, catalog->profiles.count + 1,
-                   sizeof(const mbus_profile *));
-  if (items)
-    catalog->profiles.items = items;
-  profile->origin = origin ? mbus_arena_text(&catalog->arena, origin) : NULL;
-  if (!items || (origin && !profile->origin)) {
-    mbus_format(error, size, "out of memory");
+  mbus_profile *profile = mbus_profile_parse(&catalog->arena, text, text_size);
+  mbus_profiles with = {0};
+  if (profile && origin)
+    profile->origin = mbus_arena_text(&catalog->arena, origin);
+  bool has_memory = profile && (profile->origin || !origin) &&
+                    review(catalog, profile, &with);
+  catalog->refused =
+      has_memory && profile->is_malformed ? profile->mistakes : (mbus_texts){0};
+  if (!has_memory || profile->is_malformed) {
+    mbus_format(error, size, "%s",
+                has_memory ? profile->mistakes.items[0] : "out of memory");
+    free(with.items);
     return NULL;
   }
+  free(catalog->profiles.items);
+  catalog->profiles = with;
   catalog->digest =
       mbus_hash(catalog->digest, (const uint8_t *)text, text_size);
-  drop_named(catalog, profile->name);
-  for (size_t i = catalog->profiles.count++; i > 0; i--)
-    items[i] = items[i - 1];
-  items[0] = profile;
-  if (origin && !mbus_profile_find_mistakes(&catalog->arena, &catalog->profiles,
-                                            profile)) {
-    mbus_format(error, size, "out of memory");
-    return NULL;
-  }
   return profile;
 }
 

@@ -21,39 +21,78 @@ static bool is_too_deep(const char *text, size_t size, size_t *line) {
   return depth > MBUS_JSON_DEPTH_MAX;
 }
 
+static void note(const mbus_json *value, const char *format, ...)
+    MBUS_PRINTF(2, 3);
+
+static void note(const mbus_json *value, const char *format, ...) {
+  mbus_json_reader *reader = value->reader;
+  char problem[MBUS_MESSAGE_MAX], text[MBUS_MESSAGE_MAX];
+  if (reader->count == MBUS_JSON_MISTAKES_MAX)
+    return;
+  va_list arguments;
+  va_start(arguments, format);
+  vsnprintf(problem, sizeof problem, format, arguments);
+  va_end(arguments);
+  mbus_format(text, sizeof text, "%s%s%s", value->place,
+              value->place[0] ? ": " : "", problem);
+  if (reader->count == MBUS_JSON_MISTAKES_MAX - 1)
+    mbus_format(text, sizeof text, "there are more mistakes; mend these first");
+  mbus_json_mistake mistake = {mbus_arena_text(reader->arena, value->place),
+                               mbus_arena_text(reader->arena, text)};
+  reader->mistakes[reader->count++] =
+      mistake.place && mistake.text ? mistake
+                                    : (mbus_json_mistake){"", "out of memory"};
+}
+
 mbus_json mbus_json_parse(mbus_json_reader *reader, const char *text,
                           size_t size) {
   mbus_json root = {.reader = reader};
   json_error_t error;
   size_t line;
   if (is_too_deep(text, size, &line))
-    mbus_json_fail(&root,
-                   "line %zu: nested more than %d deep, which is the limit",
-                   line, MBUS_JSON_DEPTH_MAX);
+    note(&root, "line %zu: nested more than %d deep, which is the limit", line,
+         MBUS_JSON_DEPTH_MAX);
   else if (!(root.json =
                  json_loadb(text, size, JSON_REJECT_DUPLICATES, &error)))
-    mbus_json_fail(
-        &root,
-        "line %d, column %d: %s; the file must be JSON in UTF-8, without "
-        "comments, and without a comma before ] or }",
-        error.line, error.column, mbus_show(error.text).text);
+    note(&root,
+         "line %d, column %d: %s; the file must be JSON in UTF-8, without "
+         "comments, and without a comma before ] or }",
+         error.line, error.column, mbus_show(error.text).text);
   return root;
 }
 
+static bool has_mistake_at(const mbus_json *value) {
+  for (size_t i = 0; i < value->reader->count; i++)
+    if (strcmp(value->reader->mistakes[i].place, value->place) == 0)
+      return true;
+  return false;
+}
+
+static bool has_mistake_in(const mbus_json *value) {
+  size_t length = strlen(value->place);
+  for (size_t i = 0; i < value->reader->count; i++) {
+    const char *place = value->reader->mistakes[i].place;
+    if (strncmp(place, value->place, length) == 0 &&
+        (!length || !place[length] || strchr(".[", place[length])))
+      return true;
+  }
+  return false;
+}
+
 void mbus_json_fail(const mbus_json *value, const char *format, ...) {
-  char *error = value->reader->error, text[MBUS_MESSAGE_MAX];
-  if (error[0])
+  char text[MBUS_MESSAGE_MAX];
+  if (!value->json || has_mistake_in(value))
     return;
   va_list arguments;
   va_start(arguments, format);
   vsnprintf(text, sizeof text, format, arguments);
   va_end(arguments);
-  mbus_format(error, sizeof value->reader->error, "%s%s%s", value->place,
-              value->place[0] ? ": " : "", text);
+  note(value, "%s", text);
 }
 
-static bool is_readable(const mbus_json *value) {
-  return value->json && !value->reader->error[0];
+bool mbus_json_is_sound(const mbus_json *object, const char *key) {
+  mbus_json member = mbus_json_member(object, key);
+  return member.json ? !has_mistake_in(&member) : !has_mistake_at(object);
 }
 
 /* Copies the next word without its "!", and moves past it. */
@@ -79,23 +118,40 @@ static bool find_word(const char *text, const char *words, unsigned *index,
   return false;
 }
 
+/* Moves past the next required key that the object lacks. */
+static bool next_missing(const mbus_json *object, const char **keys,
+                         char word[32]) {
+  bool is_required;
+  while (next_word(keys, word, &is_required))
+    if (is_required && !json_object_get(object->json, word))
+      return true;
+  return false;
+}
+
+/* An unknown key beside a missing one is mostly one misspelling, so the two
+ * share a line. */
 void mbus_json_keys(const mbus_json *object, const char *keys) {
-  const char *key;
+  const char *key, *unchecked = keys;
   json_t *member;
   char word[32], list[MBUS_MESSAGE_MAX];
-  bool is_required;
   unsigned index;
-  if (!is_readable(object))
-    return;
-  if (!json_is_object(object->json))
+  if (!json_is_object(object->json)) {
     mbus_json_fail(object, "it takes an object in braces");
-  json_object_foreach (object->json, key, member)
-    if (!find_word(key, keys, &index, list))
-      mbus_json_fail(object, "unknown key \"%s\"; the keys here are %s",
-                     mbus_show(key).text, list);
-  while (next_word(&keys, word, &is_required))
-    if (is_required && !json_object_get(object->json, word))
-      mbus_json_fail(object, "\"%s\" is missing; add it", word);
+    return;
+  }
+  json_object_foreach (object->json, key, member) {
+    if (find_word(key, keys, &index, list))
+      continue;
+    if (next_missing(object, &unchecked, word))
+      note(object,
+           "unknown key \"%s\", and \"%s\" is missing; the keys here are %s",
+           mbus_show(key).text, word, list);
+    else
+      note(object, "unknown key \"%s\"; the keys here are %s",
+           mbus_show(key).text, list);
+  }
+  while (next_missing(object, &unchecked, word))
+    note(object, "\"%s\" is missing; add it", word);
 }
 
 mbus_json mbus_json_member(const mbus_json *object, const char *key) {
@@ -106,7 +162,7 @@ mbus_json mbus_json_member(const mbus_json *object, const char *key) {
 }
 
 size_t mbus_json_count(const mbus_json *list) {
-  if (!is_readable(list))
+  if (!list->json)
     return 0;
   return json_is_array(list->json) ? json_array_size(list->json) : 1;
 }
@@ -131,34 +187,33 @@ void *mbus_json_items(const mbus_json *list, size_t size, size_t *count) {
 }
 
 const char *mbus_json_text(const mbus_json *value, const char *absent) {
-  if (!is_readable(value))
-    return absent;
-  const char *text = json_string_value(value->json);
+  const char *text = json_string_value(value->json), *copy = NULL;
   if (!text || !mbus_text_is_clean(text))
     mbus_json_fail(value,
                    "it takes a text in quotes, without control characters");
-  else if (!(text = mbus_arena_text(value->reader->arena, text)))
+  else if (!(copy = mbus_arena_text(value->reader->arena, text)))
     mbus_json_fail(value, "out of memory");
-  return is_readable(value) ? text : absent;
+  return copy ? copy : absent;
 }
 
 double mbus_json_number(const mbus_json *value, double absent) {
-  if (is_readable(value) && !json_is_number(value->json))
-    mbus_json_fail(value, "it takes a number, without quotes");
-  return is_readable(value) ? json_number_value(value->json) : absent;
+  if (json_is_number(value->json))
+    return json_number_value(value->json);
+  mbus_json_fail(value, "it takes a number, without quotes");
+  return absent;
 }
 
 uint32_t mbus_json_whole(const mbus_json *value, uint32_t most,
                          uint32_t absent) {
   json_int_t number = json_integer_value(value->json);
-  if (is_readable(value) &&
-      (!json_is_integer(value->json) || number < 0 || number > most))
-    mbus_json_fail(value, "it takes a whole number from 0 to %u", most);
-  return is_readable(value) ? (uint32_t)number : absent;
+  if (json_is_integer(value->json) && number >= 0 && number <= most)
+    return (uint32_t)number;
+  mbus_json_fail(value, "it takes a whole number from 0 to %u", most);
+  return absent;
 }
 
 bool mbus_json_flag(const mbus_json *value) {
-  if (is_readable(value) && !json_is_boolean(value->json))
+  if (!json_is_boolean(value->json))
     mbus_json_fail(value, "it takes true or false, without quotes");
   return json_is_true(value->json);
 }
@@ -167,9 +222,12 @@ unsigned mbus_json_choice(const mbus_json *value, const char *words,
                           unsigned absent) {
   const char *text = mbus_json_text(value, NULL);
   char list[MBUS_MESSAGE_MAX];
-  unsigned index = absent;
-  if (text && !find_word(text, words, &index, list))
-    mbus_json_fail(value, "\"%s\" is wrong; it takes one of %s",
-                   mbus_show(text).text, list);
-  return is_readable(value) ? index : absent;
+  unsigned index;
+  if (!text)
+    return absent;
+  if (find_word(text, words, &index, list))
+    return index;
+  mbus_json_fail(value, "\"%s\" is wrong; it takes one of %s",
+                 mbus_show(text).text, list);
+  return absent;
 }

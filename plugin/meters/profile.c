@@ -14,6 +14,11 @@ const mbus_main_series *mbus_main_series_of(mbus_main which) {
   return &all[which];
 }
 
+bool mbus_profile_has_usable_match(const mbus_profile *profile) {
+  return profile->layouts.count > 0 &&
+         profile->layouts.count <= MBUS_LAYOUTS_MAX;
+}
+
 bool mbus_profile_reads_vifes(const mbus_profile *profile) {
   return profile->vifes.count || profile->status_vife_makers.count;
 }

@@ -23,12 +23,15 @@ static void fail(run *work, const mbus_profile_test *test,
   work->failures++;
 }
 
+static const char *name_of(const mbus_expected_series *expected) {
+  const char *dash = strchr(expected->key, '-');
+  return dash ? dash + 1 : expected->key;
+}
+
 static bool is_as_expected(const mbus_expected_series *expected,
                            const mbus_series_list *list, char *problem,
                            size_t size) {
-  const char *dash = strchr(expected->key, '-');
-  const mbus_series *series =
-      mbus_series_find(list, dash ? dash + 1 : expected->key);
+  const mbus_series *series = mbus_series_find(list, name_of(expected));
   char key[2 * MBUS_NAME_MAX] = "";
   mbus_format(problem, size, "%s is ", mbus_show(expected->key).text);
   if (!series) {
@@ -47,11 +50,73 @@ static bool is_as_expected(const mbus_expected_series *expected,
          fabs(series->value - expected->value) <= 1e-7 * fabs(expected->value);
 }
 
+static bool has_flag(const mbus_flags *flags, const char *name) {
+  const mbus_flag *flag;
+  MBUS_EACH (flag, *flags)
+    if (strcmp(flag->name, name) == 0)
+      return true;
+  return false;
+}
+
+static bool is_made_by_rule(const mbus_profile *profile, const char *name) {
+  const mbus_main_rule *main_rule;
+  const mbus_name_rule *rule;
+  const mbus_flag_record *record;
+  bool is_made = false;
+  MBUS_EACH (main_rule, profile->main)
+    is_made |= strcmp(mbus_main_series_of(main_rule->which)->name, name) == 0;
+  MBUS_EACH (rule, profile->names)
+    is_made |= strcmp(rule->name, name) == 0;
+  MBUS_EACH (rule, profile->renames)
+    is_made |= strcmp(rule->name, name) == 0;
+  MBUS_EACH (record, profile->flags)
+    is_made |= has_flag(&record->flags, name);
+  return is_made;
+}
+
+/* An entry with a mistake is left out, so its series' absence is no news. */
+static bool may_be_left_out(const mbus_profile *profile,
+                            const mbus_expected_series *expected,
+                            const mbus_series_list *list) {
+  const char *name = name_of(expected);
+  return profile->mistakes.count && !mbus_series_find(list, name) &&
+         is_made_by_rule(profile, name);
+}
+
+static void explain_block_size(const mbus_profile *profile,
+                               const mbus_readout *readout, const char *name,
+                               char *problem, size_t size) {
+  size_t block_size = mbus_telegram_vendor_block(readout->first).size;
+  const mbus_vendor_field *field;
+  MBUS_EACH (field, profile->vendor_fields)
+    if (strcmp(field->name, name) == 0 &&
+        block_size != profile->vendor_block_size) {
+      mbus_append(problem, size,
+                  "; the vendor's block has %zu bytes, but its \"size\" is %u",
+                  block_size, profile->vendor_block_size);
+      return;
+    }
+}
+
+static void check_series(run *work, const mbus_profile_test *test,
+                         const mbus_readout *readout,
+                         const mbus_series_list *list) {
+  const mbus_expected_series *expected;
+  char problem[MBUS_MESSAGE_MAX];
+  MBUS_EACH (expected, test->series) {
+    if (may_be_left_out(work->profile, expected, list) ||
+        is_as_expected(expected, list, problem, sizeof problem))
+      continue;
+    explain_block_size(work->profile, readout, name_of(expected), problem,
+                       sizeof problem);
+    fail(work, test, problem);
+  }
+}
+
 static void run_test(run *work, const mbus_profile_test *test) {
   mbus_telegram telegrams[MBUS_TELEGRAMS_MAX];
   mbus_readout readout = {0};
   mbus_series_list list = {0};
-  const mbus_expected_series *expected;
   char problem[MBUS_MESSAGE_MAX];
   for (size_t i = 0; i < test->frames.count; i++) {
     telegrams[i] = mbus_telegram_parse(&test->frames.items[i]);
@@ -78,9 +143,8 @@ static void run_test(run *work, const mbus_profile_test *test) {
               misfit[0] ? misfit : "check \"match\"");
   if (matches == test->is_foreign)
     fail(work, test, problem);
-  MBUS_EACH (expected, test->series)
-    if (!is_as_expected(expected, &list, problem, sizeof problem))
-      fail(work, test, problem);
+  else
+    check_series(work, test, &readout, &list);
   mbus_series_free(&list);
   mbus_readout_free(&readout);
 }

@@ -24,9 +24,10 @@ static void refuse(const mbus_json *value, const char *text,
 
 const char *mbus_field_name(const mbus_json *value, const char *also) {
   const char *text = mbus_json_text(value, "");
-  if (value->json && !is_made_of(text, also))
-    refuse(value, text, A_NAME);
-  return text;
+  if (is_made_of(text, also))
+    return text;
+  refuse(value, text, A_NAME);
+  return "";
 }
 
 void mbus_field_maker(const mbus_json *value, uint32_t *maker,
@@ -83,9 +84,12 @@ void mbus_field_term(const mbus_json *value, mbus_term *term,
   term->name = after_optional(text, &term->is_optional);
   term->is_subtracted = term->name[0] == '-';
   term->name += term->is_subtracted;
-  if (!is_made_of(term->name, ""))
-    refuse(value, text,
-           A_NAME ", before which may stand \"-\" or \"optional \"");
+  if (is_made_of(term->name, ""))
+    return;
+  refuse(value, text,
+         A_NAME ", before which may stand \"-\" or \"optional \". Several "
+                "terms make a list: [\"a\", \"-b\"]");
+  term->name = "";
 }
 
 void mbus_field_command(const mbus_json *value, mbus_command *command,

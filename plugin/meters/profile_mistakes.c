@@ -14,7 +14,8 @@ typedef struct {
   mbus_arena *arena;
   const mbus_profiles *all;
   mbus_profile *profile;
-  size_t found; /* also those beyond MISTAKES_MAX */
+  size_t found; /* also those that are not told */
+  size_t told;
   bool lacks_memory;
 } review;
 
@@ -30,7 +31,8 @@ static void note(review *work, place at, const char *format, ...)
 static void note(review *work, place at, const char *format, ...) {
   mbus_texts *mistakes = &work->profile->mistakes;
   char problem[MBUS_MESSAGE_MAX], text[MBUS_MESSAGE_MAX];
-  if (work->found++ >= MISTAKES_MAX)
+  work->found++;
+  if (work->told++ >= MISTAKES_MAX)
     return;
   va_list arguments;
   va_start(arguments, format);
@@ -90,36 +92,72 @@ static bool can_occur(const review *work, mbus_layout_set layouts,
   return false;
 }
 
+/* An empty name stands for a malformed one, which the parser has told. */
 static void note_no_record(review *work, place at, const char *name) {
-  note(work, at, "\"%s\" names no record%s", name,
-       measure_of_record(work, name)
-           ? " that \"match\" allows; correct it, or add it to \"records\""
-           : "; use a name that \"mbusctl decode\" shows");
+  if (name[0] && !work->profile->may_lack_names)
+    note(work, at, "\"%s\" names no record%s", name,
+         measure_of_record(work, name)
+             ? " that \"match\" allows; correct it, or add it to \"records\""
+             : "; use a name that \"mbusctl decode\" shows");
+}
+
+/* Whether the name comes from a rename that names no record itself. */
+static bool is_of_wrong_rename(const review *work, const char *name) {
+  const mbus_name_rule *rule = rename_to(work->profile, name);
+  return rule && !can_occur(work, UINT32_MAX, rule->from);
 }
 
 static void require_record(review *work, place at, mbus_layout_set layouts,
                            const char *name) {
-  if (!can_occur(work, layouts, name))
+  if (!can_occur(work, layouts, name) && !is_of_wrong_rename(work, name))
     note_no_record(work, at, name);
 }
 
+static void review_renames(review *work) {
+  const mbus_name_rule *rule;
+  MBUS_EACH (rule, work->profile->renames)
+    if (!can_occur(work, UINT32_MAX, rule->from))
+      note_no_record(work, (place){"renames", rule_index}, rule->from);
+}
+
+/* The rules that one entry of "names" has made follow each other. */
+static bool is_first_of_entry(const mbus_profile *profile,
+                              const mbus_name_rule *rule) {
+  return rule == profile->names.items || rule[-1].index != rule->index;
+}
+
 /* Of the three rules that a "#" makes, one is enough. */
-static void review_names(review *work) {
+static bool entry_has_record(const review *work, const mbus_name_rule *rule) {
   const mbus_profile *profile = work->profile;
-  for (size_t first = 0, next = 0; first < profile->names.count; first = next) {
-    const mbus_name_rule *rule = &profile->names.items[first];
+  const mbus_name_rule *end = profile->names.items + profile->names.count;
+  while (!is_first_of_entry(profile, rule))
+    rule--;
+  for (size_t index = rule->index; rule < end && rule->index == index; rule++)
+    if (can_occur(work, rule->layouts, rule->from))
+      return true;
+  return false;
+}
+
+static void review_names(review *work) {
+  const mbus_name_rule *rule;
+  MBUS_EACH (rule, work->profile->names) {
     place at = {"names", rule->index};
-    bool has_record = false;
-    for (; next < profile->names.count &&
-           profile->names.items[next].index == rule->index;
-         next++)
-      has_record |=
-          can_occur(work, rule->layouts, profile->names.items[next].from);
-    if (!has_record)
-      note_no_record(work, at, rule->from);
+    if (!is_first_of_entry(work->profile, rule))
+      continue;
+    if (!entry_has_record(work, rule))
+      require_record(work, at, rule->layouts, rule->from);
     if (rule->minus[0])
       require_record(work, at, rule->layouts, rule->minus);
   }
+}
+
+/* Whether the name comes from an entry that is told as a mistake of its own. */
+static bool is_of_wrong_entry(const review *work, const char *name) {
+  const mbus_name_rule *rule;
+  MBUS_EACH (rule, work->profile->names)
+    if (strcmp(rule->name, name) == 0 && !entry_has_record(work, rule))
+      return true;
+  return is_of_wrong_rename(work, name);
 }
 
 static void review_flags(review *work) {
@@ -196,9 +234,11 @@ static void review_unit(review *work, place at, const mbus_main_rule *rule,
                         const char *name) {
   const mbus_main_series *series = mbus_main_series_of(rule->which);
   const mbus_measure *measure = source_of(work, rule, name).measure;
-  if (!measure)
+  if (!measure && is_of_wrong_entry(work, name))
+    work->found++;
+  else if (!measure)
     note_no_record(work, at, name);
-  else if (!can_be_summed(measure, rule->which))
+  else if (!rule->is_malformed && !can_be_summed(measure, rule->which))
     note(work, at, "\"%s\" is %s%s, but %s takes %s; choose another record",
          name, measure->unit[0] ? "in " : "no measured quantity", measure->unit,
          series->name, series->unit);
@@ -220,7 +260,7 @@ static bool repeats(const mbus_main_rule *rule, const mbus_main_rule *earlier) {
   bool is_fallback =
       rule->layouts == UINT32_MAX && earlier->layouts != UINT32_MAX;
   return rule->which == earlier->which && (rule->layouts & earlier->layouts) &&
-         !is_fallback;
+         !earlier->is_malformed && !is_fallback;
 }
 
 /* The layouts in which no earlier entry of its name hides the entry. */
@@ -246,7 +286,7 @@ static void review_term(review *work, place at, const mbus_main_rule *rule,
   review_unit(work, at, rule, term->name);
   for (const mbus_main_rule *earlier = profile->main.items;
        earlier < rule && !term->is_subtracted; earlier++)
-    if (earlier->which != rule->which &&
+    if (earlier->which != rule->which && !earlier->is_malformed &&
         (own_layouts(profile, earlier) & own_layouts(profile, rule)) &&
         adds_record(work, earlier, record))
       note(work, at,
@@ -260,6 +300,11 @@ static void review_main(review *work, mbus_main_rule *rule) {
   place at = {"main", (size_t)(rule - first)};
   size_t before = work->found;
   const mbus_term *term;
+  if (rule->is_malformed) {
+    for (size_t i = 0; i < rule->sum.count && i < MBUS_TERMS_MAX; i++)
+      review_unit(work, at, rule, rule->sum.items[i].name);
+    return;
+  }
   for (const mbus_main_rule *earlier = first;
        earlier < rule && work->found == before; earlier++)
     if (repeats(rule, earlier))
@@ -277,16 +322,19 @@ static void review_main(review *work, mbus_main_rule *rule) {
 bool mbus_profile_find_mistakes(mbus_arena *arena, const mbus_profiles *all,
                                 mbus_profile *profile) {
   review work = {.arena = arena, .all = all, .profile = profile};
-  const mbus_name_rule *rule;
-  profile->mistakes.items = (const char **)mbus_arena_alloc(
-      arena, MISTAKES_MAX, sizeof *profile->mistakes.items);
-  if (!profile->mistakes.items)
+  mbus_texts *mistakes = &profile->mistakes;
+  if (!mbus_profile_has_usable_match(profile))
+    return true;
+  const char **items = (const char **)mbus_arena_alloc(
+      arena, mistakes->count + MISTAKES_MAX, sizeof *items);
+  if (!items)
     return false;
+  for (size_t i = 0; i < mistakes->count; i++)
+    items[i] = mistakes->items[i];
+  mistakes->items = items;
   for (size_t i = 0; i < profile->main.count; i++)
     review_main(&work, &profile->main.items[i]);
-  MBUS_EACH (rule, profile->renames)
-    require_record(&work, (place){"renames", rule_index}, UINT32_MAX,
-                   rule->from);
+  review_renames(&work);
   review_names(&work);
   review_flags(&work);
   review_checks(&work);

@@ -48,9 +48,10 @@ static bool has(const mbus_json *object, const char *key) {
 
 /* The name of a series that the profile makes. */
 static const char *new_name_at(const mbus_json *object, const char *also) {
-  const char *name = name_at(object, "name", also);
+  mbus_json value = mbus_json_member(object, "name");
+  const char *name = mbus_field_name(&value, also);
   if (mbus_name_is_health(name))
-    mbus_json_fail(object, "\"%s\" is a health series; choose another name",
+    mbus_json_fail(&value, "\"%s\" is a health series; choose another name",
                    name);
   return name;
 }
@@ -65,6 +66,17 @@ static bool is_inferred(const mbus_json *object, bool absent) {
 /* Where it changes nothing, "basis" must still be a known word. */
 static void check_basis(const mbus_json *object) { is_inferred(object, false); }
 
+/* NULL if it is wrong or may be misspelt. Such a label may be the one that a
+ * rule means, so it counts as any label. */
+static const char *label_at(const mbus_json *object) {
+  const char *label = text_at(object, "label");
+  return mbus_json_is_sound(object, "label") ? label : NULL;
+}
+
+static bool may_be_label(const char *own, const char *wanted) {
+  return !own || strcmp(own, wanted) == 0;
+}
+
 static mbus_layout_set read_scope(const mbus_json *rule,
                                   const mbus_profile *profile) {
   mbus_json labels = mbus_json_member(rule, "only");
@@ -76,26 +88,28 @@ static mbus_layout_set read_scope(const mbus_json *rule,
     mbus_layout_set labelled = 0;
     for (size_t at = 0; at < profile->layouts.count && at < MBUS_LAYOUTS_MAX;
          at++)
-      if (strcmp(profile->layouts.items[at].label, label) == 0)
+      if (may_be_label(profile->layouts.items[at].label, label))
         labelled |= 1U << at;
-    if (!labelled)
+    if (!labelled && mbus_profile_has_usable_match(profile))
       mbus_json_fail(&item,
                      "no entry of \"match\" has the label \"%s\"; add it",
                      mbus_show(label).text);
     layouts |= labelled;
   }
-  return layouts;
+  return mbus_json_is_sound(rule, "only") ? layouts : UINT32_MAX;
 }
 
 static const mbus_check *read_check_label(const mbus_json *rule,
                                           const mbus_profile *profile) {
-  const char *label = text_at(rule, "check");
+  mbus_json value = mbus_json_member(rule, "check");
+  const char *label = mbus_json_text(&value, "");
   const mbus_check *check;
   MBUS_EACH (check, profile->checks)
-    if (strcmp(check->label, label) == 0)
+    if (may_be_label(check->label, label))
       return check;
-  if (has(rule, "check"))
-    mbus_json_fail(rule, "no entry of \"checks\" has the label \"%s\"; add it",
+  if (!profile->may_lack_checks)
+    mbus_json_fail(&value,
+                   "no entry of \"checks\" has the label \"%s\"; add it",
                    mbus_show(label).text);
   return NULL;
 }
@@ -119,7 +133,7 @@ static void read_layout(const mbus_json *object, mbus_layout *layout,
   mbus_json_keys(object, "label makers versions media records rest has part "
                          "requests least_interval basis note");
   check_basis(object);
-  layout->label = text_at(object, "label");
+  layout->label = label_at(object);
   MBUS_READ_LIST(layout->makers, object, "makers", mbus_field_maker, none);
   MBUS_READ_LIST(layout->versions, object, "versions", mbus_field_byte, none);
   MBUS_READ_LIST(layout->media, object, "media", mbus_field_byte, none);
@@ -133,6 +147,10 @@ static void read_layout(const mbus_json *object, mbus_layout *layout,
     mbus_json_fail(
         object,
         "this would match any meter; give \"makers\", \"records\" or \"has\"");
+  /* Without `records` a layout allows any name, so no rule gets the blame. */
+  if (!mbus_json_is_sound(object, "records") ||
+      !mbus_json_is_sound(object, "rest"))
+    layout->records.count = 0;
 }
 
 static void read_check(const mbus_json *object, mbus_check *check,
@@ -140,7 +158,7 @@ static void read_check(const mbus_json *object, mbus_check *check,
   mbus_json_keys(object,
                  "label! total sum counts positive negative basis note");
   check_basis(object);
-  check->label = text_at(object, "label");
+  check->label = label_at(object);
   check->total = name_at(object, "total", "");
   MBUS_READ_LIST(check->sum, object, "sum", mbus_field_term, none);
   check->counts = whole_at(object, "counts", UINT32_MAX, 0);
@@ -165,6 +183,7 @@ static void read_name_rule(const mbus_json *object, mbus_name_rule *rule,
                            const mbus_profile *profile) {
   mbus_json unit = mbus_json_member(object, "unit");
   mbus_json scale = mbus_json_member(object, "scale");
+  mbus_json type = mbus_json_member(object, "type");
   rule->layouts = read_scope(object, profile);
   rule->from = name_at(object, "from", "#");
   rule->name = new_name_at(object, "#");
@@ -175,27 +194,27 @@ static void read_name_rule(const mbus_json *object, mbus_name_rule *rule,
   rule->check = read_check_label(object, profile);
   if (unit.json &&
       !(rule->measure = mbus_measure_named(mbus_json_text(&unit, ""))))
-    mbus_json_fail(&unit,
-                   "it takes Wh, varh, VAh, W, var, VA, V, A, C, K, m3, "
-                   "m3/h, kg, kg/h, bar, Hz, %%, h, s, or \"\" for none");
-  if (has(object, "type") &&
-      !(rule->type = mbus_type_named(text_at(object, "type"))))
-    mbus_json_fail(object, "\"type\" takes " MBUS_TYPE_CHOICES);
+    mbus_json_fail(&unit, "it takes Wh, varh, VAh, W, var, VA, V, A, C, K, m3, "
+                          "m3/h, kg, kg/h, bar, Hz, %%, h, s, or \"\" for "
+                          "none; convert any other unit with \"scale\"");
+  /* A plain number fits into any sum, so no sum gets the blame. */
+  if (!mbus_json_is_sound(object, "unit"))
+    rule->measure = mbus_measure_of(MBUS_PLAIN);
+  if (type.json && !(rule->type = mbus_type_named(mbus_json_text(&type, ""))))
+    mbus_json_fail(&type, "it takes " MBUS_TYPE_CHOICES);
   if (!(fabs(rule->scale) >= 1e-18 && fabs(rule->scale) <= 1e18))
     mbus_json_fail(&scale,
                    "it takes a number from 1e-18 to 1e18, of either sign");
-  if (!strchr(rule->from, '#') != !strchr(rule->name, '#'))
-    mbus_json_fail(
-        object,
-        "# stands for 1, 2 and 3; put it in both \"from\" and \"name\"");
 }
 
 static void read_rename(const mbus_json *object, mbus_name_rule *rule,
                         const mbus_profile *profile) {
   mbus_json_keys(object, "from! name! unit date_rule basis note");
   read_name_rule(object, rule, profile);
-  if (strchr(rule->name, '#'))
+  if (strchr(rule->from, '#') || strchr(rule->name, '#')) {
     mbus_json_fail(object, "# is for \"names\"; write each rename out");
+    rule->from = rule->name = "";
+  }
 }
 
 static void read_alias(const mbus_json *object, mbus_name_rule *rule,
@@ -204,6 +223,14 @@ static void read_alias(const mbus_json *object, mbus_name_rule *rule,
       object,
       "from! name! unit type scale minus folds_above_one check" ANY_RULE);
   read_name_rule(object, rule, profile);
+  if (!strchr(rule->from, '#') != !strchr(rule->name, '#')) {
+    mbus_json name = mbus_json_member(object, "name");
+    if (rule->from[0])
+      mbus_json_fail(
+          &name,
+          "# stands for 1, 2 and 3; put it in both \"from\" and \"name\"");
+    rule->from = rule->name = "";
+  }
 }
 
 static const char *for_phase(mbus_arena *arena, const char *text, int phase) {
@@ -258,6 +285,9 @@ static void read_main(const mbus_json *object, mbus_main_rule *rule,
   rule->which = (mbus_main)choice_at(object, "name", names, 0);
   MBUS_READ_LIST(rule->sum, object, "sum", mbus_field_term, NULL);
   rule->check = read_check_label(object, profile);
+  rule->is_malformed = !mbus_json_is_sound(object, "name") ||
+                       !mbus_json_is_sound(object, "only") ||
+                       !mbus_json_is_sound(object, "sum");
 }
 
 typedef struct {
@@ -375,9 +405,8 @@ static void read_test(const mbus_json *object, mbus_profile_test *test,
     mbus_json_fail(object, "\"telegrams\" takes 1 to %d of them",
                    MBUS_TELEGRAMS_MAX);
   if (!json_object_size(series.json) && (series.json || !test->is_foreign))
-    mbus_json_fail(&series,
-                   "it takes the expected values, such as "
-                   "{\"power-power\": 130}; null is for an absent one");
+    mbus_json_fail(object, "\"series\" takes the expected values, such as "
+                           "{\"power-power\": 130}; null is for an absent one");
 
   mbus_arena *arena = object->reader->arena;
   test->series.items = mbus_arena_alloc(arena, json_object_size(series.json),
@@ -408,12 +437,13 @@ static void read_identity(const mbus_json *root, mbus_profile *profile) {
       root, "behaviour", "standard gmc modularis", MBUS_BEHAVES_STANDARD);
   MBUS_READ_LIST(sources, root, "sources", read_text, NULL);
   MBUS_READ_LIST(profile->layouts, root, "match", read_layout, NULL);
+  mbus_json name = mbus_json_member(root, "name");
+  mbus_json match = mbus_json_member(root, "match");
   if (strcmp(profile->name, "auto") == 0 ||
       strcmp(profile->name, "generic") == 0)
-    mbus_json_fail(root, "the name \"%s\" is reserved; choose another",
-                   profile->name);
-  if (profile->layouts.count == 0 || profile->layouts.count > MBUS_LAYOUTS_MAX)
-    mbus_json_fail(root, "\"match\" takes 1 to %d entries", MBUS_LAYOUTS_MAX);
+    mbus_json_fail(&name, "\"%s\" is reserved; choose another", profile->name);
+  if (!mbus_profile_has_usable_match(profile))
+    mbus_json_fail(&match, "it takes 1 to %d entries", MBUS_LAYOUTS_MAX);
 }
 
 static void read_renames(const mbus_json *root, mbus_profile *profile) {
@@ -432,6 +462,8 @@ static void read_series(const mbus_json *root, mbus_profile *profile) {
   flag_context status = {profile, is_inferred(root, false), STANDARD_FAULT_BITS,
                          7, false};
   MBUS_READ_LIST(profile->checks, root, "checks", read_check, NULL);
+  profile->may_lack_checks =
+      !profile->checks.count && !mbus_json_is_sound(root, "checks");
   MBUS_READ_LIST(profile->names, root, "names", read_alias, profile);
   MBUS_READ_LIST(profile->withheld, root, "withhold", mbus_field_slot, NULL);
   MBUS_READ_LIST(profile->markers, root, "markers", read_marker, NULL);
@@ -439,7 +471,8 @@ static void read_series(const mbus_json *root, mbus_profile *profile) {
   MBUS_READ_LIST(profile->status, root, "status", read_flag, &status);
   MBUS_READ_LIST(profile->flags, root, "flags", read_flag_record, &status);
   mbus_json_keys(&block, "size! fields!");
-  profile->vendor_block_size = whole_at(&block, "size", MBUS_DATA_MAX, 0);
+  profile->vendor_block_size =
+      whole_at(&block, "size", MBUS_DATA_MAX, block.json ? UINT32_MAX : 0);
   MBUS_READ_LIST(profile->vendor_fields, &block, "fields", read_vendor_field,
                  profile);
 }
@@ -453,26 +486,55 @@ static void read_stored(const mbus_json *root, mbus_stored_rules *rules) {
   rules->schedule = mbus_json_text(&schedule, NULL);
 }
 
+/* A list that may be misspelt, or an entry without a usable name. */
+static bool may_lack_names(const mbus_json *root, const mbus_profile *profile) {
+  const mbus_name_rule *rule;
+  const mbus_vendor_field *field;
+  bool may_lack =
+      !mbus_json_is_sound(root, "renames") ||
+      !mbus_json_is_sound(root, "vifes") ||
+      (!profile->names.count && !mbus_json_is_sound(root, "names")) ||
+      (!profile->vendor_fields.count &&
+       !mbus_json_is_sound(root, "vendor_block"));
+  MBUS_EACH (rule, profile->names)
+    may_lack |= !rule->name[0];
+  MBUS_EACH (field, profile->vendor_fields)
+    may_lack |= !field->name[0];
+  return may_lack;
+}
+
+/* False without memory. */
+static bool keep_mistakes(const mbus_json_reader *reader,
+                          mbus_profile *profile) {
+  mbus_texts *kept = &profile->mistakes;
+  profile->is_malformed = reader->count > 0;
+  kept->items = (const char **)mbus_arena_alloc(reader->arena, reader->count,
+                                                sizeof *kept->items);
+  for (; kept->items && kept->count < reader->count; kept->count++)
+    kept->items[kept->count] = reader->mistakes[kept->count].text;
+  return kept->items;
+}
+
 mbus_profile *mbus_profile_parse(mbus_arena *arena, const char *text,
-                                 size_t size, char *error, size_t error_size) {
+                                 size_t size) {
+  mbus_profile *profile = mbus_arena_alloc(arena, 1, sizeof *profile);
+  if (!profile)
+    return NULL;
   mbus_json_reader reader = {.arena = arena};
   mbus_json root = mbus_json_parse(&reader, text, size);
-  mbus_profile *profile = mbus_arena_alloc(arena, 1, sizeof *profile);
   mbus_json_keys(&root,
                  "$schema name! models basis sources note behaviour match! "
                  "renames vifes status_vife checks names withhold markers "
                  "main stored status flags vendor_block harmful tests");
-  if (profile) {
-    read_identity(&root, profile);
-    read_renames(&root, profile);
-    read_series(&root, profile);
-    read_stored(&root, &profile->stored);
-    MBUS_READ_LIST(profile->harmful, &root, "harmful", read_harmful, NULL);
-    MBUS_READ_LIST(profile->tests, &root, "tests", read_test, NULL);
-  }
-  if (!profile || (!reader.error[0] && !expand_phases(arena, profile)))
-    mbus_json_fail(&root, "out of memory");
+  read_identity(&root, profile);
+  read_renames(&root, profile);
+  read_series(&root, profile);
+  read_stored(&root, &profile->stored);
+  MBUS_READ_LIST(profile->harmful, &root, "harmful", read_harmful, NULL);
+  MBUS_READ_LIST(profile->tests, &root, "tests", read_test, NULL);
+  profile->may_lack_names = may_lack_names(&root, profile);
   json_decref(root.json);
-  mbus_format(error, error_size, "%s", reader.error);
-  return reader.error[0] ? NULL : profile;
+  return expand_phases(arena, profile) && keep_mistakes(&reader, profile)
+             ? profile
+             : NULL;
 }

@@ -17,20 +17,75 @@ test_the_series_of_the_first_release_stay() {
   expect_json 'length > 35'
 }
 
+GUIDE=$ROOT/docs/profiles.md
+
+# guide_block LANGUAGE N: the guide's Nth block of that language.
+guide_block() {
+  awk -v start="\`\`\`$1" -v wanted="$2" '/^```/ { inside = $0 == start && ++count == wanted; next } inside' "$GUIDE"
+}
+
 # Leaves meter.hex and profiles/xyz.json, as docs/profiles.md gives them.
 follow_the_guide() {
   mkdir "$STAGE/profiles"
-  sed -n '/^   echo 68/,/meter.hex/p' "$ROOT/docs/profiles.md" | (cd "$STAGE" && bash)
-  sed -n '/^   {$/,/^   }$/p' "$ROOT/docs/profiles.md" >"$STAGE/profiles/xyz.json"
+  guide_block sh 1 | grep -v ^mbusctl | (cd "$STAGE" && bash)
+  guide_block json 1 >"$STAGE/profiles/xyz.json"
+}
+
+test_the_guide_has_each_key_and_word_of_the_schema() {
+  jq -r '.. | objects | (.properties // {} | keys[]), .enum[]? | select(. != "")' "$ROOT/conf/profile.schema.json" | sort -u >"$STAGE/words"
+  expect_text words folds_above_one
+  expect_text words m3/h
+  local word
+  while read -r word; do
+    grep -qF -e "\`$word\`" "$GUIDE" || die "The guide lacks \"$word\"."
+  done <"$STAGE/words"
+}
+
+test_the_schema_has_each_key_of_the_parser() {
+  grep -A3 'mbus_json_keys(' "$ROOT/plugin/meters/profile_parser.c" | tr -d '\n' | grep -o 'mbus_json_keys([^;]*' |
+    grep -o '"[^"]*"' | tr -d '"!' | tr ' ' '\n' | grep . | sort -u >"$STAGE/keys"
+  expect_text keys vendor_block
+  jq -r '.. | objects | .properties // {} | keys[]' "$ROOT/conf/profile.schema.json" | sort -u | comm -13 - "$STAGE/keys" >"$STAGE/lacking"
+  [[ ! -s $STAGE/lacking ]] || die "The schema lacks $(cat "$STAGE/lacking")"
+}
+
+test_each_example_of_the_guide_passes_the_check() {
+  local count number
+  count=$(grep -c '```json' "$GUIDE")
+  ((count > 3)) || die "The guide has only $count examples."
+  for ((number = 1; number <= count; number++)); do
+    guide_block json "$number" >"$STAGE/$number.json"
+  done
+  ctl 0 profiles check "$STAGE"
+  expect_count "$count" stdout " pass"
+}
+
+test_the_check_tells_the_mistakes_of_all_files() {
+  follow_the_guide
+  local folder=$STAGE/profiles
+  sed 's/"xyz"/"a"/; s/"scale"/"scael"/; s/"V"/"volt"/' "$folder/xyz.json" >"$folder/a.json"
+  echo '{"name": "b",}' >"$folder/b.json"
+  cp "$folder/xyz.json" "$folder/z.json"
+  ctl 1 profiles check "$folder" "$STAGE/none.json" --profile-dir "$folder"
+  expect_text stderr 'a.json: names[0]: unknown key "scael"'
+  expect_text stderr 'a.json: names[0].unit: '
+  expect_text stderr 'b.json: line 1'
+  expect_text stderr 'z.json: name: "xyz" is also that of'
+  expect_text stderr none.json
+  expect_count 5 stderr "mbusctl: "
+  { bus_block cellar "$STAGE/none" "$(meter_block main 'Address 5')" && echo "ProfileDir \"$folder\""; } | with_buses
+  check_collectd 1
+  expect_text collectd.out 'a.json: names[0]: unknown key "scael"'
+  expect_text collectd.out 'There are 3 more mistakes; run "mbusctl profiles check"'
 }
 
 test_the_guide_leads_to_a_working_profile() {
   follow_the_guide
   ctl 0 decode "$STAGE/meter.hex"
-  expect_text stdout "consumed_energy 1200 Wh"
+  guide_block text 1 | diff - "$STAGE/stdout"
   ctl 0 profiles check "$STAGE/profiles/xyz.json"
   ctl 0 decode "$STAGE/meter.hex" --profile-dir "$STAGE/profiles"
-  expect_text stdout "= voltage_l1 230.1 V"
+  guide_block text 2 | diff - "$STAGE/stdout"
 
   # As Notepad saves it.
   sed -i -e '1s/^/\xEF\xBB\xBF/' -e 's/$/\r/' "$STAGE/profiles/xyz.json"
@@ -60,6 +115,7 @@ test_a_wrong_main_series_fails_the_check_and_stops_no_site() {
   sed -i 's/"sum": "energy_tariff1"/"sum": "voltage_l1"/' "$STAGE/profiles/xyz.json"
   ctl 1 profiles check "$STAGE/profiles/xyz.json"
   expect_text stderr 'xyz.json: main[0]: "voltage_l1" is in V'
+  expect_count 1 stderr "mbusctl: "
   ctl 0 decode "$STAGE/meter.hex" --json --profile-dir "$STAGE/profiles"
   expect_text stderr 'That entry is left out'
   expect_json '.[0].series | .["energy_wh-consumed_energy"] == null and .["energy_wh-exported_energy"] == 200'

@@ -18,6 +18,8 @@ int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size) {
     mbus_profile_check(&catalog, profile, check_text, NULL);
   else
     check_text(NULL, error);
+  for (size_t i = 0; i < catalog.refused.count; i++)
+    check_text(NULL, catalog.refused.items[i]);
   mbus_catalog_free(&catalog);
   return 0;
 }

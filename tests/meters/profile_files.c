@@ -58,6 +58,93 @@ static const struct {
 TEST_EACH(a_mistake_is_refused_with_its_place, mistakes) {
   ck_assert_ptr_null(load(mistakes[row].members));
   assert_contains(error, mistakes[row].message);
+  ck_assert_uint_eq(catalog.refused.count, 1);
+}
+
+#define TOTAL "'main': {'name': 'consumed_energy', 'sum': 'total'}"
+
+/* Each has one mistake, which would make a later entry look wrong too. */
+static const struct {
+  const char *members, *message;
+} causes[] = {
+    {MATCH ", 'names': {'form': 'energy', 'name': 'total'}, " TOTAL,
+     "names: unknown key \"form\", and \"from\" is missing"},
+    {MATCH ", 'names': {'from': 'energy', 'name': 'Total'}, " TOTAL,
+     "names.name: "},
+    {MATCH ", 'names': {'from': 'energy', 'name': 'total#'}, " TOTAL,
+     "names.name: #"},
+    {MATCH ", 'names': {'from': 'enrgy', 'name': 'total'}, " TOTAL,
+     "names[0]: \"enrgy\""},
+    {MATCH ", 'renames': {'from': 'enrgy', 'name': 'total'}, " TOTAL,
+     "renames[0]: \"enrgy\""},
+    {MATCH ", 'names': ['total'], " TOTAL, "names[0]: it takes an object"},
+    {MATCH ", 'nmes': {'from': 'energy', 'name': 'total'}, " TOTAL, "\"nmes\""},
+    {"'match': {'has': 'power'}, 'names': {'from': 'power', 'name': 'total', "
+     "'unit': 'kWh'}, " TOTAL,
+     "names.unit: "},
+    {"'match': {'records': 'energy', 'rset': '*'}, 'main': {'name': 'power', "
+     "'sum': 'power'}",
+     "\"rset\""},
+    {"'match': {'has': 'power', 'lable': 'a'}, 'main': {'name': 'power', "
+     "'sum': 'power', 'only': 'a'}",
+     "\"lable\""},
+    {"'mtch': {'label': 'a'}, 'main': {'name': 'power', 'sum': 'power', "
+     "'only': 'a'}",
+     "\"mtch\""},
+    {MATCH
+     ", 'chcks': [], 'names': {'from': 'energy', 'name': 'a', 'check': 'b'}",
+     "\"chcks\""},
+    {MATCH ", 'main': [{'name': 'export', 'sum': 'energy'}, {'name': "
+           "'consumed_energy', 'sum': 'energy'}]",
+     "main[0].name: "},
+    {MATCH ", 'main': {'name': 'consumed_energy', 'sum': 'energy + energy_2'}",
+     "make a list"},
+    {MATCH ", 'vendor_block': {'size': '2', 'fields': {'name': 'total', 'at': "
+           "1}}, " TOTAL,
+     "vendor_block.size: "},
+    {MATCH ", 'vendor_block': {'size': 2, 'field': {'name': 'total', 'at': "
+           "1}}, " TOTAL,
+     "\"field\""},
+    {MATCH ", 'status': {'bit': 9, 'name': 'a'}", "status.bit: "},
+    {MATCH ", 'vifes': {'word': 'a'}", "\"code\" is missing"},
+    {MATCH ", 'tests': {'telegram': '78', 'series': {'a': 1}}", "\"telegram\""},
+};
+
+TEST_EACH(what_follows_from_a_mistake_is_not_told, causes) {
+  const mbus_profile *mine = load(causes[row].members);
+  const mbus_texts *told = mine ? &mine->mistakes : &catalog.refused;
+  ck_assert_uint_gt(told->count, 0);
+  REQUIRE(told->count == 1, "%s", told->items[told->count - 1]);
+  assert_contains(told->items[0], causes[row].message);
+}
+
+TEST(a_malformed_file_has_all_its_mistakes_told) {
+  static const char *const expected[] = {"match[0].makers: ",
+                                         "names[0]: unknown key \"scael\"",
+                                         "names[0].unit: ",
+                                         "names[0].type: ",
+                                         "main[1].name: ",
+                                         "main[0]: \"voltage\" is in V",
+                                         "names[0]: \"enrgy\" names no record"};
+  ck_assert_ptr_null(load("'match': [{'makers': 'GMCX'}],"
+                          "'names': [{'from': 'enrgy', 'name': 'a', 'scael': "
+                          "2, 'unit': 'kWh', 'type': 'derive'}],"
+                          "'main': [{'name': 'consumed_energy', 'sum': "
+                          "'voltage'}, {'name': 'export', 'sum': 'a'}]"));
+  ck_assert_uint_eq(catalog.profiles.count, 0);
+  ck_assert_uint_eq(catalog.refused.count, MBUS_COUNT(expected));
+  for (size_t i = 0; i < MBUS_COUNT(expected); i++)
+    assert_contains(catalog.refused.items[i], expected[i]);
+}
+
+TEST(the_list_of_mistakes_says_where_it_is_cut) {
+  char members[1024] = MATCH ", 'sources': [0";
+  for (int i = 0; i < 200; i++)
+    mbus_append(members, sizeof members, ",0");
+  mbus_append(members, sizeof members, "]");
+  ck_assert_ptr_null(load(members));
+  ck_assert_uint_eq(catalog.refused.count, 100);
+  assert_contains(catalog.refused.items[99], "there are more mistakes");
 }
 
 static const mbus_profile *profile_of(const char *hex) {
@@ -205,6 +292,17 @@ TEST(the_check_tells_every_mistake) {
   assert_contains(error, "names[0]: \"mfr22\" names no record that \"match\"");
 }
 
+TEST(a_test_tells_the_true_size_of_the_vendors_block) {
+  const mbus_profile *mine =
+      load(ANY_RECORDS
+           "'vendor_block': {'size': 2, 'fields': {'name': 'a', 'at': 0}},"
+           "'tests': {'telegrams': '" REGISTERS
+           " 0F 010203', 'series': {'gauge-a': 1}}");
+  REQUIRE(mine, "%s", error);
+  ck_assert_uint_eq(mbus_profile_check(&catalog, mine, keep_text, error), 1);
+  assert_contains(error, "has 3 bytes, but its \"size\" is 2");
+}
+
 TEST(no_shipped_profile_has_a_mistake) {
   ck_assert(mbus_catalog_add_shipped(&catalog, error, sizeof error));
   for (const char *const *text = mbus_shipped_profiles; *text; text++) {
@@ -260,7 +358,7 @@ TEST_EACH(a_test_that_stays_generic_says_what_did_not_fit, misfits) {
   char members[1024];
   mbus_format(members, sizeof members,
               "'match': %s, 'tests': {'telegrams': '" REGISTERS
-              "', 'series': {'voltage-voltage': 230}}",
+              "', 'series': {'voltage-voltage_l1': 230}}",
               misfits[row].match);
   const mbus_profile *mine = load(members);
   REQUIRE(mine, "%s", error);

@@ -42,7 +42,7 @@ _mbusctl() {
   *:report:1) choices=this-month ;;
   *:ledger:1) choices="add confirm export import drop" ;;
   *:profiles:1) choices=check ;;
-  *:1 | *:profiles:2)
+  *:1 | *:profiles:*)
     # A file, or a device.
     [[ -n $current || ${arguments[0]} == @(decode|profiles|check) ]] || current=/dev/
     compopt -o filenames 2>/dev/null

@@ -28,11 +28,15 @@ static const command commands[] = {
      "  --readout          take all telegrams as one readout of one meter\n\n"
      "Example:\n"
      "  echo 68 09 09 68 08 05 78 04 13 39 30 00 00 05 16 | mbusctl decode\n"},
-    {"profiles", "[check FILE]", 0, 2, 0, ctl_profiles,
-     "list the profiles, or check one",
-     "\"check\" loads a profile and runs its test telegrams.\n\n"
-     "Example:\n"
-     "  mbusctl profiles check my_meter.json\n"},
+    {"profiles", "[check FILE|FOLDER...]", 0, INT_MAX, 0, ctl_profiles,
+     "list the profiles, or check yours",
+     "\"check\" lists all mistakes in those profiles, each with its place. The "
+     "test\n"
+     "telegrams of a profile run once all its keys and values are well "
+     "formed.\n\n"
+     "Examples:\n"
+     "  mbusctl profiles check my_meter.json\n"
+     "  mbusctl profiles check " MBUS_PROFILE_DIR "\n"},
     {"ports", "", 0, 0, 0, ctl_ports, "list serial ports",
      "A stable name stays the same when the adapter is plugged in again: use "
      "it in\n"
@@ -255,8 +259,10 @@ static int run_command(const command *found, ctl_call *call) {
   bool is_on_bus = strncmp(found->usage, "BUS", strlen("BUS")) == 0;
   if (is_on_bus && found->run != ctl_scan && call->baud_count > 1)
     return ctl_wrong_call(call, "only scan takes several baud rates");
-  bool needs_files = is_on_bus || found->run == ctl_decode ||
-                     found->run == ctl_profiles || found->run == ctl_problems;
+  /* "profiles check" must work while an installed profile is malformed. */
+  bool lists_profiles = found->run == ctl_profiles && call->count == 0;
+  bool needs_files = is_on_bus || found->run == ctl_decode || lists_profiles ||
+                     found->run == ctl_problems;
   int status = is_on_bus ? ctl_locate_bus(call, found->least > 1) : EXIT_DONE;
   if (status == EXIT_DONE && needs_files)
     status = ctl_load_files(call);

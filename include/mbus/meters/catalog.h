@@ -10,6 +10,7 @@ typedef struct {
   mbus_arena arena;
   mbus_profiles profiles; /* the latest to be added first */
   uint32_t digest;        /* of their texts */
+  mbus_texts refused; /* all mistakes of the last text, if it was malformed */
 } mbus_catalog;
 
 /* The files of conf/profiles/, which the build turns into C. Ends with NULL. */
@@ -19,7 +20,8 @@ extern const char *const mbus_shipped_profiles[];
 bool mbus_catalog_add_shipped(mbus_catalog *catalog, char *error, size_t size);
 
 /* The profile wins over those added before, and hides one of the same name. A
- * profile with an `origin` is a user's, and is searched for mistakes. */
+ * profile with an `origin` is a user's, and is searched for mistakes. Of a
+ * malformed text, `error` has the first mistake. */
 const mbus_profile *mbus_catalog_add(mbus_catalog *catalog, const char *origin,
                                      const char *text, size_t text_size,
                                      char *error, size_t size);

@@ -112,6 +112,7 @@ typedef struct {
   mbus_main which;
   mbus_sum sum; /* empty if the device has no such series */
   const mbus_check *check;
+  bool is_malformed; /* its `which` and `layouts` may not be those meant */
 } mbus_main_rule;
 
 /* Bits that must all be set, or one code of a decimal place. */
@@ -198,7 +199,11 @@ typedef struct {
   MBUS_LIST(mbus_harmful_request) harmful;
   MBUS_LIST(mbus_profile_test) tests;
 
-  mbus_texts mistakes; /* in a user's rules, each with its place and cure */
+  mbus_texts mistakes;  /* in a user's rules, each with its place and cure */
+  bool is_malformed;    /* the profile then serves only to find more mistakes */
+  bool may_lack_checks; /* the key "checks" may be misspelt */
+  bool
+      may_lack_names; /* a malformed entry may have been meant to make a name */
 } mbus_profile;
 
 typedef MBUS_LIST(const mbus_profile *) mbus_profiles;
@@ -210,6 +215,9 @@ typedef struct {
   const mbus_profile *profile;
   const mbus_layout *layout; /* NULL if none */
 } mbus_profile_match;
+
+/* False only for a malformed profile. */
+bool mbus_profile_has_usable_match(const mbus_profile *profile);
 
 bool mbus_profile_reads_vifes(const mbus_profile *profile);
 

@@ -31,7 +31,8 @@ void mbus_field_command(const mbus_json *value, mbus_command *command,
 void mbus_field_frame(const mbus_json *value, mbus_frame *frame,
                       const void *none);
 
-/* A series' name, which may hold the characters of `also`. Never NULL. */
+/* A series' name, which may hold the characters of `also`. A wrong name
+ * becomes "", and so does a wrong term's. */
 const char *mbus_field_name(const mbus_json *value, const char *also);
 
 #endif

@@ -1,4 +1,4 @@
-/* Finds the rules of a well-formed profile that cannot work, or that would give
+/* Finds the rules of a profile that cannot work, or that would give
  * a wrong main series. */
 #ifndef MBUS_METERS_PROFILE_MISTAKES_H
 #define MBUS_METERS_PROFILE_MISTAKES_H
@@ -6,7 +6,7 @@
 #include "mbus/meters/arena.h"
 #include "mbus/meters/profile.h"
 
-/* Fills `profile->mistakes`, in `arena`. `all` includes the profile. A wrong
+/* Adds to `profile->mistakes`, in `arena`. `all` includes the profile. A wrong
  * entry of "main" gets an empty sum, so that no standard recipe takes its
  * place. False without memory. */
 bool mbus_profile_find_mistakes(mbus_arena *arena, const mbus_profiles *all,

@@ -7,9 +7,10 @@
 
 enum { MBUS_PROFILE_SIZE_MAX = 256 * 1024 };
 
-/* The profile lives in `arena`. On a mistake the result is NULL, and `error`
- * says where it is and what would be right. */
+/* The profile lives in `arena`, and is NULL without memory. If it
+ * `is_malformed`, each of its `mistakes` says where it is and what would be
+ * right. */
 mbus_profile *mbus_profile_parse(mbus_arena *arena, const char *text,
-                                 size_t size, char *error, size_t error_size);
+                                 size_t size);
 
 #endif
