@@ -274,6 +274,14 @@ static void read_vife(const mbus_json *object, mbus_vife_rule *rule,
   MBUS_READ_LIST(rule->makers, object, "makers", mbus_field_maker, none);
 }
 
+static bool are_labels_sound(const mbus_profile *profile) {
+  const mbus_layout *layout;
+  MBUS_EACH (layout, profile->layouts)
+    if (!layout->label)
+      return false;
+  return true;
+}
+
 static void read_main(const mbus_json *object, mbus_main_rule *rule,
                       const mbus_profile *profile) {
   char names[MBUS_MESSAGE_MAX] = "";
@@ -287,7 +295,8 @@ static void read_main(const mbus_json *object, mbus_main_rule *rule,
   rule->check = read_check_label(object, profile);
   rule->is_malformed = !mbus_json_is_sound(object, "name") ||
                        !mbus_json_is_sound(object, "only") ||
-                       !mbus_json_is_sound(object, "sum");
+                       !mbus_json_is_sound(object, "sum") ||
+                       (has(object, "only") && !are_labels_sound(profile));
 }
 
 typedef struct {

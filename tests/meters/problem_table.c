@@ -1,8 +1,8 @@
 /* The table of problems, and what a profile's bits add to it. */
 #include "support/decoded.h"
 
-#include "mbus/meters/fault_names.h"
 #include "mbus/meters/cure_names.h"
+#include "mbus/meters/fault_names.h"
 #include "mbus/meters/problem.h"
 
 static void expect_fit(mbus_problem problem) {
