@@ -67,6 +67,10 @@ TEST_EACH(a_mistake_is_refused_with_its_place, mistakes) {
 static const struct {
   const char *members, *message;
 } causes[] = {
+    {"'match': [{'label': 'a', 'has': 'power'}, {'label': 1, 'has': 'power'}],"
+     "'main': [{'name': 'power', 'sum': 'power', 'only': 'a'},"
+     "{'name': 'power', 'sum': 'power', 'only': 'b'}]",
+     "match[1].label: "},
     {MATCH ", 'names': {'form': 'energy', 'name': 'total'}, " TOTAL,
      "names: unknown key \"form\", and \"from\" is missing"},
     {MATCH ", 'names': {'from': 'energy', 'name': 'Total'}, " TOTAL,
