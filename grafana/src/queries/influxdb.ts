@@ -209,7 +209,8 @@ GROUP BY host, instance, type_instance`,
 
   // The time picker's period
 
-  rise: `SELECT round(spread(value) * 1000) / 1000000 AS energy_wh, round(spread(value) * 1000000) / 1000000 AS gauge FROM ${MBUS}
+  rise: `SELECT round((last(value) - first(value)) * 1000) / 1000000 AS energy_wh,
+round((last(value) - first(value)) * 1000000) / 1000000 AS gauge FROM ${MBUS}
 WHERE ${CHOSEN} AND type_instance =~ /^${ALL_STEMS}_total$/
 AND time >= \${__from:raw}ms AND time <= \${__to:raw}ms + 4m
 GROUP BY host, instance, type, type_instance`,
