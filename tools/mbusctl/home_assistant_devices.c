@@ -151,8 +151,9 @@ static double interval_of(const survey *all, const char *meter) {
                 SHORTEST_PERIOD);
 }
 
-/* A total falls only when a person corrects the ledger. The state class
- * "total_increasing" would count such a fall as a new meter's consumption. */
+/* A total can fall when a person drops an account or restores a ledger. The
+ * state class "total_increasing" would count such a fall as a new meter's
+ * consumption. */
 static void add_total(const survey *all, const char *meter,
                       mbus_utility utility, double interval) {
   const mbus_utility_names *names = mbus_utility_names_of(utility);
