@@ -40,8 +40,8 @@ in_prometheus() (
     "$(ask_prometheus 'count({mbus="b1_m"})')" >"$RESULTS/prometheus-$1"
 )
 
-# in_influxdb MODEL: the same. InfluxDB stores the nanoseconds between two samples in 4 bytes up to
-# 1.07 s, and in 8 bytes from there on, so the pace is just slower than that.
+# in_influxdb MODEL: the same. InfluxDB stores the microseconds between two samples in 4 bytes from
+# 1.05 s to 18 minutes, and in fewer below that, so the pace lies in that range.
 in_influxdb() (
   stage_open
   INFLUXDB_DATA_CACHE_SNAPSHOT_WRITE_COLD_DURATION=15s start_influxdb
