@@ -210,7 +210,9 @@ print_head() {
 path_figures() {
   figure "Until all $EXPECTED series are there" "$COMPLETE" s "$CYCLE"
   figure "Series missing at the end" "$MISSING" "" 0
-  figure "Values of readings lost, of $SENT" "${LOST#-}" "" 0
+  figure "Warnings that collectd's queue drops values" "$(cat "$STAGE"/*.log | grep -c 'water mark')" "" 0
+  # Where two readings of a meter come between two scrapes, Prometheus gets only the second.
+  figure "Values of readings lost, $LOST of $SENT" "$(calc "100 * ${LOST#-} / $SENT")" % 1
   figure "collectd's share of a core, in the first $CYCLE s" "$FIRST_CPU" %
   figure "  after them" "$CPU" % "$1"
   figure "collectd's memory" "$MEMORY" MiB
