@@ -88,18 +88,16 @@ mbus_store *mbus_store_open(const char *path, mbus_store_mode mode,
   return store;
 }
 
-mbus_account_row *mbus_store_accounts(mbus_store *store, size_t *count) {
-  size_t room =
-      (size_t)mbus_sql_run(store, "SELECT count(*) FROM accounts", "");
+#define SELECT_ACCOUNTS                                                        \
+  "SELECT key, name, utility, is_utility_guessed, revision FROM accounts "
+
+/* Takes up to `room` of the rows of a SELECT_ACCOUNTS. */
+static mbus_account_row *account_rows(mbus_store *store, sqlite3_stmt *select,
+                                      size_t room, size_t *count) {
   mbus_account_row *rows = room ? calloc(room, sizeof *rows) : NULL;
   *count = 0;
   if (room && !rows)
     mbus_sql_fail(store, MBUS_STORE_FAILED, "out of memory");
-  sqlite3_stmt *select =
-      mbus_sql_query(store,
-                     "SELECT key, name, utility, is_utility_guessed, "
-                     "revision FROM accounts ORDER BY name, utility",
-                     "");
   while (mbus_sql_next_row(store, select)) {
     mbus_account_row row = {
         sqlite3_column_int64(select, 0),
@@ -112,6 +110,24 @@ mbus_account_row *mbus_store_accounts(mbus_store *store, size_t *count) {
       rows[(*count)++] = row;
   }
   return rows;
+}
+
+mbus_account_row *mbus_store_accounts(mbus_store *store, size_t *count) {
+  size_t room =
+      (size_t)mbus_sql_run(store, "SELECT count(*) FROM accounts", "");
+  return account_rows(
+      store,
+      mbus_sql_query(store, SELECT_ACCOUNTS "ORDER BY name, utility", ""), room,
+      count);
+}
+
+mbus_account_row *mbus_store_accounts_of(mbus_store *store, const char *name,
+                                         size_t *count) {
+  return account_rows(
+      store,
+      mbus_sql_query(store, SELECT_ACCOUNTS "WHERE name = ? ORDER BY utility",
+                     "t", name),
+      MBUS_UTILITY_COUNT, count);
 }
 
 int64_t mbus_store_account(mbus_store *store, const char *name,

@@ -1,6 +1,8 @@
 /* How a running ledger spreads its work when it has many names. */
 #include "running.h"
 
+#include <stdlib.h>
+
 enum { METERS = 1000, MAIN = 0x2001, FLAT = 0x2002 };
 
 static void read_all(void) {
@@ -54,4 +56,20 @@ TEST(the_rest_of_a_large_site_follows_within_seconds) {
     assert_number(site_value("main_rest/water_m3_total"), 0.75 * hour);
     site_wait(3600);
   }
+}
+
+TEST(the_accounts_of_one_name_are_found_among_many) {
+  size_t count;
+  test_set_zone("UTC0");
+  site_start("2026-03-01T06:00", "");
+  read_all();
+  mbus_store *store =
+      mbus_ledger_file_begin(&site.ledger.memory.file, false, site.now.uptime);
+  mbus_account_row *rows = mbus_store_accounts_of(store, "m10", &count);
+  ck_assert_uint_eq(count, 1);
+  ck_assert_str_eq(rows->name, "m10");
+  ck_assert_int_eq(rows->utility, MBUS_WATER);
+  free(rows);
+  free(mbus_store_accounts_of(store, "M10", &count));
+  ck_assert_uint_eq(count, 0);
 }

@@ -1,7 +1,6 @@
 #include "ledger_accounts.h"
 
 #include <stdlib.h>
-#include <string.h>
 
 mbus_utility ctl_wanted_utility(const ctl_call *call) {
   const char *name = call->texts[TEXT_UTILITY];
@@ -12,10 +11,9 @@ ctl_accounts ctl_accounts_of(mbus_store *store, const char *name,
                              mbus_utility utility) {
   ctl_accounts found = {0};
   size_t count;
-  mbus_account_row *all = mbus_store_accounts(store, &count);
-  for (size_t i = 0; i < count && found.count < MBUS_UTILITY_COUNT; i++)
-    if (strcmp(all[i].name, name) == 0 &&
-        (utility == MBUS_NO_UTILITY || utility == all[i].utility))
+  mbus_account_row *all = mbus_store_accounts_of(store, name, &count);
+  for (size_t i = 0; i < count; i++)
+    if (utility == MBUS_NO_UTILITY || utility == all[i].utility)
       found.items[found.count++] = all[i];
   free(all);
   return found;

@@ -36,6 +36,10 @@ typedef struct {
  * there is none. */
 mbus_account_row *mbus_store_accounts(mbus_store *store, size_t *count);
 
+/* The same for one name. The result may also be an array with a count of 0. */
+mbus_account_row *mbus_store_accounts_of(mbus_store *store, const char *name,
+                                         size_t *count);
+
 /* The key of that account, which is made if need be. */
 int64_t mbus_store_account(mbus_store *store, const char *name,
                            mbus_utility utility, bool is_utility_guessed);
