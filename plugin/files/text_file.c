@@ -18,6 +18,7 @@ enum {
   LAST_CHARACTER = 0x10FFFF,
   /* The most UTF-8 that one byte of another encoding becomes. */
   GROWTH = 3,
+  FIRST_ROOM = 4096,
 };
 
 static bool is_surrogate(uint32_t code) {
@@ -126,15 +127,23 @@ static int read_all(int fd, size_t size_limit, mbus_text_file *file) {
   if (fstat(fd, &status) != 0)
     return errno;
   file->mode = status.st_mode;
-  file->text = calloc(size_limit + 2, 1);
-  if (!file->text)
-    return ENOMEM;
   fcntl(fd, F_SETFL, 0);
+  size_t room = 0;
   for (ssize_t count = 1; count > 0 && file->size <= size_limit;) {
-    count = read(fd, file->text + file->size, size_limit + 1 - file->size);
+    if (file->size == room) {
+      room = 2 * room + FIRST_ROOM;
+      /* One byte beyond the limit shows that the file is too large. */
+      room = room > size_limit ? size_limit + 1 : room;
+      char *text = realloc(file->text, room + 1);
+      if (!text)
+        return ENOMEM;
+      file->text = text;
+    }
+    count = read(fd, file->text + file->size, room - file->size);
     if (count < 0)
       return errno;
     file->size += (size_t)count;
+    file->text[file->size] = '\0';
   }
   if (file->size > size_limit)
     return EFBIG;
