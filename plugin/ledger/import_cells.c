@@ -153,21 +153,17 @@ static bool read_amount(const cells *in, size_t field, mbus_amount *amount) {
 }
 
 static bool read_ratio(const cells *in, double *ratio) {
-  mbus_csv_bare bare = mbus_csv_unwrap(cell_of(in, RATIO));
-  mbus_csv_number number = {0}, divisor = {.value = 1};
-  char *slash = strchr(bare.text, '/');
-  if (!*bare.text)
+  const char *cell = cell_of(in, RATIO);
+  mbus_csv_number number = {0};
+  if (!*mbus_csv_unwrap(cell).text)
     return true;
-  if (slash)
-    *slash = '\0';
+  if (strchr(cell, '/'))
+    mbus_csv_parse_ratio(cell, &number.value);
   else if (!read_number(in, RATIO, &number))
     return false;
-  bool is_read = !slash || (mbus_csv_parse_number(bare.text, &number) &&
-                            mbus_csv_parse_number(slash + 1, &divisor));
-  if (!is_read || number.value <= 0 || divisor.value <= 0)
-    return refuse(in, RATIO, "it needs a ratio above 0, such as 40 or 200/5");
-  *ratio = number.value / divisor.value;
-  return true;
+  *ratio = number.value;
+  return *ratio > 0 ||
+         refuse(in, RATIO, "it needs a ratio above 0, such as 40 or 200/5");
 }
 
 static bool read_source(const cells *in, uint8_t *source) {

@@ -123,6 +123,16 @@ test_an_export_keeps_a_ratio_open() {
   expect_json '.[0] | .consumption == 12000 and .notes == []'
 }
 
+test_an_import_reads_a_transformers_ratio_as_the_meter_list_does() {
+  printf '%s\n' name,time,reading,ratio m,2020-01-31,700,1.000/5 >"$STAGE/in.csv"
+  ledger 1 import "$STAGE/in.csv"
+  expect_text stderr "such as 40 or 200/5"
+  printf '%s\n' name,time,reading,ratio "m,2020-01-31,700,1000/5 A" m,2020-02-29,701,1000/5 >"$STAGE/in.csv"
+  ledger 0 import "$STAGE/in.csv"
+  report 2020-02
+  expect_json '.[0].consumption == 200'
+}
+
 test_a_fall_cannot_be_counted() {
   printf '%s\n' name,time,reading m,2020-02-29,5000 m,2020-03-15,5100 m,2020-03-16,100 m,2020-03-31,200 >"$STAGE/in.csv"
   ledger 0 import "$STAGE/in.csv"
