@@ -1,4 +1,4 @@
-# Makes grafana/provisioning/alerting/mbus-influxdb-rules.yaml of "mbusctl problems --json".
+# Makes grafana/provisioning/alerting/influxdb-rules.yaml of "mbusctl problems --json".
 include "texts";
 
 # The collectd listener writes mbus_value, and write_influxdb_udp writes mbus.
@@ -29,9 +29,9 @@ notification_settings:
   group_by: [grafana_folder, alertname, host]
   repeat_interval: 24h" | indent(8);
 
-first_of_each_name | "# Grafana's alert rules for InfluxDB. Copy this and mbus-mail.yaml to
-# /etc/grafana/provisioning/alerting/. They need Grafana 11 or later.
-# datasourceUid is the uid in ../datasources/mbus-influxdb.yaml.
+first_of_each_name | "# Grafana's alert rules for InfluxDB. Copy this and mail.yaml to
+# /etc/grafana/provisioning/alerting/, under names that no files there have. They need Grafana 11 or later.
+# datasourceUid is the uid in ../datasources/influxdb.yaml.
 # \"make alerts\" generates this file from \"mbusctl problems\".
 apiVersion: 1
 groups:

@@ -4,7 +4,7 @@
 test_the_committed_alert_rules_are_current() {
   local file
   "$ROOT/scripts/alerts/generate" "$TOOLS/mbusctl" "$STAGE"
-  for file in conf/prometheus/mbus.rules.yml grafana/provisioning/alerting/mbus-influxdb-rules.yaml; do
+  for file in conf/prometheus/mbus.rules.yml grafana/provisioning/alerting/influxdb-rules.yaml; do
     diff "$ROOT/$file" "$STAGE/$file" || die "$file is stale: run \"make alerts\"."
   done
 }
@@ -27,8 +27,8 @@ test_each_released_alert_keeps_its_name_and_labels() {
 
 test_grafanas_rules_name_the_shipped_data_source_and_contact_point() {
   local folder=$ROOT/grafana/provisioning source receiver uid
-  source=$(yaml_as_json "$folder/datasources/mbus-influxdb.yaml" | jq -r '.datasources[0].uid')
-  receiver=$(yaml_as_json "$folder/alerting/mbus-mail.yaml" | jq -r '.contactPoints[0].name')
+  source=$(yaml_as_json "$folder/datasources/influxdb.yaml" | jq -r '.datasources[0].uid')
+  receiver=$(yaml_as_json "$folder/alerting/mail.yaml" | jq -r '.contactPoints[0].name')
   # Grafana gave this uid to the released data source, which had none.
   uid=$(printf 'InfluxDB (M-Bus)' | sha256sum | cut -c1-16)
   [[ $source == "P${uid^^}" ]] || die "The data source's uid has changed."

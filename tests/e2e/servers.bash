@@ -126,7 +126,7 @@ yaml_as_json() { /usr/bin/python3 -c 'import json, sys, yaml; json.dump(yaml.saf
 
 # grafana_rule UID: one of Grafana's shipped alert rules, as JSON.
 grafana_rule() {
-  yaml_as_json "$ROOT/grafana/provisioning/alerting/mbus-influxdb-rules.yaml" | jq -e --arg uid "$1" '.groups[].rules[] | select(.uid == $uid)'
+  yaml_as_json "$ROOT/grafana/provisioning/alerting/influxdb-rules.yaml" | jq -e --arg uid "$1" '.groups[].rules[] | select(.uid == $uid)'
 }
 
 # make_history SCENARIO: sets HISTORY to a folder with what build/history makes, which is kept until that is built anew.

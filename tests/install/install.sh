@@ -15,7 +15,7 @@ reads_meters() {
   expect_value GMC_20410001/energy_wh-energy 1234560
 
   for file in man/man1/{mbusctl,mbus-sim,mbus-history}.1 bash-completion/completions/mbusctl doc/collectd-mbus/{README.md,docs/../{conf/collectd/site.conf,grafana/provisioning}} \
-    collectd-mbus/{conf/prometheus/mbus.rules.yml,grafana/provisioning/alerting/mbus-{influxdb-rules,mail}.yaml,grafana/dashboards/{prometheus,influxdb}/overview.json}; do
+    collectd-mbus/{conf/prometheus/mbus.rules.yml,grafana/provisioning/alerting/{influxdb-rules,mail}.yaml,grafana/dashboards/{prometheus,influxdb}/overview.json}; do
     compgen -G "$1$2/share/$file*" >/dev/null || die "$file is not installed."
   done
   ls "$1$2"/lib/systemd/system/collectd-mbus-{prometheus,alertmanager}.service >/dev/null || die "A service is not installed."

@@ -1,8 +1,7 @@
-# Copy this to /etc/grafana/provisioning/datasources/, unless Grafana already
-# knows your Prometheus. The port is that of the service collectd-mbus-prometheus.
+# For the service collectd-mbus-prometheus. Copy this to /etc/grafana/provisioning/datasources/.
 apiVersion: 1
 datasources:
-  - name: Prometheus (M-Bus)
+  - name: Prometheus (collectd-mbus)
     type: prometheus
     access: proxy
     url: http://127.0.0.1:9190

@@ -1,5 +1,5 @@
-# Copy this to /etc/grafana/provisioning/datasources/, unless Grafana already
-# knows your InfluxDB. The dashboards use InfluxQL.
+# Copy this to /etc/grafana/provisioning/datasources/, under a name that no file there
+# has, unless Grafana already knows your InfluxDB. The dashboards use InfluxQL.
 apiVersion: 1
 datasources:
   - name: InfluxDB (M-Bus)

@@ -1,6 +1,6 @@
-# Grafana's alert rules for InfluxDB. Copy this and mbus-mail.yaml to
-# /etc/grafana/provisioning/alerting/. They need Grafana 11 or later.
-# datasourceUid is the uid in ../datasources/mbus-influxdb.yaml.
+# Grafana's alert rules for InfluxDB. Copy this and mail.yaml to
+# /etc/grafana/provisioning/alerting/, under names that no files there have. They need Grafana 11 or later.
+# datasourceUid is the uid in ../datasources/influxdb.yaml.
 # "make alerts" generates this file from "mbusctl problems".
 apiVersion: 1
 groups:

@@ -1,4 +1,4 @@
-# The contact point of mbus-influxdb-rules.yaml. Replace the address, and give Grafana
+# The contact point of influxdb-rules.yaml. Replace the address, and give Grafana
 # a mail server under [smtp] in grafana.ini.
 apiVersion: 1
 contactPoints:
