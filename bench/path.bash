@@ -171,7 +171,8 @@ measure() {
   start=$SECONDS
   wait_for_series() {
     while ((SECONDS < start + $1)) && [[ ! $COMPLETE ]]; do
-      sleep 5
+      # Counting the series of 10,000 meters takes seconds of CPU time.
+      sleep $((METERS > 1000 ? 20 : 5))
       (($("${path}_series") < EXPECTED)) || COMPLETE=$((SECONDS - start))
     done
     sleep_until $((start + $1))
