@@ -209,7 +209,7 @@ print_head() {
 
 # path_figures MOST_CPU: what `measure` has set, beside the targets.
 path_figures() {
-  figure "Until all $EXPECTED series are there" "$COMPLETE" s "$CYCLE"
+  figure "Until all $EXPECTED series are there" "$COMPLETE" s $((CYCLE + SCRAPE))
   figure "Series missing at the end" "$MISSING" "" 0
   figure "Warnings that collectd's queue drops values" "$(cat "$STAGE"/*.log | grep -c 'water mark')" "" 0
   # Where two readings of a meter come between two scrapes, Prometheus gets only the second.

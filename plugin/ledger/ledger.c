@@ -16,10 +16,12 @@
 enum { LOADS_A_STEP = 100, MONTH_VALUES_A_STEP = 500 };
 
 /* write_prometheus sorts a whole family of series for each new one, so with
- * many meters new months would hold up the readings in collectd's queue. The
- * new months of this many names go out at once, and all names' within this
- * time, which is short enough for no series to expire while it waits. */
+ * many meters new months would hold up the readings in collectd's queue. A site
+ * with more than NEW_MONTHS_AT_ONCE names leaves the start to the readings.
+ * Then that many names' new months go out at once, and the others one by one.
+ * Both times together are short enough for no waiting series to expire. */
 enum { NEW_MONTHS_AT_ONCE = 250 };
+#define FIRST_READINGS_WITHIN (90 * MBUS_INSTANT_SECOND)
 #define NEW_MONTHS_WITHIN (4 * MBUS_INSTANT_MINUTE)
 
 /* Following the rests looks at every sub-meter. One step is left out for each
@@ -212,6 +214,11 @@ static bool take_months_turn(mbus_ledger *ledger, mbus_ledger_name *name) {
       NEW_MONTHS_WITHIN / (mbus_instant)ledger->memory.names.count + 1;
   if (!name->may_have_new_months)
     return true;
+  bool is_large = ledger->memory.names.count > NEW_MONTHS_AT_ONCE;
+  if (!ledger->new_months_from)
+    ledger->new_months_from = now + (is_large ? FIRST_READINGS_WITHIN : 0);
+  if (now < ledger->new_months_from)
+    return false;
   if (ledger->new_months_until < now)
     ledger->new_months_until = now;
   if (ledger->new_months_until - now >= NEW_MONTHS_AT_ONCE * each)

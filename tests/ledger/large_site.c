@@ -27,12 +27,14 @@ static int count_months(void) {
   return count;
 }
 
-TEST(new_months_are_spread_over_minutes_and_their_repeats_are_not) {
+TEST(new_months_wait_and_are_spread_and_their_repeats_are_not) {
   test_set_zone("UTC0");
   site_start("2026-03-01T06:00", "");
   read_all();
   site_start("2026-03-01T07:00", "");
-  run_for(5);
+  run_for(94);
+  ck_assert_int_eq(count_months(), 0);
+  run_for(1);
   ck_assert_int_eq(count_months(), 250);
   run_for(60);
   ck_assert_int_eq(count_months(), 499);

@@ -31,6 +31,7 @@ typedef struct {
   mbus_ledger_memory memory;
   mbus_ledger_clock clock;
   mbus_instant refresh_at, save_latest_at;
+  mbus_instant new_months_from;  /* as uptime; 0 until a name has asked */
   mbus_instant new_months_until; /* the uptime up to which turns are taken */
   size_t steps_without_rests;
   mbus_day day; /* at the last step */
