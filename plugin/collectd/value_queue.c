@@ -127,13 +127,15 @@ static void tell_clock_is_behind(mbus_value_queue *queue,
 void mbus_value_queue_take(mbus_value_queue *queue, const char *instance,
                            const mbus_series_list *list, mbus_time interval) {
   mbus_queued_values *waiting = &queue->waiting;
-  queued_value item = {.interval = DOUBLE_TO_CDTIME_T(mbus_seconds(interval))};
+  queued_value item = {0};
   mbus_format(item.instance, sizeof item.instance, "%s", instance);
   pthread_mutex_lock(&queue->lock);
   mbus_publication_time publication =
       mbus_value_times_next(&queue->times, instance, mbus_monotonic_now(),
                             (mbus_time)CDTIME_T_TO_US(cdtime()));
   tell_clock_is_behind(queue, &publication);
+  interval = mbus_value_interval(&queue->times, publication.now, interval);
+  item.interval = DOUBLE_TO_CDTIME_T(mbus_seconds(interval));
   bool was_empty = waiting->count == 0;
   for (size_t i = 0; i < list->count && make_room(waiting); i++) {
     item.series = list->items[i];

@@ -13,6 +13,12 @@
  * its times would put the values that follow into the future. */
 #define LONGEST_HELD_STEP (300 * MBUS_SECOND)
 
+enum { LARGE_SITE = 500 }; /* meters and buses */
+#define START_LASTS (120 * MBUS_SECOND)
+/* Up to this interval, write_prometheus gives a value its own time, so an old
+ * value cannot pass for a new one. */
+#define START_INTERVAL (300 * MBUS_SECOND)
+
 typedef struct {
   char name[MBUS_INSTANCE_MAX];
   mbus_time latest;
@@ -34,16 +40,20 @@ static instance_time *find_or_add(mbus_value_times *times, const char *name) {
   if (!added)
     return NULL;
   *added = wanted;
-  if (tsearch(added, &times->instances, compare_names))
-    return added;
-  free(added);
-  return NULL;
+  if (!tsearch(added, &times->instances, compare_names)) {
+    free(added);
+    return NULL;
+  }
+  times->count++;
+  return added;
 }
 
 mbus_publication_time mbus_value_times_next(mbus_value_times *times,
                                             const char *instance, mbus_time now,
                                             mbus_time wall) {
   mbus_publication_time publication = {now, wall, 0};
+  if (!times->count)
+    times->first = now;
   instance_time *known = find_or_add(times, instance);
   if (known) {
     if (known->latest - wall <= LONGEST_HELD_STEP)
@@ -60,7 +70,14 @@ mbus_time mbus_value_time(const mbus_publication_time *publication,
   return mbus_later(publication->wall - age, publication->earliest);
 }
 
+mbus_time mbus_value_interval(const mbus_value_times *times, mbus_time now,
+                              mbus_time interval) {
+  bool is_large_start =
+      times->count > LARGE_SITE && now - times->first < START_LASTS;
+  return is_large_start ? mbus_later(interval, START_INTERVAL) : interval;
+}
+
 void mbus_value_times_free(mbus_value_times *times) {
   tdestroy(times->instances, free);
-  times->instances = NULL;
+  *times = (mbus_value_times){0};
 }

@@ -116,3 +116,23 @@ TEST(value_times_rise_whatever_the_wall_clock_does) {
   }
   mbus_value_times_free(&times);
 }
+
+static double interval_at(const mbus_value_times *times, int now,
+                          int interval) {
+  return mbus_seconds(
+      mbus_value_interval(times, now * MBUS_SECOND, interval * MBUS_SECOND));
+}
+
+TEST(only_the_first_values_of_a_large_site_carry_a_longer_interval) {
+  mbus_value_times times = {0};
+  for (int meter = 0; meter <= 500; meter++) {
+    char name[MBUS_INSTANCE_MAX];
+    assert_number(interval_at(&times, 1000, 60), 60);
+    mbus_format(name, sizeof name, "m%d", meter);
+    mbus_value_times_next(&times, name, 1000 * MBUS_SECOND, MBUS_SECOND);
+  }
+  assert_number(interval_at(&times, 1119, 60), 300);
+  assert_number(interval_at(&times, 1119, 900), 900);
+  assert_number(interval_at(&times, 1120, 60), 60);
+  mbus_value_times_free(&times);
+}

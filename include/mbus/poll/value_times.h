@@ -10,6 +10,8 @@
 /* The latest time of each meter and bus. Starts as zero. */
 typedef struct {
   void *instances; /* a tree of tsearch() */
+  size_t count;
+  mbus_time first; /* publication, on the line's clock */
 } mbus_value_times;
 
 /* One publication's moment. */
@@ -27,6 +29,13 @@ mbus_publication_time mbus_value_times_next(mbus_value_times *times,
 /* Since 1970. */
 mbus_time mbus_value_time(const mbus_publication_time *publication,
                           const mbus_series *series);
+
+/* The interval that a value published at `now` carries. collectd drops a series
+ * after two intervals without a value. At the start of a large site,
+ * write_prometheus can be further behind than that, and would then sort the
+ * same series in again for ever. So those values carry at least 5 minutes. */
+mbus_time mbus_value_interval(const mbus_value_times *times, mbus_time now,
+                              mbus_time interval);
 
 void mbus_value_times_free(mbus_value_times *times);
 
