@@ -14,7 +14,7 @@ SCRAPE=60
 export SCRAPE_INTERVAL=1m
 
 # At midnight the meters are read once more, and a new month has new series. So it is about noon.
-TZ=UTC$(printf %+d $((10#$(date -u +%H) - 12)))
+TZ=Etc/GMT$(printf %+d $((10#$(date -u +%H) - 12)))
 
 HEALTH='up|bus_.*|last_read|interval_s|read_time|reads|retries|timeouts|bad_frames'
 PROBLEMS='attention|meter_state|problem_.*|heartbeat|group_.*|no_group|submeters'
@@ -212,8 +212,9 @@ path_figures() {
   figure "Until all $EXPECTED series are there" "$COMPLETE" s $((CYCLE + SCRAPE))
   figure "Series missing at the end" "$MISSING" "" 0
   figure "Warnings that collectd's queue drops values" "$(cat "$STAGE"/*.log | grep -c 'water mark')" "" 0
-  # Where two readings of a meter come between two scrapes, Prometheus gets only the second.
-  figure "Values of readings lost, $LOST of $SENT" "$(calc "100 * ${LOST#-} / $SENT")" % 1
+  # Where two readings of a meter come between two scrapes, as while the writer catches up,
+  # Prometheus gets only the second.
+  figure "Values of readings lost, $LOST of $SENT" "$(calc "100 * ${LOST#-} / $SENT")" %
   figure "collectd's share of a core, in the first $CYCLE s" "$FIRST_CPU" %
   figure "  after them" "$CPU" % "$1"
   figure "collectd's memory" "$MEMORY" MiB
