@@ -160,28 +160,25 @@ prepare() {
   SIMULATOR=$PID
 }
 
-# measure PATH METERS SECONDS: one cycle for the start, and then that long. Sets COMPLETE (seconds, or
-# empty), MISSING (series), FIRST_CPU, CPU, EARLY_MEMORY, MEMORY, SENT and LOST.
+# measure PATH METERS SECONDS: the start, and then that long. The start lasts for one cycle, or until every series
+# is there, but for two cycles at most. Sets COMPLETE (seconds, or empty), MISSING (series), FIRST_CPU
+# (seconds), CPU (percent), EARLY_MEMORY, MEMORY, SENT and LOST.
 # shellcheck disable=SC2034 # for the caller
 measure() {
-  local path=$1 start cpu
+  local path=$1 start
   COMPLETE=
   prepare "$1" "$2"
   "${path}_start"
   start=$SECONDS
-  wait_for_series() {
-    while ((SECONDS < start + $1)) && [[ ! $COMPLETE ]]; do
-      # Counting the series of 10,000 meters takes seconds of CPU time.
-      sleep $((METERS > 1000 ? 20 : 5))
-      (($("${path}_series") < EXPECTED)) || COMPLETE=$((SECONDS - start))
-    done
-    sleep_until $((start + $1))
-  }
-  wait_for_series "$CYCLE"
-  cpu=$(cpu_seconds "${COLLECTDS[@]}")
-  FIRST_CPU=$(calc "100 * $cpu / $CYCLE") EARLY_MEMORY=$(mebibytes "${COLLECTDS[@]}")
-  wait_for_series $((CYCLE + $3))
-  CPU=$(calc "100 * ($(cpu_seconds "${COLLECTDS[@]}") - $cpu) / $3") MEMORY=$(mebibytes "${COLLECTDS[@]}")
+  while ((SECONDS < start + 2 * CYCLE)) && [[ ! $COMPLETE ]]; do
+    # Counting the series of 10,000 meters takes seconds of CPU time.
+    sleep $((METERS > 1000 ? 20 : 5))
+    (($("${path}_series") < EXPECTED)) || COMPLETE=$((SECONDS - start))
+  done
+  sleep_until $((start + CYCLE))
+  FIRST_CPU=$(cpu_seconds "${COLLECTDS[@]}") EARLY_MEMORY=$(mebibytes "${COLLECTDS[@]}")
+  sleep "$3"
+  CPU=$(calc "100 * ($(cpu_seconds "${COLLECTDS[@]}") - $FIRST_CPU) / $3") MEMORY=$(mebibytes "${COLLECTDS[@]}")
   MISSING=$((EXPECTED - $("${path}_fresh")))
   ((MISSING >= 0)) || die "$path has $((-MISSING)) series more than the $EXPECTED of expected_series."
 
@@ -204,21 +201,21 @@ one_run() (
 )
 
 print_head() {
-  printf '%-10s %6s %6s %7s %10s %7s %7s %7s %5s %8s %9s\n' path meters months series complete/s missing first/% later/% MiB lost "of values"
+  printf '%-10s %6s %6s %7s %10s %7s %7s %7s %5s %8s %9s\n' path meters months series complete/s missing first/s later/% MiB lost "of values"
 }
 
 # path_figures MOST_CPU: what `measure` has set, beside the targets.
 path_figures() {
-  figure "Until all $EXPECTED series are there" "$COMPLETE" s $((CYCLE + SCRAPE))
+  figure "Until all $EXPECTED series are there" "$COMPLETE" s $((2 * CYCLE))
   figure "Series missing at the end" "$MISSING" "" 0
   figure "Warnings that collectd's queue drops values" "$(cat "$STAGE"/*.log | grep -c 'water mark')" "" 0
   # Where two readings of a meter come between two scrapes, as while the writer catches up,
   # Prometheus gets only the second.
   figure "Values of readings lost, $LOST of $SENT" "$(calc "100 * ${LOST#-} / $SENT")" %
-  figure "collectd's share of a core, in the first $CYCLE s" "$FIRST_CPU" %
-  figure "  after them" "$CPU" % "$1"
+  figure "collectd's CPU time for the start" "$FIRST_CPU" s
+  figure "  its share of a core after that" "$CPU" % "$1"
   figure "collectd's memory" "$MEMORY" MiB
-  figure "  against that after $CYCLE s" "$(calc "$MEMORY / $EARLY_MEMORY")" x 1.05
+  figure "  against that after the start" "$(calc "$MEMORY / $EARLY_MEMORY")" x 1.05
 }
 
 own_metric() { fetch "$URL/metrics" | awk -v name="$1" 'index($1, name) == 1 && $NF >= most + 0 { most = $NF } END { print most }'; }
