@@ -145,7 +145,7 @@ make_history() {
 # load_history FORMAT PATH
 load_history() {
   gzip -dc "$HISTORY/samples.gz" | "$BUILD/history-load" "$1" \
-    curl -sS --fail-with-body --noproxy '*' -H Expect: -H Content-Type: --data-binary @- "$URL/$2"
+    curl -sS --fail-with-body --retry 5 --noproxy '*' -H Expect: -H Content-Type: --data-binary @- "$URL/$2"
 }
 
 # A Prometheus takes samples that are up to half a block older than its newest, and the hosts come one after another.
