@@ -52,8 +52,9 @@ static mbus_neighbours find_exchange(const mbus_reading_list *readings,
     if (mbus_reading_is_ignored(&readings->items[i]))
       continue;
     gap = (mbus_neighbours){gap.later, &readings->items[i]};
-    if (is_exchange(gap) &&
-        is_near(entry, gap.earlier->time, gap.later->time) &&
+    if (!gap.earlier || !is_exchange(gap))
+      continue;
+    if (is_near(entry, gap.earlier->time, gap.later->time) &&
         (mbus_ids_agree(entry->id, gap.earlier->id) ||
          entry->id == gap.later->id) &&
         (!best.later || distance_to(entry, gap) < distance_to(entry, best)))
