@@ -19,7 +19,7 @@ site() {
   start_sim sim --baud 38400 --buses 10 "$1,address=1"
   wait_for has_lines 10 ^tcp "$STAGE/sim.out"
   printf '%s\n' "$writer" 'LoadPlugin mbus' '<Plugin mbus>' 'Ledger false' \
-    "$(each_bus sim "Baudrate 38400" "Interval 3600" 'Ignore "attention" "meter_state" "heartbeat"' \
+    "$(each_bus sim "Baudrate 38400" "Interval 3600" 'Ignore "attention" "meter_state" "no_group" "heartbeat"' \
       "$(meter_block BUS_m 'Address 1' "Interval $2")")" '</Plugin>' | configure
   start_collectd
 }
