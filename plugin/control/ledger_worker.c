@@ -53,8 +53,15 @@ static mbus_instant milliseconds_of(clockid_t clock) {
 /* This clock also counts while the machine sleeps, as the wall clock does. */
 static mbus_instant uptime(void) { return milliseconds_of(CLOCK_BOOTTIME); }
 
+/* A pause between the reads of the two clocks would look like a clock that has
+ * been set, so they are then read again. */
 static mbus_ledger_time present_time(void) {
-  return (mbus_ledger_time){milliseconds_of(CLOCK_REALTIME), uptime()};
+  mbus_ledger_time now;
+  do {
+    now.uptime = uptime();
+    now.wall = milliseconds_of(CLOCK_REALTIME);
+  } while (uptime() - now.uptime > MBUS_INSTANT_SECOND);
+  return now;
 }
 
 static void publish(void *context, const char *name,
