@@ -34,7 +34,7 @@ SER2NET := ser2net 'libgensio4?' 'libgensio6t64?' libyaml-0-2 libwrap0 libsctp1 
 MOSQUITTO := mosquitto mosquitto-clients libmosquitto1 libcjson1 libdlt2 'libwebsockets17?' 'libwebsockets19t64?' \
 	'libev4?' 'libev4t64?' 'libuv1?' 'libuv1t64?'
 
-.PHONY: servers test test-programs test-ports run-c-tests run-e2e-tests
+.PHONY: servers test test-programs test-ports run-unit-tests run-c-tests run-e2e-tests
 servers:
 	@scripts/fetch-debs $(B)/servers native prometheus 'promtool?' prometheus-alertmanager influxdb victoria-metrics $(SER2NET) $(MOSQUITTO)
 
@@ -45,14 +45,16 @@ test-programs: servers
 	+@$(call sanitized,asan,$(ASAN),unit ports mbus.so mbusctl)
 	+@$(call sanitized,tsan,-fsanitize=thread,ports mbus.so)
 
-# Side by side, since the end-to-end tests mostly wait.
+# Side by side, since the end-to-end tests and the ports' tests mostly wait.
 test: test-programs
-	@$(MAKE) --no-print-directory --keep-going -j2 run-c-tests run-e2e-tests
+	@$(MAKE) --no-print-directory --keep-going -j3 run-unit-tests run-c-tests run-e2e-tests
 
 run-c-tests:
 	$(B)/asan/ports
 	$(B)/tsan/ports
 	$(B)/soak
+
+run-unit-tests:
 	$(B)/asan/unit
 
 run-e2e-tests:
