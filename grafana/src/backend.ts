@@ -53,3 +53,9 @@ export const DATASOURCE_UID = "$datasource";
 export const METER_LEGEND = "{meter} at {host}";
 
 export const datasourceOf = ({ type }: Pick<Backend, "type">) => ({ type, uid: DATASOURCE_UID });
+
+/** Several queries of one meter, each series under its own name. `ask` is `overTime` or `latest`. */
+export const bySeriesName = (ask: Backend["latest"], queries: Record<string, string>): Source => ({
+  targets: Object.entries(queries).map(([name, text]) => ask(name, text, "{series}")),
+  steps: [],
+});

@@ -16,7 +16,7 @@ import {
   sortBy,
   substring,
 } from "./transformations";
-import { replacing, utilityWords, whenMissing } from "./words";
+import { replacing, SEVERITIES, utilityWords, whenMissing } from "./words";
 
 export interface Column {
   field: string;
@@ -112,6 +112,14 @@ export const GROUP_COLUMN: Column = {
   title: "Group",
   ...AS_WRITTEN,
   mappings: [replacing("group_(.+)", "$1"), replacing("no_group", "-")],
+};
+
+export const SEVERITY_COLUMN: Column = {
+  field: "Severity (max)",
+  title: "Severity",
+  width: 85,
+  mappings: [SEVERITIES],
+  colours: "background",
 };
 
 export const utilityColumn = ({ labels }: Backend, keyLength: number): Column => ({

@@ -3,20 +3,15 @@ import type { Builder } from "@grafana/grafana-foundation-sdk/cog";
 import * as common from "@grafana/grafana-foundation-sdk/common";
 import type { Panel } from "@grafana/grafana-foundation-sdk/dashboard";
 import type * as stat from "@grafana/grafana-foundation-sdk/stat";
-import type { Backend, Source } from "../backend";
+import { type Backend, bySeriesName } from "../backend";
 import { series, timeline } from "../charts";
 import { atPresent, type Caption, thresholds, tile } from "../panels";
-import { followedBy, joined, tableOf } from "../tables";
+import { followedBy, joined, SEVERITY_COLUMN, tableOf } from "../tables";
 import { groupBy, isPositive, keepRows, rename, sortBy } from "../transformations";
 import { CURES, replacing, SENTENCES, SEVERITIES, STATES, words } from "../words";
 
 /** A silent meter's last values stay for this long, beside their age. */
 const KEPT = "30d";
-
-const latest = (backend: Backend, queries: Record<string, string>): Source => ({
-  targets: Object.entries(queries).map(([name, text]) => backend.latest(name, text, "{series}")),
-  steps: [],
-});
 
 function reading(backend: Backend): stat.PanelBuilder {
   const { lastValue } = backend.queries;
@@ -27,7 +22,7 @@ function reading(backend: Backend): stat.PanelBuilder {
     unit: "suffix:kWh",
     width: 10,
   };
-  const source = latest(backend, {
+  const source = bySeriesName(backend.latest, {
     Energy: lastValue("energy_wh", "(consumed|exported|cooling)_energy", KEPT, " / 1000"),
     Volume: lastValue("gauge", "consumed_volume_m3", KEPT),
   });
@@ -41,9 +36,11 @@ function reading(backend: Backend): stat.PanelBuilder {
 function tiles(backend: Backend): stat.PanelBuilder[] {
   const { lastValue } = backend.queries;
   const one = (caption: Omit<Caption, "empty">, query: string, empty = "Not given") =>
-    tile(backend, { width: 6, empty, ...caption }, latest(backend, { Value: query })).text(
-      new common.VizTextDisplayOptionsBuilder().valueSize(26),
-    );
+    tile(
+      backend,
+      { width: 6, empty, ...caption },
+      bySeriesName(backend.latest, { Value: query }),
+    ).text(new common.VizTextDisplayOptionsBuilder().valueSize(26));
   return [
     one(
       {
@@ -114,13 +111,7 @@ function problems(backend: Backend): Builder<Panel> {
   };
   return atPresent(
     tableOf(backend, caption, source, [
-      {
-        field: "Severity (max)",
-        title: "Severity",
-        width: 85,
-        mappings: [SEVERITIES],
-        colours: "background",
-      },
+      SEVERITY_COLUMN,
       { field: `${name} (first)`, title: "Problem", width: 340, mappings: SENTENCES },
       { field: `${name} (last)`, title: "Cure", mappings: CURES },
     ]),

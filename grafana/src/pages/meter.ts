@@ -4,7 +4,7 @@ import {
   type DynamicConfigValue,
   RowBuilder,
 } from "@grafana/grafana-foundation-sdk/dashboard";
-import type { Backend, Source } from "../backend";
+import { type Backend, bySeriesName } from "../backend";
 import { AFTER_A_GAP, BOTTOM_LEGEND, dayBars, lines, monthBars, NO_LEGEND } from "../charts";
 import { frame } from "../frame";
 import { followedBy } from "../tables";
@@ -25,11 +25,6 @@ const MONTH_NAMES = words(
 const ENERGIES = "(consumed|exported|cooling)_energy|energy(_forward|_backward|_tariff[0-9])?";
 const VOLUMES = "(consumed_)?volume_m3(_forward)?";
 
-const named = (backend: Backend, queries: Record<string, string>): Source => ({
-  targets: Object.entries(queries).map(([name, text]) => backend.overTime(name, text, "{series}")),
-  steps: [],
-});
-
 function readings(backend: Backend) {
   const { queries } = backend;
   const caption = {
@@ -39,7 +34,7 @@ function readings(backend: Backend) {
     empty: "No reading in this time",
     unit: "suffix:kWh",
   };
-  const source = named(backend, {
+  const source = bySeriesName(backend.overTime, {
     Energy: queries.values("energy_wh", ENERGIES, " / 1000"),
     Volume: queries.values("gauge", VOLUMES),
   });
@@ -56,7 +51,7 @@ function powerOrFlow(backend: Backend) {
     empty: "The meter gives neither",
     unit: "watt",
   };
-  const source = named(backend, {
+  const source = bySeriesName(backend.overTime, {
     Power: queries.meanValues("power", "power"),
     Flow: queries.meanValues("gauge", "flow_m3h"),
   });
@@ -120,7 +115,9 @@ function details(backend: Backend): RowBuilder {
   ];
   for (const [title, unit, type, names] of charts) {
     const caption = { title, unit, description: "As the meter gives it.", empty: "Not given" };
-    const source = named(backend, { Values: backend.queries.meanValues(type, names) });
+    const source = bySeriesName(backend.overTime, {
+      Values: backend.queries.meanValues(type, names),
+    });
     row.withPanel(lines(backend, caption, source).legend(BOTTOM_LEGEND));
   }
   return row;

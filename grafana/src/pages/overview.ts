@@ -16,6 +16,7 @@ import {
   IN_CHOSEN_GROUPS,
   joined,
   meterColumn,
+  SEVERITY_COLUMN,
   tableOf,
   utilityColumn,
 } from "../tables";
@@ -31,7 +32,7 @@ import {
 } from "../transformations";
 import { ALL_STEMS } from "../utilities";
 import { groups, hosts, meters } from "../variables";
-import { CURES, replacing, SENTENCES, SEVERITIES, words } from "../words";
+import { CURES, replacing, SENTENCES, words } from "../words";
 
 const TOP_HEIGHT = 5;
 
@@ -106,13 +107,7 @@ function needsAttention(backend: Backend): table.PanelBuilder {
   const allButTheFirst = replacing("/^[^,]*,?|problem_(status_)?|_/g", " ");
   return atPresent(
     tableOf(backend, caption, source, [
-      {
-        field: "Severity (max)",
-        title: "Severity",
-        width: 85,
-        mappings: [SEVERITIES],
-        colours: "background",
-      },
+      SEVERITY_COLUMN,
       { ...hostColumn(backend), width: 90 },
       { ...meterColumn(backend, "Meter or bus"), width: 120 },
       { field: reduced("first"), title: "Problem", width: 320, mappings: SENTENCES },
